@@ -1,0 +1,110 @@
+#include "factor_parts.h"
+
+#include <cholmod.h>
+
+_Static_assert(sizeof(SuiteSparse_long) == sizeof(int64_t), "SuiteSparse's long interfaces must have 64-bit indices");
+
+typedef struct workspace {
+    cholmod_common common;
+    cholmod_factor *factor;
+    cholmod_sparse *lower;
+} workspace;
+
+static void finish(void *object)
+{
+    workspace *w = object;
+    cholmod_l_free_sparse(&w->lower, &w->common);
+    cholmod_l_free_factor(&w->factor, &w->common);
+    cholmod_l_finish(&w->common);
+}
+
+static ns_status start(ns_pool *pool, workspace **w)
+{
+    NS_NEW(pool, *w, 1);
+    cholmod_l_start(&(*w)->common);
+    (*w)->common.print = 0;
+    (*w)->common.nmethods = 1;
+    return ns_pool_defer(pool, finish, *w);
+}
+
+static ns_status checked(const workspace *w)
+{
+    if (w->common.status == CHOLMOD_OUT_OF_MEMORY || w->common.status == CHOLMOD_TOO_LARGE)
+        return ns_out_of_memory();
+    if (w->common.status == CHOLMOD_NOT_POSDEF)
+        return ns_fail("a matrix that should be positive definite is not; look for degenerate cells in the mesh");
+    return w->common.status < CHOLMOD_OK ? ns_fail("CHOLMOD failed with status %d", w->common.status) : NS_OK;
+}
+
+static cholmod_sparse view(const ns_long_matrix *a)
+{
+    const size_t n = (size_t)a->pattern->rows;
+    return (cholmod_sparse){.nrow = n,
+                            .ncol = n,
+                            .nzmax = (size_t)a->pattern->start[n],
+                            .p = a->pattern->start,
+                            .i = a->column,
+                            .x = a->value,
+                            .stype = 1,
+                            .itype = CHOLMOD_LONG,
+                            .xtype = a->value ? CHOLMOD_REAL : CHOLMOD_PATTERN,
+                            .dtype = CHOLMOD_DOUBLE,
+                            .sorted = 1,
+                            .packed = 1};
+}
+
+static void copy_order(const cholmod_factor *factor, int *order)
+{
+    for (size_t i = 0; i < factor->n; i++)
+        order[i] = (int)((const int64_t *)factor->Perm)[i];
+}
+
+ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    workspace *w = NULL;
+    NS_TRY(start(&scratch, &w));
+    ns_long_matrix a = {.pattern = pattern};
+    NS_NEW(&scratch, a.column, pattern->start[pattern->rows]);
+    for (int64_t e = 0; e < pattern->start[pattern->rows]; e++)
+        a.column[e] = pattern->column[e];
+    cholmod_sparse graph = view(&a);
+    w->common.supernodal = CHOLMOD_SIMPLICIAL;
+    w->common.method[0].ordering = CHOLMOD_METIS;
+    w->factor = cholmod_l_analyze(&graph, &w->common);
+    if (w->common.status == CHOLMOD_NOT_INSTALLED) {
+        w->common.method[0].ordering = CHOLMOD_AMD;
+        w->factor = cholmod_l_analyze(&graph, &w->common);
+    }
+    NS_TRY(checked(w));
+    copy_order(w->factor, order);
+    return NS_OK;
+}
+
+ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    workspace *w = NULL;
+    NS_TRY(start(&scratch, &w));
+    cholmod_sparse matrix = view(a);
+    w->common.method[0].ordering = CHOLMOD_GIVEN;
+    w->common.postorder = 0;
+    w->common.final_ll = 1;
+    w->common.supernodal_switch = 150; /* below that many flops per entry, the simplicial code is the faster */
+    w->factor = cholmod_l_analyze_p(&matrix, a->order, NULL, 0, &w->common);
+    NS_TRY(checked(w));
+    cholmod_l_factorize(&matrix, w->factor, &w->common);
+    NS_TRY(checked(w));
+    cholmod_l_change_factor(CHOLMOD_REAL, 1, 0, 1, 1, w->factor, &w->common);
+    NS_TRY(checked(w));
+    w->lower = cholmod_l_factor_to_sparse(w->factor, &w->common);
+    NS_TRY(checked(w));
+    copy_order(w->factor, factor->row_order);
+    copy_order(w->factor, factor->column_order);
+    NS_TRY(
+        ns_schedule_create(&factor->numeric, a->pattern, factor->row_order, factor->column_order, &factor->schedule));
+    ns_triangle_source source = {.start = w->lower->p, .index = w->lower->i, .value = w->lower->x};
+    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &source, false, &factor->lower));
+    source.upper = source.by_rows = true;
+    return ns_triangle_pack(&factor->numeric, &factor->schedule, &source, false, &factor->upper);
+}

@@ -1,0 +1,112 @@
+#include "factor_parts.h"
+
+#include "ns/lanes.h"
+#include "ns/vector.h"
+
+#include <math.h>
+
+enum { THREADED = 8000 };
+
+/* OpenBLAS's own threads would compete with OpenMP's, and make rounding depend on their number. */
+extern void openblas_set_num_threads(int count) __attribute__((weak));
+
+static void release(void *object)
+{
+    ns_factor *factor = object;
+    ns_pool_clear(&factor->numeric);
+    ns_pool_clear(&factor->lasting);
+}
+
+ns_status ns_factor_create(ns_pool *pool, ns_factor_kind kind, const int *order, ns_factor **factor)
+{
+    if (openblas_set_num_threads)
+        openblas_set_num_threads(1);
+    NS_NEW(pool, *factor, 1);
+    **factor = (ns_factor){.kind = kind, .order = order};
+    return ns_pool_defer(pool, release, *factor);
+}
+
+void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
+{
+    for (int i = 0; i < a->rows; i++) {
+        const double diagonal = fabs(*ns_matrix_diagonal(a, i));
+        scale[i] = diagonal > 0 ? 1 / sqrt(diagonal) : 0;
+    }
+    for (int i = 0; i < a->rows; i++) {
+        if (scale[i] > 0)
+            continue;
+        double sum = 0;
+        for (int64_t e = a->start[i]; e < a->start[i + 1]; e++)
+            sum += a->value[e] * a->value[e] * scale[a->column[e]] * scale[a->column[e]];
+        scale[i] = sum > 0 ? 1 / sqrt(sum) : 1;
+    }
+}
+
+ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    if (!factor->order) {
+        int *order;
+        NS_NEW(&factor->lasting, order, a->rows);
+        NS_TRY(ns_order_dissect(a, order));
+        factor->order = order;
+    }
+    ns_pool_clear(&factor->numeric);
+    NS_NEW(&factor->numeric, factor->scale, a->rows);
+    NS_NEW(&factor->numeric, factor->row_order, a->rows);
+    NS_NEW(&factor->numeric, factor->column_order, a->rows);
+    ns_matrix_equilibrate(a, factor->scale);
+    ns_long_matrix scaled = {.pattern = a};
+    NS_NEW(&scratch, scaled.column, a->start[a->rows]);
+    NS_NEW(&scratch, scaled.value, a->start[a->rows]);
+    NS_NEW(&scratch, scaled.order, a->rows);
+    for (int i = 0; i < a->rows; i++) {
+        scaled.order[i] = factor->order[i];
+        for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
+            scaled.column[e] = a->column[e];
+            scaled.value[e] = factor->scale[i] * a->value[e] * factor->scale[a->column[e]];
+        }
+    }
+    NS_TRY((factor->kind == NS_FACTOR_CHOLESKY ? ns_cholmod_factorise : ns_umfpack_factorise)(factor, &scaled));
+    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * factor->schedule.strips * NS_LANES);
+    return NS_OK;
+}
+
+static void forward(ns_factor *f, int components, const double *b)
+{
+    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+#pragma omp parallel if (f->schedule.rows > THREADED)
+    for (int c = 0; c < components; c++) {
+#pragma omp for schedule(static) nowait
+        for (int i = 0; i < f->schedule.rows; i++)
+            f->work[c * stride + f->schedule.place[i]] =
+                f->scale[f->row_order[i]] * b[f->row_order[i] * components + c];
+    }
+    ns_triangle_solve(&f->schedule, &f->lower, components, f->work);
+}
+
+void ns_factor_solve(ns_factor *f, int components, const double *b, double *x)
+{
+    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+    forward(f, components, b);
+    ns_triangle_solve(&f->schedule, &f->upper, components, f->work);
+#pragma omp parallel if (f->schedule.rows > THREADED)
+    for (int c = 0; c < components; c++) {
+#pragma omp for schedule(static) nowait
+        for (int i = 0; i < f->schedule.rows; i++)
+            x[f->column_order[i] * components + c] =
+                f->scale[f->column_order[i]] * f->work[c * stride + f->schedule.place[i]];
+    }
+}
+
+double ns_factor_energy(ns_factor *factor, int components, const double *b)
+{
+    forward(factor, components, b);
+    return ns_vector_dot(components * factor->schedule.strips * NS_LANES, factor->work, factor->work);
+}
+
+double ns_factor_bytes(const ns_factor *f)
+{
+    const size_t entry = sizeof(int) + NS_LANES * (f->lower.single ? sizeof(float) : sizeof(double));
+    return (double)(f->lower.start[f->schedule.strips] + f->upper.start[f->schedule.strips]) * (double)entry;
+}

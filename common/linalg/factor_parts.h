@@ -1,0 +1,32 @@
+/* What factor.c shares with its two back ends. */
+#ifndef NS_FACTOR_PARTS_H
+#define NS_FACTOR_PARTS_H
+
+#include "ns/factor.h"
+#include "ns/sweep.h"
+
+struct ns_factor {
+    ns_factor_kind kind;
+    const int *order;
+    ns_pool lasting;               /* what every factorisation of the pattern shares */
+    ns_pool numeric;               /* what the next one replaces */
+    void *symbolic;                /* UMFPACK's analysis */
+    double *scale;                 /* [rows] */
+    int *row_order, *column_order; /* [rows] the pivots */
+    ns_schedule schedule;
+    ns_triangle lower, upper;
+    double *work; /* [3 * strips * NS_LANES] */
+};
+
+/* The scaled matrix, with the 64-bit indices of SuiteSparse's long interfaces. */
+typedef struct ns_long_matrix {
+    const ns_matrix *pattern;
+    int64_t *column, *order;
+    double *value;
+} ns_long_matrix;
+
+/* Each fills in the pivots, the schedule and the triangles. */
+ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a);
+ns_status ns_umfpack_factorise(ns_factor *factor, const ns_long_matrix *a);
+
+#endif

@@ -1,0 +1,134 @@
+#include "ns/krylov.h"
+
+#include "ns/vector.h"
+
+#include <math.h>
+
+struct ns_krylov {
+    ns_pool *pool;
+    int size, restart;
+    double **basis;            /* [restart + 1] residuals, orthonormal under the weights */
+    double **direction;        /* [restart] their preconditioned images */
+    double *weighted;          /* [size] */
+    double *hessenberg;        /* [restart][restart + 1], rotated to triangular form */
+    double *cosine, *sine, *g; /* [restart + 1] the rotations and the rotated right-hand side */
+};
+
+ns_status ns_krylov_create(ns_pool *pool, int size, int restart, ns_krylov **krylov)
+{
+    ns_krylov *k;
+    NS_NEW(pool, k, 1);
+    *k = (ns_krylov){.pool = pool, .size = size, .restart = restart};
+    NS_NEW(pool, k->basis, restart + 1);
+    NS_NEW(pool, k->basis[0], size);
+    NS_NEW(pool, k->direction, restart);
+    NS_NEW(pool, k->weighted, size);
+    NS_NEW(pool, k->hessenberg, restart * (restart + 1));
+    NS_NEW(pool, k->cosine, restart + 1);
+    NS_NEW(pool, k->sine, restart + 1);
+    NS_NEW(pool, k->g, restart + 1);
+    *krylov = k;
+    return NS_OK;
+}
+
+/* x times the squared weights: its dot product with y is the weighted inner product. */
+static const double *weigh(ns_krylov *k, const double *weight, const double *x)
+{
+    if (!weight)
+        return x;
+    ns_vector_multiply(k->size, weight, x, k->weighted);
+    ns_vector_multiply(k->size, weight, k->weighted, k->weighted);
+    return k->weighted;
+}
+
+static double normalise(ns_krylov *k, const double *weight, double *x)
+{
+    const double norm = sqrt(ns_vector_dot(k->size, weigh(k, weight, x), x));
+    if (norm > 0)
+        ns_vector_combine(k->size, 1 / norm, x, 0, x, x);
+    return norm;
+}
+
+/* Gram-Schmidt on basis[j + 1], repeated if most of the vector cancelled; h receives the coefficients. */
+static void orthogonalise(ns_krylov *k, const double *weight, int j, double *h)
+{
+    double *v = k->basis[j + 1];
+    for (int i = 0; i <= j; i++)
+        h[i] = 0;
+    h[j + 1] = 1;
+    for (int pass = 0; pass < 2; pass++) {
+        const double *weighted = weigh(k, weight, v);
+        double removed = 0;
+        for (int i = 0; i <= j; i++) {
+            const double part = ns_vector_dot(k->size, weighted, k->basis[i]);
+            ns_vector_add(k->size, -part, k->basis[i], v);
+            h[i] += h[j + 1] * part;
+            removed += part * part;
+        }
+        const double left = normalise(k, weight, v);
+        h[j + 1] *= left;
+        if (j == 0 || left * left > 1e-6 * removed)
+            break;
+    }
+}
+
+static void rotate(ns_krylov *k, int j, double *h)
+{
+    for (int i = 0; i < j; i++) {
+        const double upper = k->cosine[i] * h[i] + k->sine[i] * h[i + 1];
+        h[i + 1] = k->cosine[i] * h[i + 1] - k->sine[i] * h[i];
+        h[i] = upper;
+    }
+    const double radius = hypot(h[j], h[j + 1]);
+    k->cosine[j] = h[j] / radius;
+    k->sine[j] = h[j + 1] / radius;
+    h[j] = radius;
+    k->g[j + 1] = -k->sine[j] * k->g[j];
+    k->g[j] *= k->cosine[j];
+}
+
+/* One cycle from the residual in basis[0]; adds its correction to x. */
+static ns_status cycle(ns_krylov *k, const ns_krylov_task *task, double *x, ns_krylov_result *result)
+{
+    const int height = k->restart + 1;
+    result->residual = k->g[0] = normalise(k, task->weight, k->basis[0]);
+    result->converged = result->residual == 0;
+    int j = 0;
+    for (; j < k->restart && result->iterations < task->max_iterations && !result->converged &&
+           isfinite(result->residual);
+         j++) {
+        if (!k->direction[j]) {
+            NS_NEW(k->pool, k->basis[j + 1], k->size);
+            NS_NEW(k->pool, k->direction[j], k->size);
+        }
+        task->preconditioner.apply(task->preconditioner.context, k->basis[j], k->direction[j]);
+        task->matrix.apply(task->matrix.context, k->direction[j], k->basis[j + 1]);
+        orthogonalise(k, task->weight, j, k->hessenberg + j * height);
+        rotate(k, j, k->hessenberg + j * height);
+        result->iterations++;
+        result->residual = fabs(k->g[j + 1]);
+        result->converged = result->residual <= task->tolerance;
+    }
+    while (j-- > 0) {
+        const double *h = k->hessenberg + j * height, y = k->g[j] / h[j];
+        for (int i = 0; i < j; i++)
+            k->g[i] -= h[i] * y;
+        ns_vector_add(k->size, y, k->direction[j], x);
+    }
+    return NS_OK;
+}
+
+ns_status ns_krylov_solve(ns_krylov *k, const ns_krylov_task *task, const double *b, double *x,
+                          ns_krylov_result *result)
+{
+    *result = (ns_krylov_result){0};
+    ns_vector_zero(k->size, x);
+    ns_vector_copy(k->size, b, k->basis[0]);
+    for (;;) {
+        NS_TRY(cycle(k, task, x, result));
+        if (result->converged || result->iterations >= task->max_iterations || !isfinite(result->residual))
+            return NS_OK;
+        task->matrix.apply(task->matrix.context, x, k->basis[0]);
+        ns_vector_combine(k->size, 1, b, -1, k->basis[0], k->basis[0]);
+    }
+}

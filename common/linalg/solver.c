@@ -1,0 +1,109 @@
+#include "ns/solver.h"
+
+#include "ns/vector.h"
+
+#include <math.h>
+
+struct ns_solver {
+    int size;
+    ns_linear_map matrix;
+    ns_preconditioner preconditioner;
+    ns_krylov *krylov;
+    double *weight, *inverse_weight, *work; /* [size] */
+    bool built, worn;
+    double key;      /* of the system that it was built for */
+    double last_key; /* of the last solve */
+    int spent, uses; /* iterations and solves since the build; if exact, since the key last changed */
+    ns_solver_counts counts;
+};
+
+ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const ns_preconditioner *preconditioner,
+                           ns_solver **solver)
+{
+    ns_solver *s;
+    NS_NEW(pool, s, 1);
+    *s = (ns_solver){.size = size, .matrix = matrix, .preconditioner = *preconditioner};
+    NS_TRY(ns_krylov_create(pool, size, preconditioner->patience, &s->krylov));
+    NS_NEW(pool, s->weight, size);
+    NS_NEW(pool, s->inverse_weight, size);
+    NS_NEW(pool, s->work, size);
+    *solver = s;
+    return NS_OK;
+}
+
+static ns_status build(ns_solver *s, double key)
+{
+    s->built = false;
+    NS_TRY(s->preconditioner.build(s->preconditioner.inverse.context, s->weight));
+    for (int i = 0; i < s->size; i++)
+        s->inverse_weight[i] = 1 / s->weight[i];
+    s->built = true;
+    s->key = key;
+    s->spent = s->uses = 0;
+    s->counts.builds++;
+    return NS_OK;
+}
+
+static double weighted_norm(ns_solver *s, int count, const double *weight, const double *x)
+{
+    ns_vector_multiply(count, weight, x, s->work);
+    return sqrt(ns_vector_dot(count, s->work, s->work));
+}
+
+/* Whether to build anew after a solve that took `iterations`. */
+static bool is_worn(ns_solver *s, double key, int iterations)
+{
+    if (s->preconditioner.exact && key != s->last_key)
+        s->spent = s->uses = 0;
+    s->last_key = key;
+    s->spent += iterations;
+    s->uses++;
+    if (s->preconditioner.exact)
+        return s->spent > s->preconditioner.cost / 4; /* a step size that has lasted this long usually stays */
+    return iterations > 1 + (double)(s->preconditioner.cost + s->spent) / s->uses;
+}
+
+ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, const double *reference,
+                          double tolerance, double *x)
+{
+    enum { CYCLES = 20 };
+    const ns_preconditioner *p = &s->preconditioner;
+    s->counts.solves++;
+    for (;;) {
+        const bool fresh = !s->built || (s->worn && !(p->exact && key == s->key));
+        if (fresh)
+            NS_TRY(build(s, key));
+        if (p->exact && key == s->key) {
+            s->worn = is_worn(s, key, 0);
+            p->inverse.apply(p->inverse.context, b, x);
+            return NS_OK;
+        }
+        const double size =
+            fmax(weighted_norm(s, count, s->inverse_weight, reference), weighted_norm(s, s->size, s->weight, b));
+        const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * size,
+                                     p->patience * (fresh                   ? CYCLES
+                                                    : p->cost > p->patience ? 1
+                                                                            : 3)};
+        ns_krylov_result result;
+        NS_TRY(ns_krylov_solve(s->krylov, &task, b, x, &result));
+        s->counts.iterations += result.iterations;
+        s->worn = !result.converged || is_worn(s, key, result.iterations);
+        if (result.converged)
+            return NS_OK;
+        if (fresh)
+            return ns_fail("a linear solve did not converge: its residual is %.1e after %d iterations, and %.1e is "
+                           "needed; try a smaller time.step or solver.method = direct",
+                           result.residual / size, result.iterations, tolerance);
+    }
+}
+
+void ns_solver_forget(ns_solver *s)
+{
+    s->worn = true;
+    s->spent = s->uses = 0;
+}
+
+ns_solver_counts ns_solver_count(const ns_solver *solver)
+{
+    return solver->counts;
+}
