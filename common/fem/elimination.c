@@ -1,0 +1,74 @@
+#include "ns/elimination.h"
+
+#include "ns/factor.h"
+
+ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_index_table cells = {mesh->cell_count, mesh->dim + 1, mesh->vertex_count, mesh->cell};
+    ns_matrix graph;
+    int *order;
+    NS_TRY(ns_matrix_pattern(&scratch, &cells, &cells, &graph));
+    NS_NEW(&scratch, order, mesh->vertex_count);
+    NS_TRY(ns_order_dissect(&graph, order));
+    NS_NEW(pool, *rank, mesh->vertex_count);
+    for (int turn = 0; turn < mesh->vertex_count; turn++)
+        (*rank)[order[turn]] = turn;
+    return NS_OK;
+}
+
+/* Each vertex has PHASES turns: its faces' velocities, its edges', its own, and then the pressures in that order. */
+enum { PHASES = 6 };
+
+static void find_turns(const int *rank, const ns_space *space, int components, int first_phase, int *turn)
+{
+    const ns_mesh *mesh = space->mesh;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int i = 0; i < space->element.count; i++) {
+            int earliest = mesh->vertex_count, phase = first_phase + 3;
+            for (int corner = 0; corner <= mesh->dim; corner++)
+                if (space->element.lattice[i][corner])
+                    earliest = NS_MIN(earliest, rank[ns_cell_vertices(mesh, cell)[corner]]), phase--;
+            for (int c = 0; c < components; c++)
+                turn[ns_space_nodes(space, cell)[i] * components + c] = PHASES * earliest + phase;
+        }
+}
+
+/* A cell with two sides on the boundary may have no free velocity at its corner: those pressures wait for the cell. */
+static void delay_corners(const int *rank, const ns_space *pressure, int *turn)
+{
+    const ns_mesh *mesh = pressure->mesh;
+    for (int facet = 1; facet < mesh->facet_count; facet++) {
+        const int cell = ns_facet_cell(mesh, facet);
+        if (cell != ns_facet_cell(mesh, facet - 1))
+            continue;
+        int last = 0;
+        for (int corner = 0; corner <= mesh->dim; corner++)
+            last = NS_MAX(last, rank[ns_cell_vertices(mesh, cell)[corner]]);
+        for (int i = 0; i < pressure->element.count; i++) {
+            int *own = &turn[ns_space_nodes(pressure, cell)[i]];
+            *own = NS_MAX(*own, PHASES * last + PHASES - 1);
+        }
+    }
+}
+
+ns_status ns_elimination_order(ns_pool *pool, const int *rank, const ns_space *velocity, int components,
+                               const ns_space *pressure, int **order)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const int velocities = components * velocity->count, size = velocities + (pressure ? pressure->count : 0);
+    int *turn;
+    NS_NEW(&scratch, turn, size);
+    find_turns(rank, velocity, components, 0, turn);
+    if (pressure) {
+        find_turns(rank, pressure, 1, PHASES / 2, turn + velocities);
+        delay_corners(rank, pressure, turn + velocities);
+    }
+    ns_matrix by_turn;
+    NS_TRY(ns_matrix_incidence(&scratch, &(ns_index_table){size, 1, PHASES * velocity->mesh->vertex_count, turn},
+                               &by_turn));
+    NS_NEW(pool, *order, size);
+    for (int i = 0; i < size; i++)
+        (*order)[i] = by_turn.column[i];
+    return NS_OK;
+}

@@ -1,0 +1,204 @@
+#include "ns/extrapolate.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MAX_PATCH_CELLS = 64, MAX_PATCH_NODES = 160, GROUP = 1024 };
+
+typedef struct patch {
+    int cell_count, node_count;
+    int cell[MAX_PATCH_CELLS], node[MAX_PATCH_NODES];
+    double weight[NS_MAX_NODES][MAX_PATCH_NODES]; /* from the patch's nodes to each of the cell's new nodes */
+} patch;
+
+typedef struct fitter {
+    const ns_space *from, *to;
+    double (*x_from)[3], (*x_to)[3];
+    ns_basis own[NS_MAX_NODES]; /* the old basis at the new nodes */
+} fitter;
+
+static bool holds(const int *list, int count, int item)
+{
+    for (int i = 0; i < count; i++)
+        if (list[i] == item)
+            return true;
+    return false;
+}
+
+static void add_cell(const ns_space *space, patch *p, int cell)
+{
+    if (holds(p->cell, p->cell_count, cell) || p->cell_count == MAX_PATCH_CELLS ||
+        p->node_count + space->element.count > MAX_PATCH_NODES)
+        return;
+    p->cell[p->cell_count++] = cell;
+    for (int i = 0; i < space->element.count; i++)
+        if (!holds(p->node, p->node_count, ns_space_nodes(space, cell)[i]))
+            p->node[p->node_count++] = ns_space_nodes(space, cell)[i];
+}
+
+/* Adds the cells across the patch's sides; false if there are none. */
+static bool widen(const ns_space *space, patch *p)
+{
+    const int corners = space->mesh->dim + 1, before = p->cell_count;
+    for (int i = 0; i < before * corners; i++) {
+        const int other = space->mesh->neighbour[p->cell[i / corners] * corners + i % corners];
+        if (other >= 0)
+            add_cell(space, p, other / corners);
+    }
+    return p->cell_count > before;
+}
+
+/* The monomials up to the element's degree, in coordinates that make the cell a reference cell. */
+static void monomials(const ns_element *element, const ns_point *centre, const double x[3], double *value)
+{
+    const double offset[3] = {x[0] - centre->x[0], x[1] - centre->x[1], x[2] - centre->x[2]};
+    double power[3][4];
+    for (int k = 0; k < 3; k++) {
+        const double s = ns_dot3(centre->gradient[k + 1], offset);
+        power[k][0] = 1, power[k][1] = s, power[k][2] = s * s, power[k][3] = s * s * s;
+    }
+    for (int i = 0; i < element->count; i++)
+        value[i] =
+            power[0][element->lattice[i][1]] * power[1][element->lattice[i][2]] * power[2][element->lattice[i][3]];
+}
+
+static double dot(int n, const double *a, const double *b)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+/* Least squares by Gram-Schmidt: the monomials are made orthonormal over the patch's nodes, and their values at the new
+ * nodes follow along. False if the patch does not determine them well. */
+static bool fit(const fitter *f, int cell, patch *p)
+{
+    const ns_element *element = &f->to->element;
+    const int m = p->node_count, n = element->count;
+    const double share = 1.0 / (element->dim + 1);
+    if (2 * m < 3 * n)
+        return false;
+    double q[NS_MAX_NODES][MAX_PATCH_NODES + NS_MAX_NODES], value[NS_MAX_NODES];
+    ns_point centre;
+    ns_cell_point(f->from->mesh, cell, (const double[]){share, share, share, share}, &centre);
+    for (int i = 0; i < m + n; i++) {
+        monomials(element, &centre, i < m ? f->x_from[p->node[i]] : f->x_to[ns_space_nodes(f->to, cell)[i - m]], value);
+        for (int j = 0; j < n; j++)
+            q[j][i] = value[j];
+    }
+    for (int j = 0; j < n; j++) {
+        const double before = dot(m, q[j], q[j]);
+        for (int k = 0; k < j; k++) {
+            const double part = dot(m, q[j], q[k]);
+            for (int i = 0; i < m + n; i++)
+                q[j][i] -= part * q[k][i];
+        }
+        const double after = dot(m, q[j], q[j]), scale = 1 / sqrt(after);
+        if (!(after > 1e-8 * before))
+            return false;
+        for (int i = 0; i < m + n; i++)
+            q[j][i] *= scale;
+    }
+    for (int node = 0; node < n; node++) {
+        memset(p->weight[node], 0, (size_t)m * sizeof(double));
+        for (int j = 0; j < n; j++)
+            for (int i = 0; i < m; i++)
+                p->weight[node][i] += q[j][m + node] * q[j][i];
+        if (dot(m, p->weight[node], p->weight[node]) > 4) /* the fit would amplify noise */
+            return false;
+        for (int i = 0; i < f->from->element.count; i++)
+            p->weight[node][i] -= f->own[node].value[i];
+    }
+    return true;
+}
+
+static bool fit_cell(const fitter *f, int cell, patch *p)
+{
+    p->cell_count = p->node_count = 0;
+    add_cell(f->from, p, cell);
+    while (widen(f->from, p))
+        if (fit(f, cell, p))
+            return true;
+    return false;
+}
+
+/* Every cell's fit, one after the other: its patch's nodes, and a row of weights for each of its new nodes. */
+typedef struct fits {
+    ptrdiff_t *start; /* [cells + 1] */
+    int *node;
+    double *weight;
+} fits;
+
+static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = f->from->mesh;
+    const int n = f->to->element.count, group = NS_MIN(GROUP / 8, mesh->cell_count);
+    patch *patches;
+    NS_NEW(&scratch, patches, group);
+    NS_NEW(pool, all->start, mesh->cell_count + 1);
+    for (int first = 0; first < mesh->cell_count; first += group) {
+        const int count = NS_MIN(group, mesh->cell_count - first);
+#pragma omp parallel for schedule(static) if (mesh->cell_count > GROUP)
+        for (int i = 0; i < count; i++)
+            if (!fit_cell(f, first + i, &patches[i]))
+                patches[i].node_count = 0;
+        for (int i = 0; i < count; i++) {
+            const ptrdiff_t at = all->start[first + i], m = patches[i].node_count;
+            if (!m)
+                return ns_fail("the mesh is too coarse near %s to extrapolate the dual; use a finer first mesh "
+                               "(mesh.size_factor) or adapt.dual = enriched",
+                               ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, first + i)[0]]).text);
+            all->start[first + i + 1] = at + m;
+            NS_GROW(pool, all->node, at + m);
+            NS_GROW(pool, all->weight, (at + m) * n);
+            memcpy(all->node + at, patches[i].node, (size_t)m * sizeof(int));
+            for (int node = 0; node < n; node++)
+                memcpy(all->weight + at * n + node * m, patches[i].weight[node], (size_t)m * sizeof(double));
+        }
+    }
+    return NS_OK;
+}
+
+ns_status ns_extrapolation_surplus(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *held,
+                                   ns_matrix *surplus)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    fitter f = {.from = from, .to = to};
+    const int n = to->element.count;
+    NS_TRY(ns_space_positions(&scratch, from, &f.x_from));
+    NS_TRY(ns_space_positions(&scratch, to, &f.x_to));
+    for (int node = 0; node < n; node++) {
+        double lambda[4];
+        ns_element_node(&to->element, node, lambda);
+        ns_element_reference(&from->element, lambda, &f.own[node]);
+    }
+    fits all = {0};
+    NS_TRY(fit_all(&scratch, &f, &all));
+
+    ns_matrix uses; /* where in to->node each node appears */
+    NS_TRY(ns_matrix_incidence(&scratch, &(ns_index_table){from->mesh->cell_count * n, 1, to->count, to->node}, &uses));
+    int *column, *place;
+    double *value;
+    NS_NEW(&scratch, column, from->count);
+    NS_NEW(&scratch, place, from->count);
+    NS_NEW(&scratch, value, from->count);
+    *surplus = (ns_matrix){.columns = from->count};
+    for (int row = 0; row < to->count; row++) {
+        const double share = 1 / (double)(uses.start[row + 1] - uses.start[row]);
+        int count = 0;
+        for (int64_t use = uses.start[row]; use < uses.start[row + 1] && !(held && held[row]); use++) {
+            const ptrdiff_t at = all.start[uses.column[use] / n], m = all.start[uses.column[use] / n + 1] - at;
+            for (ptrdiff_t i = 0; i < m; i++) {
+                const int node = all.node[at + i];
+                if (place[node] >= count || column[place[node]] != node)
+                    column[count] = node, value[count] = 0, place[node] = count++;
+                value[place[node]] += share * all.weight[at * n + uses.column[use] % n * m + i];
+            }
+        }
+        NS_TRY(ns_matrix_append_row(pool, surplus, count, column, value));
+    }
+    return NS_OK;
+}

@@ -1,0 +1,152 @@
+#include "ns/draft.h"
+
+#include "ns/geometry.h"
+#include "ns/lanes.h"
+
+#include <math.h>
+#include <string.h>
+
+ns_status ns_draft_add_vertex(ns_draft *draft, const double x[3], int *vertex)
+{
+    const double copy[3] = {x[0], x[1], x[2]}; /* x may lie in the array that is about to move */
+    NS_GROW(draft->bent.pool, draft->x, draft->vertex_count + 1);
+    *vertex = draft->vertex_count++;
+    memcpy(draft->x[*vertex], copy, sizeof copy);
+    return NS_OK;
+}
+
+ns_status ns_draft_add_cell(ns_draft *draft, const ns_draft_cell *cell)
+{
+    if (draft->cell_count == NS_MAX_CELLS)
+        return ns_fail("the mesh would pass the limit of %d cells; use a coarser one", NS_MAX_CELLS);
+    NS_GROW(draft->bent.pool, draft->cell, draft->cell_count + 1);
+    draft->cell[draft->cell_count++] = *cell;
+    return NS_OK;
+}
+
+ns_status ns_draft_set_bend(ns_draft *draft, int a, int b, const double bend[3])
+{
+    if (ns_dot3(bend, bend) <=
+        1e-22 * ns_distance2(draft->x[a], draft->x[b]) + 1e-30 * ns_dot3(draft->x[a], draft->x[a]))
+        return NS_OK;
+    int number;
+    NS_TRY(ns_keymap_add(&draft->bent, 2, (const int[]){a, b}, &number));
+    NS_GROW(draft->bent.pool, draft->bend, draft->bent.count);
+    memcpy(draft->bend[number], bend, sizeof *draft->bend);
+    return NS_OK;
+}
+
+const double *ns_draft_bend(const ns_draft *draft, int a, int b)
+{
+    static const double straight[3] = {0};
+    const int number = ns_keymap_find(&draft->bent, 2, (const int[]){a, b});
+    return number < 0 ? straight : draft->bend[number];
+}
+
+typedef struct centre {
+    double x[3];
+    int cell;
+} centre;
+
+static int longest_axis(const centre *c, int count)
+{
+    int axis = 0;
+    double extent[3];
+    for (int k = 0; k < 3; k++) {
+        double low = c[0].x[k], high = low;
+        for (int i = 1; i < count; i++)
+            low = NS_MIN(low, c[i].x[k]), high = NS_MAX(high, c[i].x[k]);
+        extent[k] = high - low;
+        axis = extent[k] > extent[axis] ? k : axis;
+    }
+    return axis;
+}
+
+/* Hoare's selection: puts the `rank` lowest along `axis` first. */
+static void select_lowest(centre *c, int count, int rank, int axis)
+{
+    for (int low = 0, high = count - 1; low < high;) {
+        const double pivot = c[rank].x[axis];
+        int i = low, j = high;
+        while (i <= j) {
+            while (c[i].x[axis] < pivot)
+                i++;
+            while (pivot < c[j].x[axis])
+                j--;
+            if (i <= j) {
+                const centre kept = c[i];
+                c[i++] = c[j];
+                c[j--] = kept;
+            }
+        }
+        low = j < rank ? i : low;
+        high = rank < i ? j : high;
+    }
+}
+
+/* The order of a k-d tree, cut at powers of two so that the kernels' batches and chunks are compact. */
+static void sort_in_space(centre *c, int count)
+{
+    int size = NS_LANES;
+    while (size < count)
+        size *= 2;
+    for (; size > NS_LANES; size /= 2)
+        for (int first = 0; first + size / 2 < count; first += size) {
+            const int length = NS_MIN(size, count - first);
+            select_lowest(c + first, length, size / 2, longest_axis(c + first, length));
+        }
+}
+
+static void orient(const ns_draft *draft, ns_draft_cell *cell)
+{
+    if (ns_simplex_determinant(draft->dim, draft->x, cell->vertex) >= 0)
+        return;
+    const ns_draft_cell old = *cell;
+    for (int i = 0; i < 2; i++)
+        cell->vertex[i] = old.vertex[1 - i], cell->root[i] = old.root[1 - i];
+}
+
+ns_status ns_draft_finish(ns_pool *pool, ns_draft *draft, ns_mesh *mesh, int **origin)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const int corners = draft->dim + 1;
+    centre *order;
+    NS_NEW(&scratch, order, draft->cell_count);
+    for (int c = 0; c < draft->cell_count; c++) {
+        orient(draft, &draft->cell[c]);
+        order[c].cell = c;
+        for (int i = 0; i < corners; i++)
+            for (int k = 0; k < 3; k++)
+                order[c].x[k] += draft->x[draft->cell[c].vertex[i]][k];
+    }
+    sort_in_space(order, draft->cell_count);
+
+    *mesh = (ns_mesh){.dim = draft->dim, .cell_count = draft->cell_count};
+    int *old, *taken; /* taken[v]: the new number plus one */
+    NS_NEW(origin ? pool : &scratch, old, draft->vertex_count);
+    NS_NEW(&scratch, taken, draft->vertex_count);
+    NS_NEW(pool, mesh->cell, draft->cell_count * corners);
+    NS_NEW(pool, mesh->x, draft->vertex_count);
+    for (int corner = 0; corner < draft->cell_count * corners; corner++) {
+        const int v = draft->cell[order[corner / corners].cell].vertex[corner % corners];
+        if (!taken[v]) {
+            memcpy(mesh->x[mesh->vertex_count], draft->x[v], sizeof *mesh->x);
+            old[mesh->vertex_count] = v;
+            taken[v] = ++mesh->vertex_count;
+        }
+        mesh->cell[corner] = taken[v] - 1;
+    }
+    NS_TRY(ns_mesh_connect(pool, mesh));
+    NS_NEW(pool, mesh->facet_root, mesh->facet_count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        mesh->facet_root[f] = draft->cell[order[ns_facet_cell(mesh, f)].cell].root[mesh->facet_side[f] % corners];
+    if (draft->bent.count) {
+        NS_NEW(pool, mesh->bend, mesh->edge_count);
+        for (int e = 0; e < mesh->edge_count; e++)
+            memcpy(mesh->bend[e], ns_draft_bend(draft, old[mesh->edge[e][0]], old[mesh->edge[e][1]]),
+                   sizeof *mesh->bend);
+    }
+    if (origin)
+        *origin = old;
+    return NS_OK;
+}

@@ -1,0 +1,185 @@
+#include "ns/geometry.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static void cross(const double a[3], const double b[3], double c[3])
+{
+    for (int i = 0; i < 3; i++)
+        c[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+}
+
+static double triple(const double a[3], const double b[3], const double c[3])
+{
+    double normal[3];
+    cross(b, c, normal);
+    return ns_dot3(a, normal);
+}
+
+/* The position, and tangent[j] = dx/dl_{j+1}. A triangle's third tangent is the z axis. */
+static void map(const ns_mesh *mesh, int cell, const double lambda[4], double x[3], double tangent[3][3])
+{
+    const int dim = mesh->dim, *v = ns_cell_vertices(mesh, cell);
+    double slope[4][3] = {{0}};
+    for (int k = 0; k < 3; k++) {
+        x[k] = mesh->x[v[0]][k];
+        for (int i = 1; i <= dim; i++) {
+            slope[i][k] = mesh->x[v[i]][k] - mesh->x[v[0]][k];
+            x[k] += lambda[i] * slope[i][k];
+        }
+    }
+    for (int e = 0; mesh->bend && e < ns_edges_of(dim); e++) {
+        const int i = ns_edge_vertices[e][0], j = ns_edge_vertices[e][1];
+        const double *bend = mesh->bend[ns_cell_edges(mesh, cell)[e]];
+        for (int k = 0; k < dim; k++) {
+            x[k] += 4 * lambda[i] * lambda[j] * bend[k];
+            slope[i][k] += 4 * lambda[j] * bend[k];
+            slope[j][k] += 4 * lambda[i] * bend[k];
+        }
+    }
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < 3; k++)
+            tangent[j][k] = j < dim ? slope[j + 1][k] - slope[0][k] : k == 2;
+}
+
+void ns_cell_point(const ns_mesh *mesh, int cell, const double lambda[4], ns_point *point)
+{
+    ns_point p = {.cell = cell};
+    memcpy(p.lambda, lambda, (size_t)(mesh->dim + 1) * sizeof *lambda);
+    double tangent[3][3];
+    map(mesh, cell, p.lambda, p.x, tangent);
+    const double determinant = triple(tangent[0], tangent[1], tangent[2]), inverse = 1 / determinant;
+    for (int j = 0; j < mesh->dim; j++) {
+        cross(tangent[(j + 1) % 3], tangent[(j + 2) % 3], p.gradient[j + 1]);
+        for (int k = 0; k < 3; k++) {
+            p.gradient[j + 1][k] *= inverse;
+            p.gradient[0][k] -= p.gradient[j + 1][k];
+        }
+    }
+    p.measure = determinant / (mesh->dim == 2 ? 2 : 6);
+    *point = p;
+}
+
+void ns_side_point(const ns_mesh *mesh, int side, const double *mu, ns_point *point)
+{
+    const int opposite = side % (mesh->dim + 1);
+    double lambda[4] = {0};
+    for (int i = 0; i < mesh->dim; i++)
+        lambda[i + (i >= opposite)] = mu[i];
+    ns_cell_point(mesh, side / (mesh->dim + 1), lambda, point);
+    const double *inward = point->gradient[opposite], length = sqrt(ns_dot3(inward, inward));
+    for (int k = 0; k < 3; k++)
+        point->normal[k] = -inward[k] / length;
+    point->measure *= mesh->dim * length;
+}
+
+void ns_side_centre(const ns_mesh *mesh, int side, ns_point *point)
+{
+    const double share = 1.0 / mesh->dim;
+    ns_side_point(mesh, side, (const double[]){share, share, share}, point);
+}
+
+bool ns_cell_is_curved(const ns_mesh *mesh, int cell)
+{
+    for (int e = 0; mesh->bend && e < ns_edges_of(mesh->dim); e++) {
+        const double *bend = mesh->bend[ns_cell_edges(mesh, cell)[e]];
+        if (bend[0] != 0 || bend[1] != 0 || bend[2] != 0)
+            return true;
+    }
+    return false;
+}
+
+double ns_simplex_determinant(int dim, double (*x)[3], const int *vertices)
+{
+    double tangent[3][3];
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < 3; k++)
+            tangent[j][k] = j < dim ? x[vertices[j + 1]][k] - x[vertices[0]][k] : k == 2;
+    return triple(tangent[0], tangent[1], tangent[2]);
+}
+
+double ns_cell_validity(const ns_mesh *mesh, int cell)
+{
+    if (!ns_cell_is_curved(mesh, cell)) {
+        const double determinant = ns_simplex_determinant(mesh->dim, mesh->x, ns_cell_vertices(mesh, cell));
+        return isfinite(determinant) && determinant > 0 ? 1 : -1;
+    }
+    /* The tangents are linear, so the Bernstein coefficients of their determinant are means of mixed determinants of
+     * their values at the vertices. The coefficients enclose the polynomial. */
+    double t[4][3][3], x[3], least = INFINITY, most = 0;
+    for (int a = 0; a <= mesh->dim; a++)
+        map(mesh, cell, (const double[]){a == 0, a == 1, a == 2, a == 3}, x, t[a]);
+    for (int a = 0; a <= mesh->dim; a++)
+        for (int b = a; b <= mesh->dim; b++)
+            for (int c = b; c <= (mesh->dim == 2 ? b : 3); c++) {
+                double sum = triple(t[a][0], t[b][1], t[c][2]) + triple(t[b][0], t[a][1], t[c][2]);
+                if (mesh->dim == 3)
+                    sum += triple(t[a][0], t[c][1], t[b][2]) + triple(t[c][0], t[a][1], t[b][2]) +
+                           triple(t[b][0], t[c][1], t[a][2]) + triple(t[c][0], t[b][1], t[a][2]);
+                if (!isfinite(sum))
+                    return -1;
+                least = fmin(least, sum);
+                most = fmax(most, fabs(sum));
+            }
+    return most > 0 ? least / most : -1;
+}
+
+static void cell_centre(const ns_mesh *mesh, int cell, ns_point *point)
+{
+    const double share = 1.0 / (mesh->dim + 1);
+    ns_cell_point(mesh, cell, (const double[]){share, share, share, share}, point);
+}
+
+double ns_cell_height(const ns_mesh *mesh, int cell)
+{
+    ns_point centre;
+    cell_centre(mesh, cell, &centre);
+    double steepest = 0;
+    for (int i = 0; i <= mesh->dim; i++)
+        steepest = fmax(steepest, ns_dot3(centre.gradient[i], centre.gradient[i]));
+    return 1 / sqrt(steepest);
+}
+
+/* Inverts the cell's map by Newton's method, and returns the least barycentric coordinate: negative outside. */
+static double invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *p)
+{
+    cell_centre(mesh, cell, p);
+    for (int iteration = 0; iteration < 20; iteration++) {
+        const double miss[3] = {x[0] - p->x[0], x[1] - p->x[1], x[2] - p->x[2]};
+        double lambda[4] = {0}, least = INFINITY, change = 0;
+        for (int i = 0; i <= mesh->dim; i++) {
+            lambda[i] = p->lambda[i] + ns_dot3(p->gradient[i], miss);
+            least = fmin(least, lambda[i]);
+            change = fmax(change, fabs(lambda[i] - p->lambda[i]));
+        }
+        if (least < -2)
+            break;
+        ns_cell_point(mesh, cell, lambda, p);
+        if (change < 1e-7)
+            return least;
+    }
+    return -INFINITY;
+}
+
+bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point)
+{
+    double best = -INFINITY;
+    for (int cell = 0; cell < mesh->cell_count && best < 0; cell++) {
+        ns_point candidate;
+        const double depth = invert(mesh, cell, x, &candidate);
+        if (depth > best && depth > (ns_cell_is_curved(mesh, cell) ? -0.05 : -1e-6))
+            best = depth, *point = candidate;
+    }
+    return isfinite(best);
+}
+
+ns_place ns_place_text(int dim, const double x[3])
+{
+    ns_place place;
+    if (dim == 2)
+        snprintf(place.text, sizeof place.text, "(%.6g, %.6g)", x[0], x[1]);
+    else
+        snprintf(place.text, sizeof place.text, "(%.6g, %.6g, %.6g)", x[0], x[1], x[2]);
+    return place;
+}

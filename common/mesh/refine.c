@@ -1,0 +1,251 @@
+#include "ns/refine.h"
+
+#include "ns/draft.h"
+#include "ns/geometry.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct refiner {
+    ns_pool *pool;
+    ns_draft draft;
+    int first_new; /* edge i of `halved` has vertex first_new + i in its middle */
+    ns_keymap halved;
+    int *touched; /* [vertices] the last pass that made the vertex or halved an edge at it */
+    int pass;
+} refiner;
+
+/* A child's vertex i is the middle of its parent's vertices between[i][0] and between[i][1]. */
+typedef struct child_shape {
+    int between[4][2];
+} child_shape;
+
+static ns_status halve(refiner *r, int a, int b, int *middle)
+{
+    int number;
+    NS_TRY(ns_keymap_add(&r->halved, 2, (const int[]){a, b}, &number));
+    *middle = r->first_new + number;
+    if (*middle < r->draft.vertex_count)
+        return NS_OK;
+    const double *bend = ns_draft_bend(&r->draft, a, b);
+    double x[3];
+    for (int k = 0; k < 3; k++)
+        x[k] = (r->draft.x[a][k] + r->draft.x[b][k]) / 2 + bend[k];
+    if (ns_distance2(r->draft.x[a], r->draft.x[b]) < 1e-24 * ns_dot3(x, x))
+        return ns_fail("cells near %s have become too small for double precision; the goal is probably unbounded there",
+                       ns_place_text(r->draft.dim, x).text);
+    NS_TRY(ns_draft_add_vertex(&r->draft, x, middle));
+    NS_GROW(r->pool, r->touched, r->draft.vertex_count);
+    r->touched[a] = r->touched[b] = r->touched[*middle] = r->pass;
+    return NS_OK;
+}
+
+/* Under the parent's map, a segment with barycentric direction d has the bend -sum_{i<j} d_i d_j bend_ij. */
+static ns_status inherit_bends(ns_draft *draft, const ns_draft_cell *parent, const child_shape *shape,
+                               const ns_draft_cell *child)
+{
+    const int edges = ns_edges_of(draft->dim);
+    double old[6][3];
+    for (int e = 0; e < edges; e++)
+        memcpy(old[e],
+               ns_draft_bend(draft, parent->vertex[ns_edge_vertices[e][0]], parent->vertex[ns_edge_vertices[e][1]]),
+               sizeof *old);
+    for (int e = 0; e < edges; e++) {
+        const int a = ns_edge_vertices[e][0], b = ns_edge_vertices[e][1];
+        double d[4] = {0}, bend[3] = {0};
+        for (int end = 0; end < 2; end++)
+            d[shape->between[a][end]] += 0.5, d[shape->between[b][end]] -= 0.5;
+        for (int f = 0; f < edges; f++)
+            for (int k = 0; k < 3; k++)
+                bend[k] -= d[ns_edge_vertices[f][0]] * d[ns_edge_vertices[f][1]] * old[f][k];
+        NS_TRY(ns_draft_set_bend(draft, child->vertex[a], child->vertex[b], bend));
+    }
+    return NS_OK;
+}
+
+/* The root of the parent's side that holds the child's side s, or -1 if that lies inside the parent. */
+static int inherit_root(int dim, const ns_draft_cell *parent, const child_shape *shape, int s)
+{
+    unsigned used = 0;
+    for (int i = 0; i <= dim; i++)
+        if (i != s)
+            used |= 1U << shape->between[i][0] | 1U << shape->between[i][1];
+    for (int i = 0; i <= dim; i++)
+        if (!(used >> i & 1))
+            return parent->root[i];
+    return -1;
+}
+
+/* The first child takes its parent's place. */
+static ns_status replace(refiner *r, int cell, int count, const child_shape *shapes, int cuts)
+{
+    const ns_draft_cell parent = r->draft.cell[cell];
+    for (int n = 0; n < count; n++) {
+        ns_draft_cell child = {.cuts = cuts};
+        for (int i = 0; i <= r->draft.dim; i++) {
+            const int a = parent.vertex[shapes[n].between[i][0]], b = parent.vertex[shapes[n].between[i][1]];
+            child.vertex[i] = a;
+            if (a != b)
+                NS_TRY(halve(r, a, b, &child.vertex[i]));
+            child.root[i] = inherit_root(r->draft.dim, &parent, &shapes[n], i);
+        }
+        if (r->draft.bent.count)
+            NS_TRY(inherit_bends(&r->draft, &parent, &shapes[n], &child));
+        if (n)
+            NS_TRY(ns_draft_add_cell(&r->draft, &child));
+        else
+            r->draft.cell[cell] = child;
+    }
+    return NS_OK;
+}
+
+/* Equal lengths are ranked by their vertices, so that all cells around an edge agree. */
+static const int *longest_edge(const ns_draft *draft, const int *v)
+{
+    int best = 0;
+    double best_length = -1;
+    int64_t best_rank = 0;
+    for (int e = 0; e < ns_edges_of(draft->dim); e++) {
+        const int a = v[ns_edge_vertices[e][0]], b = v[ns_edge_vertices[e][1]], low = NS_MIN(a, b), high = a + b - low;
+        const double length = ns_distance2(draft->x[low], draft->x[high]);
+        const int64_t rank = (int64_t)high << 32 | low;
+        if (length > best_length || (length == best_length && rank < best_rank))
+            best = e, best_length = length, best_rank = rank;
+    }
+    return ns_edge_vertices[best];
+}
+
+static ns_status bisect(refiner *r, int cell)
+{
+    const int *ends = longest_edge(&r->draft, r->draft.cell[cell].vertex);
+    child_shape halves[2];
+    for (int n = 0; n < 2; n++) {
+        halves[n] = (child_shape){{{0, 0}, {1, 1}, {2, 2}, {3, 3}}};
+        halves[n].between[ends[n]][1] = ends[1 - n];
+    }
+    return replace(r, cell, 2, halves, NS_MAX(r->draft.cell[cell].cuts - 1, 0));
+}
+
+/* A child at each corner, and the middle triangle, or the middle octahedron cut along its shortest diagonal. */
+static ns_status cut_regularly(refiner *r, int cell)
+{
+    static const int diagonals[3][4] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 3, 1, 2}};
+    const int dim = r->draft.dim, *v = r->draft.cell[cell].vertex;
+    child_shape shapes[8];
+    for (int n = 0; n <= dim; n++)
+        shapes[n] = (child_shape){{{0, n}, {1, n}, {2, n}, {3, n}}};
+    if (dim == 2) {
+        shapes[3] = (child_shape){{{1, 2}, {0, 2}, {0, 1}}};
+        return replace(r, cell, 4, shapes, 0);
+    }
+    const int *d = diagonals[0];
+    double shortest = INFINITY;
+    for (int n = 0; n < 3; n++) {
+        const int *q = diagonals[n];
+        double span[3];
+        for (int k = 0; k < 3; k++)
+            span[k] = r->draft.x[v[q[0]]][k] + r->draft.x[v[q[1]]][k] - r->draft.x[v[q[2]]][k] - r->draft.x[v[q[3]]][k];
+        if (ns_dot3(span, span) < shortest)
+            shortest = ns_dot3(span, span), d = q;
+    }
+    const int ring[5][2] = {{d[0], d[2]}, {d[0], d[3]}, {d[1], d[3]}, {d[1], d[2]}, {d[0], d[2]}};
+    for (int n = 0; n < 4; n++)
+        shapes[4 + n] =
+            (child_shape){{{d[0], d[1]}, {d[2], d[3]}, {ring[n][0], ring[n][1]}, {ring[n + 1][0], ring[n + 1][1]}}};
+    return replace(r, cell, 8, shapes, 0);
+}
+
+static bool has_hanging_node(const refiner *r, const int *v)
+{
+    for (int e = 0; e < ns_edges_of(r->draft.dim); e++) {
+        const int ends[] = {v[ns_edge_vertices[e][0]], v[ns_edge_vertices[e][1]]};
+        if (r->touched[ends[0]] >= r->pass - 1 && r->touched[ends[1]] >= r->pass - 1 &&
+            ns_keymap_find(&r->halved, 2, ends) >= 0)
+            return true;
+    }
+    return false;
+}
+
+/* Bisects until no cell owes a cut or has a hanging node. A shared side is always cut across its own longest edge, so
+ * its two cells come to agree. */
+static ns_status close_mesh(refiner *r, bool pay_cuts)
+{
+    for (int before = -1; before != r->draft.cell_count; r->pass++) {
+        before = r->draft.cell_count;
+        for (int cell = 0; cell < r->draft.cell_count; cell++) {
+            if (!(pay_cuts && r->draft.cell[cell].cuts) && !has_hanging_node(r, r->draft.cell[cell].vertex))
+                continue;
+            for (int i = 0; i <= r->draft.dim; i++) /* the children are looked at afresh */
+                r->touched[r->draft.cell[cell].vertex[i]] = r->pass;
+            NS_TRY(bisect(r, cell--));
+        }
+    }
+    return NS_OK;
+}
+
+/* One regular cut of each cell that still owes `level` or more bisections. */
+static ns_status cut_marked(refiner *r, int level)
+{
+    const int dim = r->draft.dim;
+    for (int cell = 0, count = r->draft.cell_count; cell < count; cell++) {
+        const ns_draft_cell parent = r->draft.cell[cell];
+        if (parent.cuts < level)
+            continue;
+        const int first_child = r->draft.cell_count;
+        if (dim == 2) {
+            NS_TRY(cut_regularly(r, cell));
+            r->draft.cell[cell].cuts = parent.cuts;
+            for (int child = first_child; child < r->draft.cell_count; child++)
+                r->draft.cell[child].cuts = parent.cuts;
+            continue;
+        }
+        /* A regular cut of a face never matches a neighbour's bisections, so tetrahedra halve their edges by those. */
+        for (int e = 0, middle; e < ns_edges_of(dim); e++)
+            NS_TRY(halve(r, parent.vertex[ns_edge_vertices[e][0]], parent.vertex[ns_edge_vertices[e][1]], &middle));
+    }
+    return close_mesh(r, false);
+}
+
+static ns_status copy_mesh(refiner *r, const ns_mesh *mesh, const int *cuts)
+{
+    const int corners = mesh->dim + 1;
+    for (int v = 0, number; v < mesh->vertex_count; v++)
+        NS_TRY(ns_draft_add_vertex(&r->draft, mesh->x[v], &number));
+    for (int c = 0; c < mesh->cell_count; c++) {
+        ns_draft_cell cell = {.root = {-1, -1, -1, -1}, .cuts = cuts ? cuts[c] : 0};
+        memcpy(cell.vertex, ns_cell_vertices(mesh, c), (size_t)corners * sizeof(int));
+        NS_TRY(ns_draft_add_cell(&r->draft, &cell));
+    }
+    for (int f = 0; f < mesh->facet_count; f++)
+        r->draft.cell[ns_facet_cell(mesh, f)].root[mesh->facet_side[f] % corners] = mesh->facet_root[f];
+    for (int e = 0; mesh->bend && e < mesh->edge_count; e++)
+        NS_TRY(ns_draft_set_bend(&r->draft, mesh->edge[e][0], mesh->edge[e][1], mesh->bend[e]));
+    NS_NEW(r->pool, r->touched, mesh->vertex_count);
+    return NS_OK;
+}
+
+ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    refiner r = {.pool = &scratch,
+                 .draft = {.dim = mesh->dim, .bent.pool = &scratch},
+                 .first_new = mesh->vertex_count,
+                 .halved.pool = &scratch,
+                 .pass = 2};
+    NS_TRY(copy_mesh(&r, mesh, cuts));
+    if (method == NS_REFINE_UNIFORM) {
+        for (int cell = 0; cell < mesh->cell_count; cell++)
+            NS_TRY(cut_regularly(&r, cell));
+    } else if (method == NS_REFINE_BISECTION) {
+        NS_TRY(close_mesh(&r, true));
+    } else {
+        int deepest = 0;
+        for (int cell = 0; cell < mesh->cell_count; cell++)
+            deepest = NS_MAX(deepest, cuts[cell]);
+        for (int level = 1; level <= deepest; level += mesh->dim)
+            NS_TRY(cut_marked(&r, level));
+    }
+    NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
+    refined->labels = mesh->labels;
+    return NS_OK;
+}

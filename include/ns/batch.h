@@ -1,0 +1,139 @@
+/* Layer fem. The pieces that matrix-free kernels are built from, for NS_LANES cells at a time.
+ * Callers pass `dim`, `nodes` and `components` as constants, and the compiler unrolls each loop. */
+#ifndef NS_BATCH_H
+#define NS_BATCH_H
+
+#include "ns/region.h"
+#include "ns/space.h"
+
+#define NS_UNROLL _Pragma("GCC unroll 20")
+
+/* The geometry at one quadrature point. */
+typedef struct ns_frame {
+    const ns_lanes *inverse; /* [j * dim + k] = d lambda_{j+1} / d x_k */
+    const ns_lanes *normal;  /* on a side */
+    ns_lanes weight;
+} ns_frame;
+
+NS_INLINE ns_frame ns_frame_at(const int dim, const ns_region *region, const ns_batch *batch, int q)
+{
+    const ns_lanes *record = batch->geometry + q * batch->stride;
+    return (ns_frame){record, record + dim * dim + 1, record[dim * dim] * region->rule.weight[q]};
+}
+
+NS_INLINE const double *ns_table_at(const ns_table *table, const ns_batch *batch, int q)
+{
+    return table->entry + (NS_MAX(batch->side, 0) * table->points + q) * table->row;
+}
+
+/* local[node * components + c] = the field's coefficients on each cell. */
+NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *space, const ns_batch *batch,
+                         const double *restrict field, ns_lanes *restrict local)
+{
+    const int *index[NS_LANES];
+    for (int lane = 0; lane < NS_LANES; lane++)
+        index[lane] = space->node + (ptrdiff_t)batch->cell[lane] * nodes;
+    for (int i = 0; i < nodes; i++) {
+        const double *at[NS_LANES];
+        for (int lane = 0; lane < NS_LANES; lane++)
+            at[lane] = field + (ptrdiff_t)index[lane][i] * components;
+        for (int c = 0; c < components; c++)
+            local[i * components + c] =
+                (ns_lanes){at[0][c], at[1][c], at[2][c], at[3][c], at[4][c], at[5][c], at[6][c], at[7][c]};
+    }
+}
+
+NS_INLINE void ns_scatter_add(const int nodes, const int components, const ns_space *space, const ns_batch *batch,
+                              const ns_lanes *restrict local, double *restrict field)
+{
+    for (int lane = 0; lane < batch->count; lane++) {
+        const int *index = space->node + (ptrdiff_t)batch->cell[lane] * nodes;
+        NS_UNROLL
+        for (int i = 0; i < nodes; i++)
+            for (int c = 0; c < components; c++)
+                field[(ptrdiff_t)index[i] * components + c] +=
+                    ((const double *)local)[(i * components + c) * NS_LANES + lane];
+    }
+}
+
+NS_INLINE void ns_clear(const int count, ns_lanes *local)
+{
+    NS_UNROLL
+    for (int i = 0; i < count; i++)
+        local[i] = (ns_lanes){0};
+}
+
+NS_INLINE void ns_value_at(const int dim, const int nodes, const int components, const double *row,
+                           const ns_lanes *local, ns_lanes *value)
+{
+    for (int c = 0; c < components; c++)
+        value[c] = local[c] * row[0];
+    NS_UNROLL
+    for (int i = 1; i < nodes; i++)
+        for (int c = 0; c < components; c++)
+            value[c] += local[i * components + c] * row[i * (dim + 1)];
+}
+
+/* gradient[c][k] = d_k of component c of a velocity. */
+NS_INLINE void ns_gradient_at(const int dim, const int nodes, const double *row, const ns_frame *frame,
+                              const ns_lanes *local, ns_lanes gradient[3][3])
+{
+    ns_lanes reference[3][3];
+    for (int j = 0; j < dim; j++)
+        ns_value_at(dim, nodes, dim, row + 1 + j, local, reference[j]);
+    for (int c = 0; c < dim; c++)
+        for (int k = 0; k < dim; k++) {
+            gradient[c][k] = reference[0][c] * frame->inverse[k];
+            for (int j = 1; j < dim; j++)
+                gradient[c][k] += reference[j][c] * frame->inverse[j * dim + k];
+        }
+}
+
+/* local += weight * (value . v), for each basis function v. */
+NS_INLINE void ns_test_value(const int dim, const int nodes, const int components, const double *row,
+                             const ns_frame *frame, const ns_lanes *value, ns_lanes *local)
+{
+    for (int c = 0; c < components; c++) {
+        const ns_lanes weighted = value[c] * frame->weight;
+        NS_UNROLL
+        for (int i = 0; i < nodes; i++)
+            local[i * components + c] += weighted * row[i * (dim + 1)];
+    }
+}
+
+/* local += weight * (value . v + flux : grad v), for each velocity basis function v. */
+NS_INLINE void ns_test_velocity(const int dim, const int nodes, const double *row, const ns_frame *frame,
+                                const ns_lanes *value, ns_lanes flux[3][3], ns_lanes *local)
+{
+    for (int c = 0; c < dim; c++) {
+        ns_lanes term[4] = {value[c] * frame->weight};
+        for (int j = 0; j < dim; j++) {
+            term[1 + j] = flux[c][0] * frame->inverse[j * dim];
+            for (int k = 1; k < dim; k++)
+                term[1 + j] += flux[c][k] * frame->inverse[j * dim + k];
+            term[1 + j] *= frame->weight;
+        }
+        NS_UNROLL
+        for (int i = 0; i < nodes; i++)
+            for (int j = 0; j <= dim; j++)
+                local[i * dim + c] += term[j] * row[i * (dim + 1) + j];
+    }
+}
+
+NS_INLINE ns_lanes ns_lanes_dot(const int dim, const ns_lanes *a, const ns_lanes *b)
+{
+    ns_lanes sum = a[0] * b[0];
+    for (int k = 1; k < dim; k++)
+        sum += a[k] * b[k];
+    return sum;
+}
+
+/* x where `condition` is negative, and 0 elsewhere. */
+NS_INLINE ns_lanes ns_where_negative(ns_lanes condition, ns_lanes x)
+{
+    for (int lane = 0; lane < NS_LANES; lane++)
+        x[lane] = condition[lane] < 0 ? x[lane] : 0;
+    return x;
+}
+
+#endif
