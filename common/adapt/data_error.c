@@ -1,0 +1,292 @@
+#include "ns/data_error.h"
+
+#include "ns/factor.h"
+#include "ns/fit.h"
+#include "ns/functional.h"
+#include "ns/vector.h"
+
+#include <math.h>
+
+/* A quadrature point on Gamma_D where the data may be missed. */
+typedef struct sample {
+    ns_point p;
+    double weight, gap;
+    const ns_expression *g;
+} sample;
+
+struct ns_data_error {
+    const ns_problem *primal;
+    const ns_constraints *dual;
+    double *cell_error;
+    int count, dim;
+    sample *sample; /* [count] */
+    bool unsteady;
+    ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
+    ns_matrix traction; /* from the dual's held nodes to the samples */
+    ns_factor *mass;    /* on Gamma_D: it turns the reactions into a traction */
+    double *nodal;      /* work: [held * dim] or [velocities] */
+    double *lambda, *lambda_before, *g[2], *miss[2], *middle, *bubble, *work; /* [count * dim] */
+    int steps;
+};
+
+static bool has_gap(const ns_mesh *mesh, int facet)
+{
+    return mesh->gap && ns_vector_max(ns_gap_nodes(mesh->dim), mesh->gap + facet * ns_gap_nodes(mesh->dim)) > 0;
+}
+
+/* A wall at rest is met exactly, unless it is curved, touches a moving one, or the flow starts with slip along it. */
+static bool may_miss(const ns_data_error *e, int facet)
+{
+    const ns_problem *p = e->primal;
+    int nodes[NS_MAX_NODES];
+    bool moves = has_gap(p->mesh, facet) || !ns_boundary_at(p->boundary, facet)->velocity->is_zero ||
+                 (p->c->flow.initial_velocity && !p->c->flow.initial_velocity->is_zero);
+    for (int i = ns_space_facet_nodes(&p->pair.velocity, facet, nodes, NULL); i-- > 0;)
+        moves |= !p->c->condition[p->constraints.held.condition[p->constraints.held.index[nodes[i]]]].velocity->is_zero;
+    return moves;
+}
+
+static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, int count, const int *held,
+                            const double *value)
+{
+    const ns_space *space = &e->primal->pair.velocity;
+    ns_basis basis;
+    ns_element_evaluate(&space->element, &s->p, &basis);
+    for (int i = 0; i < space->element.count; i++)
+        basis.value[i] += s->gap * ns_dot3(basis.gradient[i], s->p.normal);
+    NS_GROW(pool, e->sample, e->count + 1);
+    e->sample[e->count++] = *s;
+    e->unsteady |= s->g->varies_in_time;
+    NS_TRY(
+        ns_matrix_append_row(pool, &e->extended, space->element.count, ns_space_nodes(space, s->p.cell), basis.value));
+    return ns_matrix_append_row(pool, &e->traction, count, held, value);
+}
+
+static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_rule *rule, int *held, ns_matrix *mass)
+{
+    const ns_mesh *mesh = e->primal->mesh;
+    const ns_space *space = &e->dual->pair->velocity;
+    int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
+    const int n = ns_space_facet_nodes(space, facet, nodes, local);
+    const bool sampled = may_miss(e, facet);
+    double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES];
+    for (int q = 0; q < rule->count; q++) {
+        sample s = {.gap = ns_gap_at(mesh, facet, rule->lambda[q]),
+                    .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
+        ns_basis basis;
+        ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &s.p);
+        ns_element_reference(&space->element, s.p.lambda, &basis);
+        s.weight = rule->weight[q] * s.p.measure;
+        for (int i = 0; i < n; i++)
+            value[i] = basis.value[local[i]];
+        for (int i = 0; i < n * n; i++)
+            block[i] += s.weight * value[i / n] * value[i % n];
+        if (sampled)
+            NS_TRY(add_sample(pool, e, &s, n, held, value));
+    }
+    ns_matrix_add_block(mass, n, held, n, held, block);
+    return NS_OK;
+}
+
+static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = e->primal->mesh;
+    const ns_space *space = &e->dual->pair->velocity;
+    const int degree = space->element.degree, width = mesh->dim == 2 ? degree + 1 : ns_node_count(2, degree);
+    int *held, nodes[NS_MAX_NODES];
+    NS_NEW(&scratch, held, mesh->facet_count * width);
+    for (int f = 0; f < mesh->facet_count; f++)
+        for (int i = ns_space_facet_nodes(space, f, nodes, NULL); i-- > 0;)
+            held[f * width + i] = ns_boundary_at(e->primal->boundary, f)->velocity ? e->dual->held.index[nodes[i]] : -1;
+    const ns_index_table table = {mesh->facet_count, width, e->dual->held.count, held};
+    ns_matrix mass;
+    ns_rule rule;
+    NS_TRY(ns_matrix_pattern(&scratch, &table, &table, &mass));
+    NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, mesh->dim == 2 ? 9 : 6, &rule));
+    for (int f = 0; f < mesh->facet_count; f++)
+        if (held[f * width] >= 0)
+            NS_TRY(add_facet(pool, e, f, &rule, held + f * width, &mass));
+    NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, NULL, &e->mass));
+    return e->count ? ns_factor_compute(e->mass, &mass) : NS_OK;
+}
+
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual, double *cell_error,
+                               ns_data_error **error)
+{
+    ns_data_error *e;
+    NS_NEW(pool, e, 1);
+    *error = e;
+    *e = (ns_data_error){.primal = primal,
+                         .dual = dual,
+                         .cell_error = cell_error,
+                         .dim = primal->mesh->dim,
+                         .extended.columns = primal->pair.velocity.count,
+                         .traction.columns = dual->held.count};
+    NS_TRY(sample_walls(pool, e));
+    NS_NEW(pool, e->nodal, dual->pair->velocity_size);
+    double **vectors[] = {&e->lambda,  &e->lambda_before, &e->g[0],   &e->g[1], &e->miss[0],
+                          &e->miss[1], &e->middle,        &e->bubble, &e->work};
+    for (int i = 0; i < NS_COUNT(vectors); i++)
+        NS_NEW(pool, *vectors[i], e->count * e->dim);
+    return NS_OK;
+}
+
+/* g on the true boundary. */
+static ns_status evaluate_data(const ns_data_error *e, double t, double *g)
+{
+    for (int i = 0; i < e->count; i++) {
+        const sample *s = &e->sample[i];
+        const double x[3] = {s->p.x[0] + s->gap * s->p.normal[0], s->p.x[1] + s->gap * s->p.normal[1],
+                             s->p.x[2] + s->gap * s->p.normal[2]};
+        if (!s->g->is_zero)
+            NS_TRY(ns_expression_evaluate(s->g, x, t, g + i * e->dim));
+    }
+    return NS_OK;
+}
+
+/* The mean over the step of g less its linear interpolant: Gauss's rule, or many points if Simpson's disagrees, as it
+ * does where the data jump. */
+static ns_status find_bubble(ns_data_error *e, const ns_data_step *step)
+{
+    enum { MANY = 32 };
+    const int n = e->count * e->dim;
+    const double k = step->t1 - step->t0, offset = sqrt(0.15);
+    ns_vector_combine(n, -0.5, e->g[0], -0.5, e->g[1], e->bubble);
+    NS_TRY(evaluate_data(e, step->t0 + k / 2, e->work));
+    ns_vector_combine(n, 2.0 / 3, e->work, 2.0 / 3, e->bubble, e->middle);
+    for (int i = 0; i < 3; i++) {
+        if (i)
+            NS_TRY(evaluate_data(e, step->t0 + k * (i == 1 ? 0.5 - offset : 0.5 + offset), e->work));
+        ns_vector_add(n, i ? 5.0 / 18 : 8.0 / 18, e->work, e->bubble);
+    }
+    ns_vector_add(n, -1, e->bubble, e->middle);
+    if (ns_vector_max(n, e->middle) <= 0.05 * ns_vector_max(n, e->bubble) + 1e-6 * ns_vector_max(n, e->work))
+        return NS_OK;
+    ns_vector_combine(n, -0.5, e->g[0], -0.5, e->g[1], e->bubble);
+    for (int i = 0; i < MANY; i++) {
+        NS_TRY(evaluate_data(e, step->t0 + k * (i + 0.5) / MANY, e->work));
+        ns_vector_add(n, 1.0 / MANY, e->work, e->bubble);
+    }
+    return NS_OK;
+}
+
+/* U^0 need not meet the boundary data. That miss shrinks with the first step, not with the mesh. */
+static ns_status begin(ns_data_error *e, const ns_data_step *step, double *jump)
+{
+    const int n = e->count * e->dim;
+    ns_vector_copy(e->primal->pair.velocity_size, step->u0, e->nodal);
+    NS_TRY(ns_constraints_impose(&e->primal->constraints, step->t0, e->nodal));
+    NS_TRY(evaluate_data(e, step->t0, e->g[1]));
+    ns_matrix_apply(&e->extended, e->dim, e->nodal, e->miss[1]);
+    ns_matrix_apply(&e->extended, e->dim, step->u0, jump);
+    ns_vector_combine(n, 1, e->miss[1], -1, jump, jump);
+    ns_vector_combine(n, 1, e->g[1], -1, e->miss[1], e->miss[1]);
+    return NS_OK;
+}
+
+/* What the sliver between a facet and the true boundary holds of the volume goals, and of <f - DU/Dt, z>. */
+static ns_status sliver(const ns_data_error *e, const ns_data_step *step, const sample *s, double *density)
+{
+    const ns_case *c = e->primal->c;
+    const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
+    ns_density u0, u1, z, weights;
+    double force[3] = {0};
+    ns_evaluate_state(&e->primal->pair, &s->p, step->u0, &u0);
+    ns_evaluate_state(&e->primal->pair, &s->p, step->u1, &u1);
+    ns_evaluate_state(e->dual->pair, &s->p, step->z, &z);
+    if (c->flow.force)
+        NS_TRY(ns_expression_evaluate(c->flow.force, s->p.x, t, force));
+    *density = 0;
+    for (int i = 0; i < e->dim; i++)
+        *density +=
+            z.velocity[i] * (force[i] - (u1.velocity[i] - u0.velocity[i]) / k - ns_dot3(u1.gradient[i], u1.velocity));
+    for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {
+        if (term->type != NS_TERM_VOLUME)
+            continue;
+        const bool final = term->when == NS_WHEN_FINAL && step->t1 == c->flow.end_time;
+        NS_TRY(ns_term_density(term, s->p.x, t, &weights));
+        *density += (final ? 1 / k : ns_term_weight(term, step->t0, step->t1)) *
+                    (ns_dot3(weights.velocity, u1.velocity) + weights.pressure * u1.pressure);
+    }
+    return NS_OK;
+}
+
+static bool slivers_matter(const ns_case *c, const sample *s)
+{
+    bool matter = (c->flow.force && !c->flow.force->is_zero) || !s->g->is_zero;
+    for (int i = 0; i < c->goal_count; i++)
+        matter |= c->term[i].type == NS_TERM_VOLUME;
+    return matter && s->gap != 0;
+}
+
+static double dot(int dim, const double *a, const double *b, int i)
+{
+    return a[i * dim] * b[i * dim] + a[i * dim + 1] * b[i * dim + 1] + (dim == 3 ? a[i * dim + 2] * b[i * dim + 2] : 0);
+}
+
+ns_status ns_data_error_add(ns_data_error *e, const ns_data_step *step, double *space, double *time)
+{
+    const int dim = e->dim, n = e->count * dim;
+    const double k = step->t1 - step->t0;
+    *space = *time = 0;
+    if (!e->count)
+        return NS_OK;
+    ns_vector_copy(n, e->lambda, e->lambda_before);
+    ns_factor_solve(e->mass, dim, step->reaction, e->nodal);
+    ns_matrix_apply(&e->traction, dim, e->nodal, e->lambda);
+    if (!e->steps) {
+        NS_TRY(begin(e, step, e->middle));
+        for (int i = 0; i < e->count; i++)
+            *time += k / 2 * e->sample[i].weight * dot(dim, e->lambda, e->middle, i);
+    }
+    ns_vector_copy(n, e->g[1], e->g[0]);
+    ns_vector_copy(n, e->miss[1], e->miss[0]);
+    if (e->unsteady) {
+        NS_TRY(evaluate_data(e, step->t1, e->g[1]));
+        NS_TRY(find_bubble(e, step));
+    }
+    ns_matrix_apply(&e->extended, dim, step->u1, e->miss[1]);
+    ns_vector_combine(n, 1, e->g[1], -1, e->miss[1], e->miss[1]);
+    const double *smooth =
+        step->ends_at_jump && e->steps && !ns_case_stops_at(e->primal->c, step->t0) ? e->lambda_before : e->lambda;
+    for (int i = 0; i < e->count; i++) {
+        const sample *s = &e->sample[i];
+        double density = 0;
+        if (slivers_matter(e->primal->c, s))
+            NS_TRY(sliver(e, step, s, &density));
+        const double share =
+            k * s->weight *
+            ((dot(dim, e->lambda, e->miss[0], i) + dot(dim, e->lambda, e->miss[1], i)) / 2 + s->gap * density);
+        e->cell_error[s->p.cell] += share;
+        *space += share;
+        *time += k * s->weight * dot(dim, smooth, e->bubble, i);
+    }
+    e->steps++;
+    return NS_OK;
+}
+
+ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double *u, double *space)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = e->primal->mesh;
+    const ns_expression *exact = e->primal->c->flow.initial_velocity;
+    ns_rule rule;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? 8 : 6, &rule));
+    *space = 0;
+    for (int cell = 0; exact && exact->varies_in_space && cell < mesh->cell_count; cell++)
+        for (int q = 0; q < rule.count; q++) {
+            ns_point p;
+            ns_density interpolant, dual;
+            double value[3] = {0};
+            ns_cell_point(mesh, cell, rule.lambda[q], &p);
+            NS_TRY(ns_expression_evaluate(exact, p.x, 0, value));
+            ns_evaluate_state(&e->primal->pair, &p, u, &interpolant);
+            ns_evaluate_state(e->dual->pair, &p, z, &dual);
+            const double share = rule.weight[q] * p.measure *
+                                 (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
+            e->cell_error[cell] += share;
+            *space += share;
+        }
+    return NS_OK;
+}

@@ -1,0 +1,94 @@
+#include "ns/loop.h"
+
+#include "ns/vector.h"
+
+#include <math.h>
+
+const char *const ns_verdict_words[][2] = {
+    {"continue", "the run is not finished"},
+    {"converged", "the estimate is within the tolerance"},
+    {"max_levels", "the run reached adapt.max_levels; raise it to go on"},
+    {"max_dofs", "the next mesh would pass adapt.max_dofs; raise it to go on"},
+    {"fixed_step", "the fixed step's error alone exceeds it; lower time.step or set time.adaptive = yes"},
+    {"dual_grows", "the dual grows without bound, as it does in a chaotic flow; shorten flow.end_time"},
+    {"unbounded", "the goal seems unbounded, since it moves the same way on every level; look for a point or a wall "
+                  "of the goal at a corner or at a jump in the data"},
+    {"stalled", "E has stalled under refinement; look for a singular goal, rough data or a tolerance near rounding"},
+};
+
+static double column(const ns_level *l, int level, int which)
+{
+    const double now[NS_PAST_COLUMNS] = {l->series->goal, l->estimate->total[NS_E], (double)l->dofs * l->series->steps,
+                                         l->growth};
+    return level == l->loop->level ? now[which] : l->loop->past[level * NS_PAST_COLUMNS + which];
+}
+
+enum { PATIENCE = 6 }; /* levels */
+
+/* Whether the last levels have brought E no lower than the levels before them, though the work has multiplied. */
+static bool has_stalled(const ns_level *l)
+{
+    const int last = l->loop->level, split = last - PATIENCE;
+    if (split < 2)
+        return false;
+    double before = 0, since = INFINITY;
+    for (int level = split - 2; level <= last; level++)
+        if (level <= split)
+            before = fmax(before, column(l, level, NS_PAST_E));
+        else
+            since = fmin(since, column(l, level, NS_PAST_E));
+    return since > 0.8 * before;
+}
+
+/* Whether the goal has moved one way on each of the last levels, and not ever more slowly. */
+static bool drifts(const ns_level *l)
+{
+    const int last = l->loop->level;
+    const double early = column(l, last - PATIENCE / 2, NS_PAST_GOAL) - column(l, last - PATIENCE, NS_PAST_GOAL);
+    const double late = column(l, last, NS_PAST_GOAL) - column(l, last - PATIENCE / 2, NS_PAST_GOAL);
+    int against = 0;
+    for (int level = last - PATIENCE; level < last; level++)
+        against += (column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * late <= 0;
+    return against <= 1 && early * late > 0 && fabs(late) > 0.6 * fabs(early) && fabs(late) > l->c->adapt.tolerance;
+}
+
+ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
+{
+    const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
+    const int level = l->loop->level;
+    if (total[NS_E] <= tolerance)
+        return NS_VERDICT_CONVERGED;
+    if (!l->c->time.adaptive && total[NS_E_time] > tolerance &&
+        total[NS_E_space] <= (1 - l->c->adapt.time_share) * tolerance)
+        return NS_VERDICT_FIXED_STEP;
+    if (level >= 2 &&
+        fmin(l->growth, fmin(column(l, level - 1, NS_PAST_GROWTH), column(l, level - 2, NS_PAST_GROWTH))) > 1e6)
+        return NS_VERDICT_DUAL_GROWS;
+    if (has_stalled(l))
+        return l->growth > 1e3                                                ? NS_VERDICT_DUAL_GROWS
+               : !l->c->time.adaptive && total[NS_E_time] > total[NS_E_space] ? NS_VERDICT_FIXED_STEP
+               : drifts(l)                                                    ? NS_VERDICT_UNBOUNDED
+                                                                              : NS_VERDICT_STALLED;
+    if (level + 1 >= l->c->adapt.max_levels)
+        return NS_VERDICT_MAX_LEVELS;
+    return NS_MAX(next_dofs, l->dofs) > l->c->adapt.max_dofs ? NS_VERDICT_MAX_DOFS : NS_VERDICT_CONTINUE;
+}
+
+bool ns_level_needs_mesh(const ns_level *l)
+{
+    const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
+    if (l->c->time.control == NS_CONTROL_PAPER)
+        return true;
+    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance)
+        return true;
+    return !l->c->time.adaptive && total[NS_E] > tolerance && total[NS_E_time] < tolerance;
+}
+
+ns_status ns_level_next(ns_pool *pool, const ns_level *l, ns_loop *next)
+{
+    *next = (ns_loop){.level = l->loop->level + 1};
+    NS_NEW(pool, next->past, next->level * NS_PAST_COLUMNS);
+    for (int i = 0; i < next->level * NS_PAST_COLUMNS; i++)
+        next->past[i] = column(l, i / NS_PAST_COLUMNS, i % NS_PAST_COLUMNS);
+    return l->c->time.adaptive ? ns_level_plan(pool, l, &next->plan) : NS_OK;
+}

@@ -1,0 +1,60 @@
+#include "ns/mark.h"
+
+#include "ns/refine.h"
+#include "ns/space.h"
+#include "ns/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct ranked {
+    double indicator;
+    int cell;
+} ranked;
+
+static int largest_first(const void *left, const void *right)
+{
+    const ranked *a = left, *b = right;
+    return a->indicator != b->indicator ? (a->indicator < b->indicator) - (a->indicator > b->indicator)
+                                        : a->cell - b->cell;
+}
+
+ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indicator, int **cuts)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ranked *order;
+    NS_NEW(&scratch, order, cells);
+    for (int cell = 0; cell < cells; cell++)
+        order[cell] = (ranked){indicator[cell], cell};
+    qsort(order, (size_t)cells, sizeof *order, largest_first);
+
+    const bool by_share = c->adapt.marking == NS_MARKING_DORFLER;
+    const double total = ns_vector_sum(cells, indicator);
+    double sum = 0;
+    int count = 0;
+    do
+        sum += order[count++].indicator;
+    while (count < cells && (by_share ? sum < c->adapt.fraction * total : count < c->adapt.fraction * cells - 1e-9));
+
+    /* At a singular corner one bisection gains little, and the cells there stand far above the rest level after level.
+     * Each doubling above the mean of the marked cells, or of the largest tenth, earns one more. */
+    int peers = count;
+    for (; peers < cells / 10; peers++)
+        sum += order[peers].indicator;
+    NS_NEW(pool, *cuts, cells);
+    for (int i = 0; i < count; i++) {
+        const double excess = sum > 0 ? order[i].indicator * peers / sum : 1;
+        (*cuts)[order[i].cell] = (int)fmin(1 + log2(fmax(excess / 2, 1)), c->adapt.max_cuts);
+    }
+    return NS_OK;
+}
+
+ns_status ns_marks_foresee(const ns_level *level, const ns_mesh *mesh, const int *cuts, int *dofs)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_mesh next = *mesh;
+    if (ns_level_verdict(level, 0) != NS_VERDICT_CONVERGED && ns_level_needs_mesh(level))
+        NS_TRY(ns_mesh_refine(&scratch, mesh, (ns_refinement)level->c->adapt.refinement, cuts, &next));
+    *dofs = ns_pair_size(&next, 2);
+    return NS_OK;
+}

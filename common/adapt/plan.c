@@ -1,0 +1,115 @@
+/* The next level's steps. A step of length k is taken to leave an error proportional to k^(order + 1). */
+#include "ns/loop.h"
+
+#include "ns/scheme.h"
+
+#include <math.h>
+
+static const double most_shrinking = 1.0 / 16, most_growth = 2;
+static const double steepest = 0.15; /* dk/dt */
+
+/* The factor by which the steps' error should change. It aims a little below its share of the tolerance, but does not
+ * run far ahead of the mesh's error. Steps grow only on `cautious`, a figure that chance has not lowered. */
+static double error_factor(const ns_level *l, double error, double cautious)
+{
+    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = 0.7 * allowed;
+    if (error <= allowed)
+        return cautious > 0 ? fmax(1, 0.5 * aim / cautious) : INFINITY;
+    const double balanced = 0.3 * l->estimate->total[NS_E_space] * share / (1 - share);
+    return fmax(fmin(fmax(aim, balanced) / error, 0.8), 0.05);
+}
+
+/* The paper's tol_k. Since |||R||| is itself proportional to k, it goes with the square of the step. */
+static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
+{
+    const ns_series *s = l->series;
+    const bool by_paper = l->c->time.control == NS_CONTROL_PAPER;
+    const double error = l->estimate->total[by_paper ? NS_E_k : NS_E_time];
+    const double factor = pow(error_factor(l, error, error), 1.0 / (by_paper ? 2 : ns_scheme_of(l->c)->order));
+    const double ratio = fmin(fmax(factor, 0.25), sqrt(most_growth));
+    double logarithm = 0;
+    for (int n = 1; n <= s->steps; n++)
+        logarithm += log(fmax(ns_series_step(s, n) * s->residual[n], 1e-300)) / s->steps;
+    plan->tolerance = ratio * ratio * exp(logarithm);
+    plan->first *= fmin(ratio, 1);
+}
+
+/* weight[n]: each step's error, raised to what the mean density around it would give. Errors that change sign with the
+ * flow must not earn long steps at their zeros. */
+static ns_status smooth_errors(const ns_level *l, int order, double *weight)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_series *s = l->series;
+    const double *error = l->estimate->step[NS_STEP_TIME], reach = l->c->flow.end_time / 25;
+    double *sum; /* of the steps that would leave equal errors, per unit of time */
+    NS_NEW(&scratch, sum, s->steps + 1);
+    for (int n = 1; n <= s->steps; n++)
+        sum[n] = sum[n - 1] + pow(fabs(error[n - 1]), 1.0 / (order + 1));
+    for (int n = 1, first = 0, last = 1; n <= s->steps; n++) {
+        while (s->time[first + 1] < s->time[n - 1] - reach)
+            first++;
+        while (last < n || (last < s->steps && s->time[last] < s->time[n] + reach))
+            last++;
+        const double density = (sum[last] - sum[first]) / (s->time[last] - s->time[first]);
+        weight[n - 1] = fmax(fabs(error[n - 1]), pow(density * ns_series_step(s, n), order + 1));
+    }
+    return NS_OK;
+}
+
+/* Sizes that would leave the error `level` on every step; returns the predicted total. */
+static double equalise(const ns_series *s, int order, const double *weight, double level, double *size)
+{
+    double total = 0;
+    for (int n = 1; n <= s->steps; n++) {
+        const double ideal = weight[n - 1] > 0 ? pow(level / weight[n - 1], 1.0 / (order + 1)) : most_growth;
+        const double ratio = fmin(fmax(ideal, most_shrinking), most_growth);
+        size[n - 1] = ratio * ns_series_step(s, n);
+        total += weight[n - 1] * pow(ratio, order);
+    }
+    return total;
+}
+
+static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan *plan)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_series *s = l->series;
+    const int order = ns_scheme_of(l->c)->order, steps = s->steps;
+    double *weight, total = 0, largest = 1e-300, unsigned_error = 0;
+    NS_NEW(&scratch, weight, steps);
+    NS_TRY(smooth_errors(l, order, weight));
+    for (int n = 0; n < steps; n++) {
+        total += weight[n], largest = fmax(largest, weight[n]);
+        unsigned_error += fabs(l->estimate->step[NS_STEP_TIME][n]);
+    }
+    const double error = l->estimate->total[NS_E_time],
+                 factor = error_factor(l, error, fmax(error, unsigned_error / 2));
+    plan->count = steps;
+    NS_NEW(pool, plan->until, steps);
+    NS_NEW(pool, plan->size, steps);
+    double low = log(largest) - 50, high = log(largest) + 5;
+    for (int iteration = 0; iteration < 30; iteration++)
+        *(equalise(s, order, weight, exp((low + high) / 2), plan->size) > factor * total ? &high : &low) =
+            (low + high) / 2;
+    for (int n = 0; n < steps; n++) {
+        plan->until[n] = s->time[n + 1];
+        /* With the error within its share no step shrinks, and one that was cut to land on a time says nothing. */
+        const double k = ns_series_step(s, n + 1);
+        plan->size[n] = factor < 1 ? plan->size[n] : factor == 1 ? k : fmax(plan->size[n], k);
+    }
+    for (int n = 1; n < steps; n++)
+        if (ns_case_stops_at(l->c, s->time[NS_MIN(n + 2, steps)]) || ns_case_stops_at(l->c, s->time[n + 1]))
+            plan->size[n] = fmax(plan->size[n], fmin(plan->size[n - 1], 2 * plan->size[n]));
+    for (int n = steps - 2; factor != 1 && n >= 0; n--)
+        plan->size[n] = fmin(plan->size[n], plan->size[n + 1] + steepest * ns_series_step(s, n + 1));
+    plan->first = fmin(plan->first, plan->size[0]);
+    return NS_OK;
+}
+
+ns_status ns_level_plan(ns_pool *pool, const ns_level *l, ns_step_plan *plan)
+{
+    *plan = (ns_step_plan){.first = l->series->smallest_step};
+    if (l->c->time.control == NS_CONTROL_WEIGHTED)
+        return plan_by_weights(pool, l, plan);
+    plan_by_residual(l, plan);
+    return NS_OK;
+}

@@ -1,0 +1,20 @@
+/* From the signed sums over all steps to the bounds and the indicators. */
+#ifndef NS_TOTALS_H
+#define NS_TOTALS_H
+
+#include "ns/estimate.h"
+
+/* Beyond the per-step columns, what a finer mesh would reduce of eta_c and eta_d. */
+typedef struct ns_mesh_shares {
+    double pinned, data;
+    double goal_in_time;   /* the error of the goal's own quadrature in time */
+    double *vertex_pinned; /* [vertices] */
+    double *vertex_data;   /* [vertices] */
+    double *cell_data;     /* [cells] */
+} ns_mesh_shares;
+
+/* Needs the estimate's steps, and its parts or vertices. Fills in its totals and indicators. */
+ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const ns_mesh_shares *shares,
+                            ns_estimate *estimate);
+
+#endif

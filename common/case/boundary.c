@@ -1,0 +1,279 @@
+#include "ns/boundary.h"
+
+#include "ns/fit.h"
+#include "ns/geometry.h"
+#include "ns/quadrature.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* Selections are made among the roots, so that they are the same on every level. */
+
+/* 3 for the name itself, 2 for the number, 1 for the name in another letter case, or 0. */
+static int likeness(const ns_group *group, const char *name)
+{
+    char *end;
+    const long number = strtol(name, &end, 10);
+    if (!name[0])
+        return 0;
+    return !strcmp(group->name, name) ? 3 : !*end && number == group->tag ? 2 : !strcasecmp(group->name, name);
+}
+
+static ns_status add_groups(const ns_labels *labels, const char *name, bool *chosen, bool *found)
+{
+    int best = 1, roots = 0, interior = 0;
+    for (int g = 0; g < labels->group_count; g++)
+        best = NS_MAX(best, likeness(&labels->group[g], name));
+    *found = false;
+    for (const ns_group *g = labels->group; g < labels->group + labels->group_count; g++) {
+        if (likeness(g, name) != best)
+            continue;
+        *found = true;
+        roots += g->root_count;
+        interior |= g->interior;
+        for (int i = 0; i < g->root_count; i++)
+            chosen[g->root[i]] = true;
+    }
+    if (interior)
+        return ns_fail("\"%s\" lies %sinside the domain of %s, and a boundary cannot be interior; if a solid is meshed "
+                       "too, name the fluid in mesh.domain",
+                       name, roots ? "partly " : "", labels->source);
+    if (*found && !roots)
+        return ns_fail("the group \"%s\" in %s is empty, or does not touch the domain; check what it lists", name,
+                       labels->source);
+    return NS_OK;
+}
+
+static ns_status unknown_name(const ns_labels *labels, const char *name)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_words names = {0};
+    for (const ns_group *g = labels->group; g < labels->group + labels->group_count; g++) {
+        const char *known = g->name;
+        if (!known[0])
+            NS_TRY(ns_format(&scratch, &known, "%d", g->tag));
+        NS_TRY(ns_words_add(&scratch, &names, known));
+    }
+    const char *all = NULL;
+    NS_TRY(ns_join(&scratch, &names, ", ", &all));
+    return ns_fail("no boundary named \"%s\" in %s; it has%s%s", name, labels->source,
+                   names.count ? ": " : " no groups, so pick facets with \"where\"", all);
+}
+
+static ns_status keep_where(const ns_labels *labels, const ns_expression *where, bool *chosen)
+{
+    if (!where)
+        return NS_OK;
+    if (where->varies_in_time)
+        return ns_fail("%s: \"where\" cannot depend on t", where->entry->place);
+    bool any = false;
+    for (int root = 0; root < labels->root_count; root++) {
+        double holds = 0;
+        if (chosen[root])
+            NS_TRY(ns_expression_evaluate(where, labels->centre[root], 0, &holds));
+        chosen[root] = holds != 0;
+        any |= chosen[root];
+    }
+    return any ? NS_OK
+               : ns_fail("%s: where = %.80s holds at the centre of no facet of this boundary; allow for rounding, "
+                         "as in x > 4 - 1e-9",
+                         where->entry->place, where->entry->value);
+}
+
+static bool lists(const ns_words *names, const char *name)
+{
+    for (int i = 0; i < names->count; i++)
+        if (!strcasecmp(names->word[i], name))
+            return true;
+    return false;
+}
+
+/* `holder` says which roots other sections have. With `where`, a name that the mesh lacks is only a label. */
+static ns_status select_roots(const ns_labels *labels, const ns_condition *b, const int *holder, bool *chosen)
+{
+    bool everywhere = !b->names.count;
+    memset(chosen, 0, (size_t)labels->root_count * sizeof *chosen);
+    for (int i = 0; i < b->names.count; i++) {
+        bool found = !strcmp(b->names.word[i], "*");
+        for (int root = 0; found && root < labels->root_count; root++)
+            chosen[root] |= holder[root] < 0;
+        if (!found)
+            NS_TRY(ns_at(add_groups(labels, b->names.word[i], chosen, &found), b->section->place));
+        if (!found && !(b->where && b->names.count == 1))
+            return ns_at(unknown_name(labels, b->names.word[i]), b->section->place);
+        everywhere |= !found;
+    }
+    for (int root = 0; everywhere && root < labels->root_count; root++)
+        chosen[root] = true;
+    return keep_where(labels, b->where, chosen);
+}
+
+static ns_status check_covered(const ns_boundary *b)
+{
+    const ns_mesh *mesh = b->mesh;
+    int count = 0, example = 0;
+    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    for (int f = 0; f < mesh->facet_count; f++) {
+        if (b->condition[f] >= 0)
+            continue;
+        int v[3] = {0};
+        ns_side_vertices(mesh, mesh->facet_side[f], v);
+        for (int i = 0; i < 3 * mesh->dim; i++)
+            low[i % 3] = fmin(low[i % 3], mesh->x[v[i / 3]][i % 3]),
+                    high[i % 3] = fmax(high[i % 3], mesh->x[v[i / 3]][i % 3]);
+        count++, example = mesh->facet_root[f];
+    }
+    if (!count)
+        return NS_OK;
+    const char *group = "";
+    for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++)
+        for (int i = 0; i < g->root_count; i++)
+            group = g->root[i] == example ? g->name : group;
+    return ns_fail("%s: %d boundary facet%s of %s between %s and %s %s uncovered%s%s%s; add a [boundary] section for "
+                   "them, by name, by \"where\" or as [boundary *]",
+                   b->c->source.name, count, count == 1 ? "" : "s", mesh->labels.source,
+                   ns_place_text(mesh->dim, low).text, ns_place_text(mesh->dim, high).text, count == 1 ? "is" : "are",
+                   group[0] ? ", among them \"" : "", group, group[0] ? "\"" : "");
+}
+
+/* One constant of the pressure is fixed by its mean. A second closed piece would have another. */
+static ns_status check_pieces(const ns_boundary *b)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = b->mesh;
+    int *piece, count = 0;
+    bool *open;
+    NS_NEW(&scratch, piece, mesh->cell_count);
+    NS_TRY(ns_mesh_pieces(mesh, piece, &count));
+    NS_NEW(&scratch, open, count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        open[piece[ns_facet_cell(mesh, f)]] |= b->open[f];
+    for (int cell = 0; count > 1 && cell < mesh->cell_count; cell++)
+        if (!open[piece[cell]])
+            return ns_fail(
+                "%s: the mesh is in %d separate pieces, and the one at %s is closed; keep only the fluid with "
+                "mesh.domain, or join them in the geometry (Coherence or BooleanFragments)",
+                mesh->labels.source, count, ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, cell)[0]]).text);
+    return NS_OK;
+}
+
+static ns_status check_components(const ns_case *c, int dim)
+{
+    NS_TRY(ns_expression_require(c->flow.force, dim));
+    NS_TRY(ns_expression_require(c->flow.initial_velocity, dim));
+    for (int i = 0; i < c->condition_count; i++)
+        NS_TRY(ns_expression_require(c->condition[i].velocity, dim));
+    for (const ns_term *t = c->term; t < c->term + c->term_count; t++) {
+        NS_TRY(ns_expression_require(t->direction, dim));
+        NS_TRY(ns_expression_require(t->velocity, dim));
+        NS_TRY(ns_expression_require(t->at, dim));
+    }
+    return NS_OK;
+}
+
+ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mesh, ns_boundary *boundary)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const int roots = mesh->labels.root_count;
+    NS_TRY(check_components(c, mesh->dim));
+    int *holder;
+    bool *chosen;
+    NS_NEW(&scratch, holder, roots);
+    NS_NEW(&scratch, chosen, roots);
+    memset(holder, -1, (size_t)roots * sizeof *holder);
+    for (int rest = 0; rest < 2; rest++)
+        for (int i = 0; i < c->condition_count; i++) {
+            if (lists(&c->condition[i].names, "*") != rest)
+                continue;
+            NS_TRY(select_roots(&mesh->labels, &c->condition[i], holder, chosen));
+            for (int root = 0; root < roots; root++)
+                holder[root] = chosen[root] ? NS_MAX(holder[root], i) : holder[root];
+        }
+    *boundary = (ns_boundary){.c = c, .mesh = mesh, .closed = true};
+    NS_NEW(pool, boundary->condition, mesh->facet_count);
+    NS_NEW(pool, boundary->open, mesh->facet_count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        boundary->condition[f] = holder[mesh->facet_root[f]];
+    NS_TRY(check_covered(boundary));
+    for (int f = 0; f < mesh->facet_count; f++) {
+        boundary->open[f] = ns_boundary_at(boundary, f)->pressure && !ns_boundary_at(boundary, f)->velocity;
+        boundary->closed &= !boundary->open[f];
+    }
+    return check_pieces(boundary);
+}
+
+/* A term names a group, or else a [boundary] section's label. */
+static ns_status add_named(const ns_boundary *b, const char *name, bool *chosen)
+{
+    bool found = false;
+    NS_TRY(add_groups(&b->mesh->labels, name, chosen, &found));
+    if (found)
+        return NS_OK;
+    for (int f = 0; f < b->mesh->facet_count; f++)
+        if (lists(&ns_boundary_at(b, f)->names, name))
+            found = chosen[b->mesh->facet_root[f]] = true;
+    return found ? NS_OK : unknown_name(&b->mesh->labels, name);
+}
+
+ns_status ns_boundary_of_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **chosen)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = boundary->mesh;
+    bool *root;
+    ns_words names = {0};
+    NS_NEW(&scratch, root, mesh->labels.root_count);
+    memset(root, !term->boundary, (size_t)mesh->labels.root_count * sizeof *root);
+    if (term->boundary) {
+        NS_TRY(ns_split(&scratch, term->boundary->value, ',', &names));
+        for (int i = 0; i < names.count; i++)
+            NS_TRY(ns_at(add_named(boundary, names.word[i], root), term->boundary->place));
+    }
+    NS_TRY(keep_where(&mesh->labels, term->where, root));
+    NS_NEW(pool, *chosen, mesh->facet_count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        (*chosen)[f] = root[mesh->facet_root[f]];
+    return NS_OK;
+}
+
+/* Adds a facet's integrals of g.n, |g.n| and |g|. */
+static ns_status add_flux(const ns_boundary *b, int facet, const ns_rule *rule, double t, double sum[3])
+{
+    for (int q = 0; q < rule->count; q++) {
+        ns_point p;
+        double g[3] = {0};
+        ns_side_point(b->mesh, b->mesh->facet_side[facet], rule->lambda[q], &p);
+        NS_TRY(ns_expression_evaluate(ns_boundary_at(b, facet)->velocity, p.x, t, g));
+        const double w = rule->weight[q] * p.measure;
+        sum[0] += w * ns_dot3(g, p.normal);
+        sum[1] += w * fabs(ns_dot3(g, p.normal));
+        sum[2] += w * sqrt(ns_dot3(g, g));
+    }
+    return NS_OK;
+}
+
+ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatch)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_rule coarse, fine;
+    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 5, &coarse));
+    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 10, &fine));
+    double sum[3] = {0}, doubt = 0;
+    for (int f = 0; b->closed && f < b->mesh->facet_count; f++) {
+        if (!ns_boundary_at(b, f)->velocity || ns_boundary_at(b, f)->velocity->is_zero)
+            continue;
+        double rough[3] = {sum[0]};
+        NS_TRY(add_flux(b, f, &coarse, t, rough));
+        NS_TRY(add_flux(b, f, &fine, t, sum));
+        doubt += 3 * fabs(sum[0] - rough[0]);
+    }
+    const double excess = fabs(sum[0]) - doubt - 1e-4 * sum[2];
+    *mismatch = excess > 0 ? excess / sum[1] : 0;
+    if (*mismatch > 0.01)
+        return ns_fail(
+            "%s: the domain is closed, but its velocity data give a net %s of %.4g at t = %g; balance them, or "
+            "make an outlet open by giving it only a pressure",
+            b->c->source.name, sum[0] < 0 ? "inflow" : "outflow", fabs(sum[0]), t);
+    return NS_OK;
+}

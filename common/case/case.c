@@ -1,0 +1,201 @@
+#include "schema.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Times closer than this share of the end time are one. */
+static const double same_time = 1e-11;
+
+static const ns_section *only_section(const ns_settings *settings, const char *kind)
+{
+    for (int i = 0; i < settings->count; i++)
+        if (!strcmp(settings->section[i].kind, kind))
+            return &settings->section[i];
+    return NULL;
+}
+
+static ns_status check_header(ns_pool *pool, const ns_section *section)
+{
+    const ns_schema *schema = ns_schema_find(section->kind);
+    if (schema && !schema->labelled && section->label[0])
+        return ns_fail("%s: [%s] takes no name; remove \"%s\"", section->place, section->kind, section->label);
+    if (schema)
+        return NS_OK;
+    ns_words kinds = {0};
+    for (schema = ns_schemas; schema->kind; schema++)
+        NS_TRY(ns_words_add(pool, &kinds, schema->kind));
+    const char *advice = NULL;
+    NS_TRY(ns_suggest(pool, section->kind, &kinds, "the sections are", &advice));
+    return ns_fail("%s: unknown section [%.60s]%s", section->place, section->kind, advice);
+}
+
+static ns_status read_condition(ns_pool *pool, const ns_case *c, const ns_section *section, ns_condition *b)
+{
+    b->section = section;
+    NS_TRY(ns_schema_read(pool, ns_schema_find("boundary"), section, NULL, &c->constants, b));
+    if (section->label[0])
+        NS_TRY(ns_split(pool, section->label, ',', &b->names));
+    else if (!b->where)
+        return ns_fail("%s: [boundary] needs a name from the mesh, or the key \"where\"", section->place);
+    if (b->slip ? b->velocity || b->pressure : !b->velocity && !b->pressure)
+        return ns_fail(
+            "%s: a boundary takes velocity (a wall or an inflow), pressure (open), both, or slip = yes alone",
+            section->place);
+    if (b->backflow && (b->velocity || b->slip))
+        return ns_fail("%s: backflow is for open boundaries, which have only a pressure; remove it", section->place);
+    NS_TRY(ns_expression_require(b->where, 1));
+    return ns_expression_require(b->pressure, 1);
+}
+
+static ns_status check_term_keys(const ns_term *t)
+{
+    static const char *const type[] = {"force", "flux", "volume", "point"};
+    const bool on_boundary = t->type == NS_TERM_FORCE || t->type == NS_TERM_FLUX;
+    const struct {
+        const char *key;
+        bool allowed, missing;
+    } rules[] = {
+        {"boundary", on_boundary, !t->boundary && !t->where},
+        {"where", on_boundary, false},
+        {"direction", t->type == NS_TERM_FORCE, !t->direction},
+        {"evaluation", t->type == NS_TERM_FORCE, false},
+        {"at", t->type == NS_TERM_POINT, !t->at},
+        {"velocity", !on_boundary, !t->velocity && !t->pressure},
+        {"pressure", !on_boundary, false},
+        {"from", t->when != NS_WHEN_FINAL, false},
+        {"to", t->when != NS_WHEN_FINAL, false},
+    };
+    for (int i = 0; i < NS_COUNT(rules); i++) {
+        const ns_entry *entry = ns_section_find(t->section, rules[i].key);
+        if (entry && entry->value[0] && !rules[i].allowed)
+            return ns_fail("%s: a %s%s term takes no \"%s\"; remove it", entry->place,
+                           t->when == NS_WHEN_FINAL ? "final " : "", type[t->type], rules[i].key);
+        if (rules[i].allowed && rules[i].missing)
+            return ns_fail("%s: a %s term needs \"%s\"%s; add it", t->section->place, type[t->type], rules[i].key,
+                           !strcmp(rules[i].key, "velocity") ? " or \"pressure\" as its weight" : "");
+    }
+    return NS_OK;
+}
+
+static ns_status read_term(ns_pool *pool, const ns_case *c, const ns_section *section, ns_term *t)
+{
+    const double end = c->flow.end_time;
+    const bool is_goal = !strcmp(section->kind, "goal");
+    *t = (ns_term){.section = section, .to = end};
+    NS_TRY(ns_trim(pool, section->label, (ptrdiff_t)strlen(section->label), &t->name));
+    t->name = t->name[0] ? t->name : section->kind;
+    NS_TRY(ns_schema_read(pool, ns_schema_find(section->kind), section, NULL, &c->constants, t));
+    NS_TRY(check_term_keys(t));
+    NS_TRY(ns_expression_require(t->where, 1));
+    NS_TRY(ns_expression_require(t->pressure, 1));
+    if (is_goal && t->when == NS_WHEN_FINAL && (t->type == NS_TERM_FORCE || (t->pressure && !t->pressure->is_zero)))
+        return ns_fail("%s: when = final takes only values of the velocity; for a force or a pressure use when = mean "
+                       "over a last window, such as from = %g",
+                       ns_section_find(section, "when")->place, 0.95 * end);
+    if (is_goal && (t->from < 0 || t->to > end * (1 + same_time) || t->to - t->from < 100 * same_time * end))
+        return ns_fail("%s: the window from %g to %g must be a part of the time from 0 to end_time = %g",
+                       section->place, t->from, t->to, end);
+    if (t->at && (t->at->varies_in_space || t->at->varies_in_time))
+        return ns_fail("%s: \"at\" must be a fixed point, without x, y, z or t", t->at->entry->place);
+    if (t->evaluation == NS_EVALUATION_RESIDUAL && t->direction->varies_in_time)
+        return ns_fail("%s: with evaluation = residual the direction cannot depend on t; use evaluation = surface",
+                       t->direction->entry->place);
+    return NS_OK;
+}
+
+static ns_status read_lists(ns_pool *pool, ns_case *c)
+{
+    const ns_section *first = c->settings.section, *end = first + c->settings.count;
+    NS_NEW(pool, c->condition, c->settings.count);
+    NS_NEW(pool, c->term, c->settings.count);
+    for (const ns_section *s = first; s < end; s++)
+        if (!strcmp(s->kind, "boundary"))
+            NS_TRY(read_condition(pool, c, s, &c->condition[c->condition_count++]));
+    for (const ns_section *s = first; s < end; s++)
+        if (!strcmp(s->kind, "goal"))
+            NS_TRY(read_term(pool, c, s, &c->term[c->term_count++]));
+    c->goal_count = c->term_count;
+    for (const ns_section *s = first; s < end; s++)
+        if (!strcmp(s->kind, "monitor"))
+            NS_TRY(read_term(pool, c, s, &c->term[c->term_count++]));
+    return NS_OK;
+}
+
+ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
+{
+    *c = (ns_case){.source = *source};
+    NS_TRY(ns_settings_parse(pool, source, &c->settings));
+    for (int i = 0; i < c->settings.count; i++)
+        NS_TRY(check_header(pool, &c->settings.section[i]));
+    NS_TRY(ns_constants_create(pool, only_section(&c->settings, "constants"), &c->constants));
+    c->mesh.parameters = only_section(&c->settings, "parameters");
+    for (const ns_schema *schema = ns_schemas; schema->kind; schema++)
+        if (schema->keys && !schema->labelled)
+            NS_TRY(
+                ns_schema_read(pool, schema, only_section(&c->settings, schema->kind), source->name, &c->constants, c));
+    NS_TRY(ns_expression_require(c->flow.initial_pressure, 1));
+    if (c->time.step == 0)
+        c->time.step = c->flow.end_time / 100;
+    if (c->time.max_step == 0)
+        c->time.max_step = fmax(c->time.step, c->flow.end_time / 20);
+    if (c->flow.end_time / fmin(c->time.step, c->time.max_step) > c->time.max_steps + 0.5 && !c->time.adaptive)
+        return ns_fail(
+            "%s: a step of %g takes %.3g steps, more than time.max_steps = %d; use a larger step or raise that limit",
+            source->name, c->time.step, c->flow.end_time / c->time.step, c->time.max_steps);
+    return read_lists(pool, c);
+}
+
+const ns_entry *ns_case_late_change(const ns_case *c, int known, ns_stage used, ns_stage *stage)
+{
+    for (const ns_section *s = c->settings.section; s < c->settings.section + c->settings.count; s++)
+        for (const ns_entry *e = s->entry; e < s->entry + s->count; e++) {
+            const ns_schema *schema = ns_schema_find(s->kind);
+            const ns_key *key = ns_schema_key(schema, e->key);
+            const bool is_default = !e->before && key && key->fallback && !strcmp(key->fallback, e->value);
+            *stage = key ? key->stage : schema->stage;
+            if (e->override > known && *stage <= used && *stage != NS_STAGE_MARKS && !is_default)
+                return e;
+        }
+    return NULL;
+}
+
+uint64_t ns_case_fingerprint(const ns_case *c)
+{
+    uint64_t total = 0;
+    int place = 0; /* the order of boundaries and terms matters */
+    for (const ns_section *s = c->settings.section; s < c->settings.section + c->settings.count; s++) {
+        const uint64_t header =
+            ns_hash_text(ns_hash_text(ns_schema_find(s->kind)->labelled ? (uint64_t)++place : 0, s->kind), s->label);
+        for (const ns_entry *e = s->entry; e < s->entry + s->count; e++)
+            if (strcmp(s->kind, "adapt") != 0 ||
+                (e != ns_section_find(s, "max_levels") && e != ns_section_find(s, "max_dofs")))
+                total += ns_hash_text(ns_hash_text(header, e->key), e->value);
+    }
+    return total;
+}
+
+double ns_term_weight(const ns_term *term, double t0, double t1)
+{
+    const double middle = (t0 + t1) / 2;
+    if (term->when == NS_WHEN_FINAL || middle < term->from || middle > term->to)
+        return 0;
+    return term->when == NS_WHEN_MEAN ? 1 / (term->to - term->from) : 1;
+}
+
+double ns_case_next_stop(const ns_case *c, double t)
+{
+    const double margin = same_time * c->flow.end_time;
+    double stop = c->flow.end_time;
+    for (int i = 0; i < 2 * c->goal_count; i++) {
+        const double end = i % 2 ? c->term[i / 2].to : c->term[i / 2].from;
+        if (end > t + margin && end < stop - margin)
+            stop = end;
+    }
+    return stop;
+}
+
+bool ns_case_stops_at(const ns_case *c, double t)
+{
+    const double margin = 2 * same_time * c->flow.end_time;
+    return ns_case_next_stop(c, t - margin) <= t + margin;
+}

@@ -1,0 +1,200 @@
+#include "schema.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#define IN_CASE(section, key, kind) .name = #key, .type = NS_KEY_##kind, .offset = offsetof(ns_case, section.key)
+#define IN(record, key, kind)                                                                                          \
+    .name = #key, .type = NS_KEY_##kind, .offset = offsetof(record, key), .stage = NS_STAGE_PRIMAL
+#define PRIMAL .stage = NS_STAGE_PRIMAL
+#define LOOP .stage = NS_STAGE_MARKS
+
+static const ns_key mesh_keys[] = {
+    {IN_CASE(mesh, file, ENTRY), .fallback = ""},
+    {IN_CASE(mesh, domain, ENTRY)},
+    {IN_CASE(mesh, size_factor, POSITIVE), .fallback = "1"},
+    {IN_CASE(mesh, scale, POSITIVE), .fallback = "1"},
+    {IN_CASE(mesh, curved, SWITCH), .fallback = "yes"},
+    {0},
+};
+
+static const ns_key flow_keys[] = {
+    {IN_CASE(flow, viscosity, POSITIVE), PRIMAL, .fallback = ""},
+    {IN_CASE(flow, end_time, POSITIVE), PRIMAL, .fallback = ""},
+    {IN_CASE(flow, force, EXPRESSION), PRIMAL},
+    {IN_CASE(flow, initial_velocity, EXPRESSION), PRIMAL},
+    {IN_CASE(flow, initial_pressure, EXPRESSION), PRIMAL},
+    {0},
+};
+
+static const ns_key time_keys[] = {
+    {IN_CASE(time, scheme, CHOICE), PRIMAL, .fallback = "ipcs", .choices = "ipcs,rotational"},
+    {IN_CASE(time, step, POSITIVE), PRIMAL},
+    {IN_CASE(time, adaptive, SWITCH), PRIMAL, .fallback = "yes"},
+    {IN_CASE(time, control, CHOICE), PRIMAL, .fallback = "weighted", .choices = "weighted,residual,paper"},
+    {IN_CASE(time, max_step, POSITIVE), PRIMAL},
+    {IN_CASE(time, cfl, POSITIVE), PRIMAL, .fallback = "0.25"},
+    {IN_CASE(time, max_steps, COUNT), PRIMAL, .fallback = "1000000", .most = NS_MAX_STEPS},
+    {0},
+};
+
+static const ns_key adapt_keys[] = {
+    {IN_CASE(adapt, tolerance, POSITIVE), LOOP, .fallback = "1e-3"},
+    {IN_CASE(adapt, marking, CHOICE), LOOP, .fallback = "fraction", .choices = "fraction,dorfler"},
+    {IN_CASE(adapt, fraction, POSITIVE), LOOP, .fallback = "0.3", .most = 1},
+    {IN_CASE(adapt, refinement, CHOICE), LOOP, .fallback = "bisection", .choices = "bisection,regular,uniform"},
+    {IN_CASE(adapt, max_cuts, COUNT), LOOP, .fallback = "4", .most = 12},
+    {IN_CASE(adapt, time_share, POSITIVE), LOOP, .fallback = "0.3", .most = 0.99},
+    {IN_CASE(adapt, max_levels, COUNT), LOOP, .fallback = "30", .most = 100},
+    {IN_CASE(adapt, max_dofs, COUNT), LOOP, .fallback = "2000000", .most = 1e9},
+    {IN_CASE(adapt, dual, CHOICE), .stage = NS_STAGE_DUAL, .fallback = "extrapolated",
+     .choices = "extrapolated,enriched"},
+    {0},
+};
+
+static const ns_key solver_keys[] = {
+    {IN_CASE(solver, method, CHOICE), LOOP, .fallback = "auto", .choices = "auto,direct,iterative"},
+    {IN_CASE(solver, tolerance, POSITIVE), LOOP, .fallback = "1e-3", .most = 0.1},
+    {0},
+};
+
+static const ns_key boundary_keys[] = {
+    {IN(ns_condition, velocity, EXPRESSION)},
+    {IN(ns_condition, pressure, EXPRESSION)},
+    {IN(ns_condition, slip, SWITCH), .fallback = "no"},
+    {IN(ns_condition, backflow, SWITCH), .fallback = "no"},
+    {IN(ns_condition, where, EXPRESSION)},
+    {0},
+};
+
+static const ns_key term_keys[] = {
+    {IN(ns_term, type, CHOICE), .fallback = "", .choices = "force,flux,volume,point"},
+    {IN(ns_term, boundary, ENTRY)},
+    {IN(ns_term, where, EXPRESSION)},
+    {IN(ns_term, direction, EXPRESSION)},
+    {IN(ns_term, evaluation, CHOICE), .fallback = "surface", .choices = "surface,residual"},
+    {IN(ns_term, velocity, EXPRESSION)},
+    {IN(ns_term, pressure, EXPRESSION)},
+    {IN(ns_term, at, EXPRESSION)},
+    {IN(ns_term, when, CHOICE), .fallback = "integral", .choices = "integral,mean,final"},
+    {IN(ns_term, from, NUMBER), .fallback = "0"},
+    {IN(ns_term, to, NUMBER)},
+    {IN(ns_term, scale, NUMBER), .fallback = "1"},
+    {0},
+};
+
+const ns_schema ns_schemas[] = {
+    {.kind = "mesh", .keys = mesh_keys},
+    {.kind = "flow", .keys = flow_keys},
+    {.kind = "time", .keys = time_keys},
+    {.kind = "adapt", .keys = adapt_keys},
+    {.kind = "solver", .keys = solver_keys},
+    {.kind = "boundary", .keys = boundary_keys, .labelled = true},
+    {.kind = "goal", .keys = term_keys, .labelled = true},
+    {.kind = "monitor", .keys = term_keys, .labelled = true},
+    {.kind = "constants", PRIMAL},
+    {.kind = "parameters"},
+    {0},
+};
+
+const ns_schema *ns_schema_find(const char *kind)
+{
+    for (const ns_schema *schema = ns_schemas; schema->kind; schema++)
+        if (!strcmp(schema->kind, kind))
+            return schema;
+    return NULL;
+}
+
+const ns_key *ns_schema_key(const ns_schema *schema, const char *name)
+{
+    for (const ns_key *key = schema->keys; key && key->name; key++)
+        if (!strcasecmp(key->name, name))
+            return key;
+    return NULL;
+}
+
+static ns_status read_choice(const ns_entry *entry, const char *choices, int *choice)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_words words;
+    NS_TRY(ns_split(&scratch, choices, ',', &words));
+    for (*choice = 0; *choice < words.count; ++*choice)
+        if (!strcasecmp(words.word[*choice], entry->value))
+            return NS_OK;
+    const char *advice = NULL;
+    NS_TRY(ns_suggest(&scratch, entry->value, &words, "it is one of", &advice));
+    return ns_fail("%s: %s cannot be \"%.60s\"%s", entry->place, entry->key, entry->value, advice);
+}
+
+static ns_status read_number(const ns_key *key, const ns_entry *entry, const ns_constants *constants, void *field)
+{
+    double value = 0;
+    NS_TRY(ns_number(entry, constants, &value));
+    if (key->type != NS_KEY_NUMBER && value <= 0)
+        return ns_fail("%s: %s is %g, and must be above zero", entry->place, entry->key, value);
+    if (key->most > 0 && value > key->most)
+        return ns_fail("%s: %s is %g, and must be at most %g", entry->place, entry->key, value, key->most);
+    if (key->type == NS_KEY_COUNT && value != floor(value))
+        return ns_fail("%s: %s is %g, and must be a whole number", entry->place, entry->key, value);
+    if (key->type == NS_KEY_COUNT)
+        *(int *)field = (int)value;
+    else
+        *(double *)field = value;
+    return NS_OK;
+}
+
+static ns_status read_value(ns_pool *pool, const ns_key *key, const ns_entry *entry, const ns_constants *constants,
+                            void *field)
+{
+    switch (key->type) {
+    case NS_KEY_ENTRY:
+        *(const ns_entry **)field = entry;
+        return NS_OK;
+    case NS_KEY_EXPRESSION:
+        return ns_expression_create(pool, entry, constants, field);
+    case NS_KEY_CHOICE:
+        return read_choice(entry, key->choices, field);
+    case NS_KEY_SWITCH:
+        NS_TRY(read_choice(entry, "no,yes,false,true,off,on,0,1", field));
+        *(int *)field %= 2;
+        return NS_OK;
+    default:
+        return read_number(key, entry, constants, field);
+    }
+}
+
+static ns_status unknown_key(const ns_schema *schema, const ns_entry *entry)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_words names = {0};
+    for (const ns_key *key = schema->keys; key->name; key++)
+        NS_TRY(ns_words_add(&scratch, &names, key->name));
+    const char *advice = NULL;
+    NS_TRY(ns_suggest(&scratch, entry->key, &names, "its keys are", &advice));
+    return ns_fail("%s: unknown key \"%.60s\" in [%s]%s", entry->place, entry->key, schema->kind, advice);
+}
+
+ns_status ns_schema_read(ns_pool *pool, const ns_schema *schema, const ns_section *section, const char *place,
+                         const ns_constants *constants, void *target)
+{
+    for (int i = 0; section && i < section->count; i++)
+        if (!ns_schema_key(schema, section->entry[i].key))
+            return unknown_key(schema, &section->entry[i]);
+    for (const ns_key *key = schema->keys; key->name; key++) {
+        const ns_entry *entry = ns_section_find(section, key->name);
+        void *field = (char *)target + key->offset;
+        if (entry && entry->value[0])
+            NS_TRY(read_value(pool, key, entry, constants, field));
+        else if (entry && !entry->override) /* an empty override removes the key */
+            return ns_fail("%s: %s has no value; give one or remove the line", entry->place, entry->key);
+        else if (key->fallback && !key->fallback[0])
+            return ns_fail("%s: [%s] needs the key \"%s\"; add it", section ? section->place : place, schema->kind,
+                           key->name);
+        else if (key->fallback && (key->type == NS_KEY_CHOICE || key->type == NS_KEY_SWITCH))
+            NS_TRY(read_value(pool, key, &(ns_entry){.key = key->name, .value = key->fallback}, constants, field));
+        else if (key->fallback)
+            NS_TRY(read_number(key, &(ns_entry){.key = key->name, .value = key->fallback}, &(ns_constants){0}, field));
+    }
+    return NS_OK;
+}

@@ -1,0 +1,160 @@
+/* Velocities: one two-level cycle on mass + Laplacian for each component. Pressures: Cahouet and Chabard's
+ * inv(S) = 2 viscosity inv(M_p) + mass inv(K_p). The two are joined as a block triangle. */
+#include "ns/system.h"
+
+#include "ns/assemble.h"
+#include "ns/elimination.h"
+#include "ns/multigrid.h"
+#include "ns/vector.h"
+
+#include <math.h>
+
+/* a M + b K on one space. */
+typedef struct helmholtz {
+    ns_matrix sum;
+    double *mass, *stiffness; /* values on the same pattern */
+} helmholtz;
+
+typedef struct cycle {
+    helmholtz fine, coarse;
+    ns_matrix prolongation;
+    ns_multigrid *multigrid;
+} cycle;
+
+typedef struct blocks {
+    const ns_system *system;
+    cycle velocity, laplacian;
+    ns_matrix pressure_mass;
+    ns_multigrid *mass_inverse;
+    bool *grounded; /* [pressures] where the Laplacian is held at zero */
+    double *x, *y;  /* [size] */
+} blocks;
+
+static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bool *held, helmholtz *h)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_matrix stiffness;
+    NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, held, &h->sum));
+    NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, held, &stiffness));
+    const int64_t entries = h->sum.start[h->sum.rows];
+    NS_NEW(pool, h->mass, entries);
+    NS_NEW(pool, h->stiffness, entries);
+    for (int64_t e = 0; e < entries; e++)
+        h->mass[e] = h->sum.value[e], h->stiffness[e] = stiffness.value[e];
+    return NS_OK;
+}
+
+static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space *space, const bool *held,
+                              int components, cycle *c)
+{
+    const int degree = space->element.degree;
+    ns_space linear;
+    int *order = NULL;
+    NS_TRY(ns_space_create(pool, p->mesh, 1, &linear));
+    NS_TRY(ns_elimination_order(pool, p->rank, &linear, 1, NULL, &order));
+    NS_TRY(create_helmholtz(pool, &linear, held, &c->coarse));
+    ns_multigrid_levels levels = {.coarse = &c->coarse.sum,
+                                  .coarse_order = order,
+                                  .components = components,
+                                  .smoothing = degree,
+                                  .range = degree == 2 ? 8 : 20};
+    if (degree > 1) {
+        NS_TRY(create_helmholtz(pool, space, held, &c->fine));
+        NS_TRY(ns_space_transfer(pool, &linear, space, &c->prolongation));
+        for (int row = 0; row < space->count; row++)
+            for (int64_t e = c->prolongation.start[row]; e < c->prolongation.start[row + 1]; e++)
+                if (held[row] || held[c->prolongation.column[e]])
+                    c->prolongation.value[e] = 0;
+        levels.fine = &c->fine.sum;
+        levels.prolongation = &c->prolongation;
+    }
+    return ns_multigrid_create(pool, &levels, &c->multigrid);
+}
+
+static ns_status update_cycle(cycle *c, double mass, double stiffness)
+{
+    for (helmholtz *h = &c->fine; h; h = h == &c->fine ? &c->coarse : NULL)
+        for (int64_t e = 0; h->sum.rows && e < h->sum.start[h->sum.rows]; e++)
+            h->sum.value[e] = mass * h->mass[e] + stiffness * h->stiffness[e];
+    return ns_multigrid_update(c->multigrid);
+}
+
+static ns_status build(void *context, double *weight)
+{
+    blocks *b = context;
+    const ns_problem *p = b->system->problem;
+    const ns_form *form = &b->system->form;
+    const int dim = p->mesh->dim;
+    /* The symmetric stress is the Laplacian plus grad div, which adds 1 / dim on average. */
+    NS_TRY(update_cycle(&b->velocity, form->mass, form->viscosity * (1 + 1.0 / dim)));
+    double least = INFINITY;
+    for (int node = 0; node < p->pair.velocity.count; node++)
+        if (!p->constraints.held.has[node])
+            least = fmin(least, *ns_matrix_diagonal(&b->velocity.fine.sum, node));
+    for (int i = 0; i < p->pair.velocity_size; i++)
+        weight[i] = 1 / sqrt(p->constraints.held.has[i / dim] && isfinite(least)
+                                 ? least
+                                 : *ns_matrix_diagonal(&b->velocity.fine.sum, i / dim));
+    const helmholtz *laplacian = b->laplacian.fine.sum.rows ? &b->laplacian.fine : &b->laplacian.coarse;
+    for (int i = 0; i < b->system->size - p->pair.velocity_size; i++)
+        weight[p->pair.velocity_size + i] =
+            sqrt(2 * form->viscosity / *ns_matrix_diagonal(&b->pressure_mass, i) +
+                 (b->grounded[i] ? 0 : form->mass / *ns_matrix_diagonal(&laplacian->sum, i)));
+    return NS_OK;
+}
+
+static void apply(void *context, const double *r, double *x)
+{
+    blocks *b = context;
+    const ns_problem *p = b->system->problem;
+    const int velocities = p->pair.velocity_size, pressures = b->system->size - velocities;
+    if (pressures) {
+        double *pressure = x + velocities, *rhs = b->y + velocities, *part = b->x + velocities;
+        for (int i = 0; i < pressures; i++)
+            rhs[i] = b->grounded[i] ? 0 : r[velocities + i];
+        ns_multigrid_apply(b->laplacian.multigrid, rhs, pressure);
+        ns_multigrid_apply(b->mass_inverse, r + velocities, part);
+        ns_vector_combine(pressures, b->system->form.mass, pressure, 2 * b->system->form.viscosity, part, pressure);
+        ns_vector_copy(pressures, pressure, part);
+        ns_operator_apply(&p->op, &(ns_form){.pressure = b->system->form.pressure, .negate = true}, b->x, b->y);
+        ns_vector_add(velocities, 1, r, b->y);
+        ns_constraints_project(&p->constraints, b->y);
+        r = b->y;
+    }
+    ns_multigrid_apply(b->velocity.multigrid, r, x);
+    ns_constraints_project(&p->constraints, x);
+}
+
+static ns_status create_schur(ns_pool *pool, blocks *b)
+{
+    const ns_problem *p = b->system->problem;
+    const ns_space *space = &p->pair.pressure;
+    NS_NEW(pool, b->grounded, space->count);
+    b->grounded[0] = p->boundary->closed;
+    for (int f = 0, nodes[NS_MAX_NODES]; f < p->mesh->facet_count; f++)
+        for (int i = p->boundary->open[f] ? ns_space_facet_nodes(space, f, nodes, NULL) : 0; i-- > 0;)
+            b->grounded[nodes[i]] = true;
+    NS_TRY(create_cycle(pool, p, space, b->grounded, 1, &b->laplacian));
+    NS_TRY(update_cycle(&b->laplacian, 0, 1));
+    NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, NULL, &b->pressure_mass));
+    const bool linear = space->element.degree == 1;
+    const ns_multigrid_levels levels = {
+        .fine = &b->pressure_mass, .components = 1, .smoothing = linear ? 3 : 5, .range = linear ? 6 : 20};
+    NS_TRY(ns_multigrid_create(pool, &levels, &b->mass_inverse));
+    NS_NEW(pool, b->x, b->system->size);
+    NS_NEW(pool, b->y, b->system->size);
+    return ns_multigrid_update(b->mass_inverse);
+}
+
+ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner)
+{
+    const ns_problem *p = system->problem;
+    blocks *b;
+    NS_NEW(pool, b, 1);
+    b->system = system;
+    NS_TRY(create_cycle(pool, p, &p->pair.velocity, p->constraints.held.has, p->mesh->dim, &b->velocity));
+    if (system->kind == NS_SYSTEM_COUPLED)
+        NS_TRY(create_schur(pool, b));
+    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 20, .patience = 50};
+    return NS_OK;
+}

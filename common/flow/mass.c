@@ -1,0 +1,90 @@
+#include "ns/mass.h"
+
+#include "ns/assemble.h"
+#include "ns/elimination.h"
+#include "ns/factor.h"
+#include "ns/krylov.h"
+#include "ns/vector.h"
+
+struct ns_mass {
+    const ns_constraints *constraints; /* or NULL */
+    int components, size;
+    ns_matrix matrix;
+    ns_factor *factor;        /* or NULL */
+    double *inverse_diagonal; /* [size] */
+    double *work;             /* [4 * size]; NULL if the factor is exact */
+};
+
+ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, ns_mass **mass)
+{
+    const ns_space *space = kind == NS_MASS_PRESSURE ? &p->pair.pressure : &p->pair.velocity;
+    ns_mass *m;
+    NS_NEW(pool, m, 1);
+    *mass = m;
+    m->constraints = kind == NS_MASS_VELOCITY ? &p->constraints : NULL;
+    m->components = kind == NS_MASS_PRESSURE ? 1 : p->mesh->dim;
+    m->size = m->components * space->count;
+    NS_TRY(
+        ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->held.has : NULL, &m->matrix));
+    if (p->iterative || kind == NS_MASS_FREE_VELOCITY) {
+        NS_NEW(pool, m->inverse_diagonal, m->size);
+        for (int i = 0; i < m->size; i++)
+            m->inverse_diagonal[i] = 1 / *ns_matrix_diagonal(&m->matrix, i / m->components);
+    } else {
+        int *order = NULL;
+        NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
+        NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &m->factor));
+        NS_TRY(ns_factor_compute(m->factor, &m->matrix));
+    }
+    if (!m->factor || (m->constraints && m->constraints->slip.count))
+        NS_NEW(pool, m->work, (ptrdiff_t)4 * m->size);
+    return NS_OK;
+}
+
+static void project(const ns_mass *m, double *x)
+{
+    if (m->constraints)
+        ns_constraints_project(m->constraints, x);
+}
+
+static void multiply(void *context, const double *x, double *y)
+{
+    const ns_mass *m = context;
+    ns_matrix_apply(&m->matrix, m->components, x, y);
+    project(m, y);
+}
+
+static void precondition(void *context, const double *b, double *x)
+{
+    const ns_mass *m = context;
+    if (m->factor)
+        ns_factor_solve(m->factor, m->components, b, x);
+    else
+        ns_vector_multiply(m->size, m->inverse_diagonal, b, x);
+    project(m, x);
+}
+
+ns_status ns_mass_solve(ns_mass *m, double *b, double tolerance, double *x)
+{
+    project(m, b);
+    if (!m->work) {
+        precondition(m, b, x);
+        return NS_OK;
+    }
+    const ns_krylov_task task = {{multiply, m}, {precondition, m}, .tolerance = tolerance, .max_iterations = 1000};
+    const ns_krylov_result result = ns_conjugate_gradients(m->size, &task, b, m->work, x);
+    return result.converged ? NS_OK : ns_fail("a solve with the mass matrix did not converge; try a smaller time.step");
+}
+
+ns_status ns_mass_energy(ns_mass *m, double *b, double *energy)
+{
+    if (!m->work) {
+        project(m, b);
+        *energy = ns_factor_energy(m->factor, m->components, b);
+        return NS_OK;
+    }
+    double *x = m->work + (ptrdiff_t)3 * m->size;
+    NS_TRY(ns_mass_solve(m, b, 0.02, x));
+    *energy = ns_vector_dot(m->size, b, x);
+    return NS_OK;
+}

@@ -1,0 +1,134 @@
+#include "ns/observer.h"
+
+#include "ns/vector.h"
+
+#include <math.h>
+
+ns_status ns_lift_inertia(ns_pool *pool, const ns_problem *problem, const ns_functional *term, double **inertia)
+{
+    *inertia = NULL;
+    if (term->lift) {
+        NS_NEW(pool, *inertia, problem->pair.velocity_size);
+        ns_operator_apply(&problem->op, &(ns_form){.mass = 1}, term->lift, *inertia);
+    }
+    return NS_OK;
+}
+
+ns_status ns_observer_create(ns_pool *pool, ns_splitting *splitting, const ns_log *log, ns_observer *o)
+{
+    const ns_problem *p = splitting->problem;
+    *o = (ns_observer){.splitting = splitting, .log = log};
+    NS_TRY(ns_functionals_create(pool, p->boundary, &p->pair, p->c->term_count, 0, &o->term));
+    NS_NEW(pool, o->inertia, p->c->term_count);
+    NS_NEW(pool, o->memory, p->c->term_count * NS_TERM_MEMORY);
+    NS_NEW(pool, o->flow, 2 * p->c->condition_count);
+    for (int i = 0; i < p->c->term_count; i++)
+        NS_TRY(ns_lift_inertia(pool, p, &o->term[i], &o->inertia[i]));
+    return NS_OK;
+}
+
+/* Term i's value at the end of a step, and its integral over the step by the trapezoidal rule. A force by residual is a
+ * steady part less the rate of the momentum that the lift covers; the integral of that rate is exact. */
+static ns_status evaluate(ns_observer *o, int i, const ns_step *step, const double *r, double *value, double *integral)
+{
+    enum { STEADY, MOMENTUM, RATE };
+    const ns_pair *pair = &o->splitting->problem->pair;
+    double *memory = o->memory + i * NS_TERM_MEMORY;
+    NS_TRY(ns_functional_update(&o->term[i], step->end));
+    double steady = ns_vector_dot(pair->size, o->term[i].vector, step->next), momentum = 0, rate = 0;
+    if (o->inertia[i]) {
+        momentum = ns_vector_dot(pair->velocity_size, o->inertia[i], step->next);
+        rate = step->k > 0 ? (momentum - memory[MOMENTUM]) / step->k : 0;
+        steady += ns_vector_dot(pair->velocity_size, o->term[i].lift, r) + rate;
+    }
+    *value = steady - rate - (step->k_before > 0 ? (rate - memory[RATE]) * step->k / (step->k + step->k_before) : 0);
+    *integral = step->k * ((memory[STEADY] + steady) / 2 - rate);
+    memory[STEADY] = steady, memory[MOMENTUM] = momentum, memory[RATE] = rate;
+    return NS_OK;
+}
+
+/* Backflow is inflow through an open boundary that on the whole lets fluid out. */
+static void look_for_backflow(ns_observer *o, const ns_step *step)
+{
+    const ns_problem *p = o->splitting->problem;
+    const ns_mesh *mesh = p->mesh;
+    ns_vector_zero(2 * p->c->condition_count, o->flow);
+    for (int f = 0; f < mesh->facet_count; f++) {
+        if (!p->boundary->open[f] || ns_boundary_at(p->boundary, f)->backflow)
+            continue;
+        ns_point centre;
+        ns_density u;
+        ns_side_centre(mesh, mesh->facet_side[f], &centre);
+        ns_evaluate_state(&p->pair, &centre, step->next, &u);
+        const double out = centre.measure * ns_dot3(u.velocity, centre.normal);
+        o->flow[2 * p->boundary->condition[f] + (out < 0)] += fabs(out);
+    }
+    for (int i = 0; i < p->c->condition_count && !o->warned_of_backflow; i++) {
+        const double out = o->flow[2 * i], in = o->flow[2 * i + 1];
+        o->warned_of_backflow = in > 0.01 * out && in <= out;
+        if (o->warned_of_backflow)
+            ns_warn(o->log,
+                    "%s: backflow through this open boundary at t = %g (%.0f%% of its outflow) can make the flow "
+                    "unstable; move the boundary downstream or give it backflow = yes",
+                    p->c->condition[i].section->place, step->end, 100 * in / out);
+    }
+}
+
+static ns_status check_boundary(ns_observer *o, const ns_step *step)
+{
+    const ns_problem *p = o->splitting->problem;
+    if (!p->boundary->closed) {
+        if (!o->warned_of_backflow)
+            look_for_backflow(o, step);
+        return NS_OK;
+    }
+    double mismatch = 0;
+    NS_TRY(ns_boundary_check_flux(p->boundary, step->end, &mismatch));
+    if (mismatch > 0 && !o->warned_of_flux)
+        ns_warn(o->log,
+                "the velocity data of this closed domain miss zero net flux by %.2g%% at t = %g; that much is "
+                "spread over the domain, and the estimate does not count it",
+                100 * mismatch, step->end);
+    o->warned_of_flux |= mismatch > 0;
+    return NS_OK;
+}
+
+/* |||R^n|||^2 = b' inv(M) b for the residual b, which this overwrites. */
+static ns_status residual_norm(ns_splitting *s, double *r, double *norm)
+{
+    double momentum = 0, continuity = 0;
+    NS_TRY(ns_mass_energy(s->velocity_mass, r, &momentum));
+    NS_TRY(ns_mass_energy(s->pressure_mass, r + s->problem->pair.velocity_size, &continuity));
+    *norm = sqrt(momentum + continuity);
+    return NS_OK;
+}
+
+ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step, ns_series *series)
+{
+    enum { CHECK_EVERY = 8 };
+    ns_splitting *s = o->splitting;
+    const ns_case *c = s->problem->c;
+    const bool start = step->k == 0;
+    const int n = series->steps += !start;
+    series->columns = 1 + c->term_count - c->goal_count;
+    NS_GROW(pool, series->time, n + 1);
+    NS_GROW(pool, series->residual, n + 1);
+    NS_GROW(pool, series->value, (ptrdiff_t)(n + 1) * series->columns);
+    series->time[n] = step->end;
+    if (!start)
+        ns_vector_combine(s->problem->pair.velocity_size, 1 / step->k, step->next, -1 / step->k, step->now, s->v);
+    NS_TRY(ns_residual(s->problem, step->end, step->next, start ? NULL : s->v, s->r));
+    double *row = series->value + (ptrdiff_t)n * series->columns;
+    for (int i = 0; i < c->term_count; i++) {
+        double value = 0, integral = 0;
+        NS_TRY(evaluate(o, i, step, s->r, &value, &integral));
+        row[NS_MAX(i + 1 - c->goal_count, 0)] += value;
+        if (i < c->goal_count)
+            series->goal += c->term[i].when == NS_WHEN_FINAL && step->end == c->flow.end_time
+                                ? value
+                                : ns_term_weight(&c->term[i], step->t, step->end) * integral;
+    }
+    if (n % CHECK_EVERY == 1 || step->end == c->flow.end_time)
+        NS_TRY(check_boundary(o, step));
+    return start ? NS_OK : residual_norm(s, s->r, &series->residual[n]);
+}

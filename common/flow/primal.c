@@ -1,0 +1,120 @@
+#include "ns/primal.h"
+
+#include "ns/observer.h"
+#include "ns/stepper.h"
+#include "ns/vector.h"
+
+#include <string.h>
+
+typedef struct run {
+    const ns_primal_task *task;
+    ns_problem problem;
+    ns_splitting splitting;
+    ns_stepper stepper;
+    ns_observer observer;
+    ns_step step;
+    double *state[3]; /* at time levels n, modulo 3 */
+    ns_checkpoint checkpoint;
+} run;
+
+/* A checkpoint's state is the last step's size, the stepper's state and the observer's memory. */
+enum { STEPPER_SIZE = sizeof(ns_stepper_state) / sizeof(double) };
+
+static ns_status prepare(ns_pool *pool, run *r)
+{
+    NS_TRY(ns_problem_create(pool, r->task->boundary, 2, &r->problem));
+    NS_TRY(ns_splitting_create(pool, &r->problem, &r->splitting));
+    NS_TRY(ns_stepper_create(pool, &r->problem, r->task->plan, &r->stepper));
+    NS_TRY(ns_observer_create(pool, &r->splitting, r->task->log, &r->observer));
+    for (int i = 0; i < 3; i++)
+        NS_NEW(pool, r->state[i], r->problem.pair.size);
+    r->checkpoint.size = 1 + STEPPER_SIZE + r->problem.c->term_count * NS_TERM_MEMORY;
+    NS_NEW(pool, r->checkpoint.state, r->checkpoint.size);
+    return NS_OK;
+}
+
+static ns_status start(ns_pool *pool, run *r, ns_series *series)
+{
+    NS_TRY(ns_splitting_start(&r->splitting, r->state[0]));
+    NS_TRY(ns_observer_record(pool, &r->observer, &(ns_step){.next = r->state[0]}, series));
+    return r->task->history.write(r->task->history.context, 0, r->state[0]);
+}
+
+static ns_status resume(ns_pool *pool, run *r, ns_series *series)
+{
+    const ns_checkpoint *saved = r->task->resume;
+    const int n = saved->series.steps;
+    if (saved->size != r->checkpoint.size)
+        return ns_fail("the checkpoint does not fit this case; remove it");
+    *series = saved->series;
+    NS_NEW(pool, series->time, n + 1);
+    NS_NEW(pool, series->residual, n + 1);
+    NS_NEW(pool, series->value, (n + 1) * series->columns);
+    ns_vector_copy(n + 1, saved->series.time, series->time);
+    ns_vector_copy(n + 1, saved->series.residual, series->residual);
+    ns_vector_copy((n + 1) * series->columns, saved->series.value, series->value);
+    r->step.k_before = saved->state[0];
+    memcpy(&r->stepper.state, saved->state + 1, sizeof r->stepper.state);
+    ns_vector_copy(saved->size - 1 - STEPPER_SIZE, saved->state + 1 + STEPPER_SIZE, r->observer.memory);
+    for (int level = n - 1; level <= n; level++)
+        NS_TRY(r->task->history.read(r->task->history.context, level, r->state[level % 3]));
+    return NS_OK;
+}
+
+/* Checkpoints come at fixed counts of steps, and the solver starts afresh at each whether it is saved or not. So a run
+ * that goes on from one does exactly what the whole run would have done. */
+static ns_status pass_checkpoint(run *r, const ns_series *series)
+{
+    const int every = r->problem.iterative ? 10 : NS_MAX(500, 20000000 / r->problem.pair.size);
+    if (series->steps % every || r->step.end == r->problem.c->flow.end_time)
+        return NS_OK;
+    ns_solver_forget(r->splitting.momentum.solver);
+    r->checkpoint.series = *series;
+    r->checkpoint.state[0] = r->step.k_before;
+    memcpy(r->checkpoint.state + 1, &r->stepper.state, sizeof r->stepper.state);
+    ns_vector_copy(r->checkpoint.size - 1 - STEPPER_SIZE, r->observer.memory, r->checkpoint.state + 1 + STEPPER_SIZE);
+    return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
+}
+
+static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
+{
+    const ns_case *c = r->problem.c;
+    const int n = series->steps;
+    ns_step *step = &r->step;
+    if (n == c->time.max_steps)
+        return ns_fail("reached time.max_steps = %d at t = %g with steps of %.2g; raise that limit or adapt.tolerance, "
+                       "or use time.scheme = rotational",
+                       n, series->time[n], step->k);
+    step->t = series->time[n];
+    step->before = r->state[(n + 2) % 3], step->now = r->state[n % 3], step->next = r->state[(n + 1) % 3];
+    for (bool accepted = false; !accepted;) {
+        NS_TRY(ns_stepper_propose(&r->stepper, step));
+        step->tolerance = 1e-3 * c->solver.tolerance * step->k / c->flow.end_time;
+        NS_TRY(ns_scheme_of(c)->advance(&r->splitting, step));
+        NS_TRY(ns_stepper_judge(&r->stepper, step, &accepted));
+    }
+    NS_TRY(ns_observer_record(pool, &r->observer, step, series));
+    ns_stepper_accept(&r->stepper, step, series->residual[n + 1]);
+    series->smallest_step = r->stepper.state.smallest;
+    step->k_before = step->k;
+    NS_TRY(r->task->history.write(r->task->history.context, n + 1, step->next));
+    return pass_checkpoint(r, series);
+}
+
+ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *series, ns_solver_counts *counts)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const double end = task->boundary->c->flow.end_time;
+    run r = {.task = task};
+    *series = (ns_series){0};
+    NS_TRY(prepare(&scratch, &r));
+    NS_TRY(task->resume ? resume(pool, &r, series) : start(pool, &r, series));
+    const double begun = series->time[series->steps];
+    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
+    while (series->time[series->steps] < end) {
+        NS_TRY(take_step(pool, &r, series));
+        ns_progress_update(&progress, (r.step.end - begun) / (end - begun));
+    }
+    *counts = ns_solver_count(r.splitting.momentum.solver);
+    return NS_OK;
+}

@@ -1,0 +1,179 @@
+#include "ns/scheme.h"
+
+#include "ns/assemble.h"
+#include "ns/elimination.h"
+#include "ns/factor.h"
+#include "ns/vector.h"
+
+#include <math.h>
+
+const ns_scheme *ns_scheme_of(const ns_case *c)
+{
+    return c->time.scheme == NS_SCHEME_IPCS ? &ns_scheme_ipcs : &ns_scheme_rotational;
+}
+
+static ns_status factorise_poisson(ns_pool *pool, ns_splitting *s)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_problem *p = s->problem;
+    const ns_space *space = &p->pair.pressure;
+    bool *first_only;
+    NS_NEW(&scratch, first_only, space->count);
+    first_only[0] = true;
+    if (!p->constraints.pinned.count)
+        NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->mean));
+    ns_matrix held;
+    int *order = NULL;
+    NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, s->mean ? first_only : p->constraints.pinned.has,
+                              &held));
+    NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
+    NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &s->poisson));
+    return ns_factor_compute(s->poisson, &held);
+}
+
+ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_space *pressure = &p->pair.pressure, *velocity = &p->pair.velocity;
+    *s = (ns_splitting){.problem = p};
+    NS_TRY(ns_problem_rank(pool, p));
+    NS_TRY(ns_system_create(pool, p, ns_scheme_of(p->c)->explicit_convection ? NS_SYSTEM_CONSTANT : NS_SYSTEM_VELOCITY,
+                            &s->momentum));
+    NS_TRY(ns_mass_create(pool, p, NS_MASS_VELOCITY, &s->velocity_mass));
+    NS_TRY(ns_mass_create(pool, p, NS_MASS_PRESSURE, &s->pressure_mass));
+    NS_TRY(ns_assemble_matrix(pool, NS_STIFFNESS, pressure, pressure, NULL, &s->laplacian));
+    NS_TRY(ns_assemble_matrix(pool, NS_DIVERGENCE, pressure, velocity, NULL, &s->divergence));
+    ns_matrix transposed;
+    NS_TRY(ns_assemble_matrix(&scratch, NS_GRADIENT, pressure, velocity, NULL, &transposed));
+    NS_TRY(ns_matrix_transpose(pool, &transposed, &s->gradient));
+    NS_NEW(pool, s->r, p->pair.size);
+    NS_NEW(pool, s->v, p->pair.size);
+    NS_NEW(pool, s->phi, pressure->count);
+    NS_NEW(pool, s->div, pressure->count);
+    NS_NEW(pool, s->p_work, pressure->count);
+    return factorise_poisson(pool, s);
+}
+
+/* Makes b a right-hand side of the Poisson problem: zero where the solution is held, and with zero sum if the problem
+ * is singular. That removes the net flux that interpolated boundary data leave. */
+static void make_solvable(const ns_splitting *s, double *b)
+{
+    const ns_node_set *pinned = &s->problem->constraints.pinned;
+    for (int i = 0; i < pinned->count; i++)
+        b[pinned->node[i]] = 0;
+    if (s->mean) {
+        ns_vector_add(s->laplacian.rows, -ns_vector_sum(s->laplacian.rows, b), s->mean, b);
+        b[0] = 0;
+    }
+}
+
+void ns_splitting_solve_increment(ns_splitting *s, double tau, const double *tentative)
+{
+    const int n = s->laplacian.rows;
+    const bool *pinned = s->problem->constraints.pinned.has;
+    bool lifted = false;
+    for (int i = 0; i < n; i++) {
+        s->phi[i] = pinned[i] ? s->phi[i] : 0;
+        lifted |= s->phi[i] != 0;
+    }
+    ns_matrix_apply(&s->divergence, 1, tentative, s->div);
+    if (lifted)
+        ns_matrix_apply(&s->laplacian, 1, s->phi, s->p_work);
+    ns_vector_combine(n, -1 / tau, s->div, -1, lifted ? s->p_work : s->phi, s->p_work);
+    make_solvable(s, s->p_work);
+    ns_factor_solve(s->poisson, 1, s->p_work, s->p_work);
+    ns_vector_add(n, 1, s->p_work, s->phi);
+}
+
+ns_status ns_splitting_correct_velocity(ns_splitting *s, double tau, double tolerance, double *velocity)
+{
+    ns_matrix_apply(&s->gradient, 1, s->phi, s->r);
+    /* The correction is far smaller than the velocity, and the next step mends what is left of its error. */
+    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, fmax(fmin(1e3 * tolerance, 1e-4), 1e-13), s->v));
+    ns_vector_add(s->gradient.rows, -tau, s->v, velocity);
+    return NS_OK;
+}
+
+void ns_splitting_level_pressure(const ns_splitting *s, double *pressure)
+{
+    const double mean = s->mean ? ns_vector_dot(s->laplacian.rows, s->mean, pressure) : 0;
+    for (int i = 0; s->mean && i < s->laplacian.rows; i++)
+        pressure[i] -= mean;
+}
+
+typedef struct schur {
+    ns_splitting *splitting;
+    ns_status status;
+} schur;
+
+/* The divergence of the acceleration that a pressure causes. */
+static void apply_schur(void *context, const double *pressure, double *y)
+{
+    schur *c = context;
+    ns_splitting *s = c->splitting;
+    ns_matrix_apply(&s->gradient, 1, pressure, s->r);
+    if (!c->status)
+        c->status = ns_mass_solve(s->velocity_mass, s->r, 1e-9, s->v);
+    ns_matrix_apply(&s->divergence, 1, s->v, y);
+    make_solvable(s, y);
+}
+
+static void apply_poisson(void *context, const double *b, double *x)
+{
+    ns_factor_solve(context, 1, b, x);
+}
+
+static ns_status find_consistent_pressure(ns_splitting *s, double *state)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_problem *p = s->problem;
+    const int velocities = p->pair.velocity_size, pressures = p->pair.pressure.count;
+    const double dt = 1e-4 * fmin(p->c->time.step, p->c->flow.end_time);
+    double *rate;
+    NS_NEW(&scratch, rate, velocities);
+    NS_TRY(ns_constraints_impose(&p->constraints, 2 * dt, rate));
+    ns_vector_zero(velocities, s->v);
+    NS_TRY(ns_constraints_impose(&p->constraints, dt, s->v));
+    ns_vector_combine(velocities, 1 / dt, rate, -1 / dt, s->v, rate);
+    NS_TRY(ns_constraints_pin(&p->constraints, 0, state + velocities));
+    NS_TRY(ns_residual(p, 0, state, rate, s->r));
+    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, 1e-9, s->v));
+    ns_vector_add(velocities, 1, s->v, rate);
+    ns_matrix_apply(&s->divergence, 1, rate, s->div);
+    make_solvable(s, s->div);
+
+    enum { ITERATIONS = 100 };
+    schur context = {s, NS_OK};
+    const ns_krylov_task task = {{apply_schur, &context},
+                                 {apply_poisson, s->poisson},
+                                 NULL,
+                                 1e-7 * sqrt(ns_vector_dot(pressures, s->div, s->div)),
+                                 ITERATIONS};
+    ns_krylov *krylov = NULL;
+    ns_krylov_result result;
+    NS_TRY(ns_krylov_create(&scratch, pressures, ITERATIONS, &krylov));
+    NS_TRY(ns_krylov_solve(krylov, &task, s->div, s->phi, &result));
+    if (!result.converged) { /* a mesh with a spurious pressure mode: the Poisson equation's pressure serves */
+        ns_vector_zero(pressures, s->phi);
+        ns_splitting_solve_increment(s, 1, rate);
+    }
+    ns_vector_add(pressures, 1, s->phi, state + velocities);
+    return context.status;
+}
+
+ns_status ns_splitting_start(ns_splitting *s, double *state)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_problem *p = s->problem;
+    double(*x)[3] = NULL, *pressure = state + p->pair.velocity_size;
+    NS_TRY(ns_space_positions(&scratch, &p->pair.velocity, &x));
+    ns_vector_zero(p->pair.size, state);
+    for (int node = 0; p->c->flow.initial_velocity && node < p->pair.velocity.count; node++)
+        NS_TRY(ns_expression_evaluate(p->c->flow.initial_velocity, x[node], 0, state + node * p->mesh->dim));
+    for (int node = 0; p->c->flow.initial_pressure && node < p->pair.pressure.count; node++)
+        NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));
+    if (!p->c->flow.initial_pressure)
+        NS_TRY(find_consistent_pressure(s, state));
+    ns_splitting_level_pressure(s, pressure);
+    return NS_OK;
+}

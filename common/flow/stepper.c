@@ -1,0 +1,188 @@
+#include "ns/stepper.h"
+
+#include "ns/vector.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    RUNGS = 3,  /* for each doubling */
+    DWELL = 25, /* steps on a rung before it is left for one less than twice as long */
+};
+
+ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_plan *plan, ns_stepper *s)
+{
+    const ns_case *c = p->c;
+    const double first = c->time.adaptive && plan->first > 0 ? plan->first : c->time.step;
+    *s = (ns_stepper){.problem = p, .plan = plan};
+    s->state = (ns_stepper_state){
+        .wanted = first, .size = first, .smallest = DBL_MAX, .limit = DBL_MAX, .safety = 1, .calm_limit = DBL_MAX};
+    if (!ns_scheme_of(c)->explicit_convection)
+        return NS_OK;
+    NS_NEW(pool, s->height, p->pair.velocity.count);
+    for (int cell = 0; cell < p->mesh->cell_count; cell++) {
+        const double height = ns_cell_height(p->mesh, cell);
+        for (int i = 0; i < p->pair.velocity.element.count; i++) {
+            double *own = &s->height[ns_space_nodes(&p->pair.velocity, cell)[i]];
+            *own = *own > 0 ? fmin(*own, height) : height;
+        }
+    }
+    return NS_OK;
+}
+
+/* The longest step from t that the plan allows all along. */
+static double planned_size(const ns_step_plan *plan, double t)
+{
+    int low = 0, high = plan->count - 1;
+    while (low < high) {
+        const int middle = (low + high) / 2;
+        if (plan->until[middle] <= t + 1e-6 * plan->size[middle])
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    double size = plan->size[low];
+    for (int i = low + 1; i < plan->count && plan->until[i - 1] < t + size * (1 - 1e-6); i++)
+        size = fmin(size, fmax(plan->size[i], plan->until[i - 1] - t));
+    return size;
+}
+
+static void choose_rung(ns_stepper *s, double t)
+{
+    const ns_case *c = s->problem->c;
+    ns_stepper_state *state = &s->state;
+    double target = s->plan->count ? planned_size(s->plan, t) : state->wanted;
+    target = fmin(fmin(target, c->time.max_step), fmin(state->limit, state->taken > 0 ? 2 * state->size : state->size));
+    const double rung = c->time.step * exp2(floor(RUNGS * log2(target / c->time.step) + 1e-6) / RUNGS);
+    if (rung < state->size * 0.99 || rung > state->size * 1.99 || (rung > state->size * 1.01 && state->taken >= DWELL))
+        state->size = rung, state->anchor = t, state->taken = 0;
+}
+
+ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
+{
+    const ns_case *c = s->problem->c;
+    ns_stepper_state *state = &s->state;
+    if (c->time.adaptive)
+        choose_rung(s, step->t);
+    if (state->size < 1e-10 * c->flow.end_time)
+        return ns_fail("at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, or try "
+                       "time.scheme = rotational",
+                       step->t, state->size);
+    const double stop = ns_case_next_stop(c, step->t), left = (stop - step->t) / state->size;
+    step->k = state->size;
+    step->end = state->anchor + (state->taken + 1) * state->size;
+    if (fabs(step->end - step->t - step->k) > 1e-7 * step->k)
+        step->end = step->t + step->k;
+    if (left < 1 + 1e-7) {
+        step->end = stop;
+        step->k = left > 1 - 1e-7 ? step->k : stop - step->t;
+    } else if (left < (c->time.adaptive ? 2 - 1e-7 : 1.1)) { /* two halves, and no sliver at the end */
+        step->k = (stop - step->t) / 2;
+        step->end = step->t + step->k;
+    }
+    return NS_OK;
+}
+
+typedef struct watch {
+    double speed;     /* max |U| */
+    double cfl_rate;  /* max |U| / h */
+    double limit;     /* min 2 nu / |U|^2 + cfl h / |U| */
+    double roughness; /* max |U - its linear extrapolation| over the speed */
+    double growth;    /* of the speed in this step */
+} watch;
+
+NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
+{
+    const double viscous = 2 * s->problem->c->flow.viscosity, cfl = s->state.safety * s->problem->c->time.cfl;
+    const double omega = step->k_before > 0 ? step->k / step->k_before : 0;
+    const double *next = step->next, *now = step->now, *before = step->before, *height = s->height;
+    const int nodes = s->problem->pair.velocity.count;
+    double speed = 0, old = 0, cfl_rate = 0, rate = 0, kink = 0, sum = 0;
+#pragma omp simd reduction(max : speed, old, cfl_rate, rate, kink) reduction(+ : sum)
+    for (ptrdiff_t i = 0; i < nodes; i++) {
+        double u2 = 0, old2 = 0, kink2 = 0;
+        for (int c = 0; c < dim; c++) {
+            const double second = next[i * dim + c] - (1 + omega) * now[i * dim + c] + omega * before[i * dim + c];
+            u2 += next[i * dim + c] * next[i * dim + c];
+            old2 += now[i * dim + c] * now[i * dim + c];
+            kink2 += second * second;
+        }
+        const double u = sqrt(u2), crossing = u / height[i], own = u2 / (viscous + cfl * height[i] * u);
+        speed = NS_MAX(speed, u), old = NS_MAX(old, old2), kink = NS_MAX(kink, kink2);
+        cfl_rate = NS_MAX(cfl_rate, crossing), rate = NS_MAX(rate, own);
+        sum += u2;
+    }
+    return (watch){isfinite(sum) ? speed : NAN, cfl_rate, fmin(1 / rate, DBL_MAX), speed > 0 ? sqrt(kink) / speed : 0,
+                   speed / sqrt(old)};
+}
+
+NS_CLONED static watch watch_step(const ns_stepper *s, const ns_step *step)
+{
+    return s->problem->mesh->dim == 2 ? measure(2, s, step) : measure(3, s, step);
+}
+
+static ns_status judge_fixed(ns_stepper *s, const ns_step *step, const watch *w)
+{
+    ns_stepper_state *state = &s->state;
+    const bool finite = isfinite(w->speed), over = step->k > 2 * w->limit;
+    if (finite && (!over || w->roughness < 0.01 || step->k_before == 0))
+        state->calm_cfl = step->k * w->cfl_rate, state->calm_limit = fmin(state->calm_limit, w->limit);
+    const bool rough = over && w->roughness > 0.25 && step->k_before > 0;
+    state->rough_steps = rough ? state->rough_steps + (w->growth > 3 && step->k > 20 * w->limit ? 3 : 1) : 0;
+    if (finite && state->rough_steps < 5)
+        return NS_OK;
+    const double advice = fmin(step->k, state->calm_limit) / 2, unit = pow(10, floor(log10(advice)));
+    return ns_fail(
+        "the flow blew up at t = %g: the fixed step %g is unstable at a CFL number of %.2g; try time.step = %g, "
+        "time.adaptive = yes or time.scheme = rotational",
+        step->end, step->k, state->calm_cfl, unit * floor(advice / unit));
+}
+
+ns_status ns_stepper_judge(ns_stepper *s, const ns_step *step, bool *accepted)
+{
+    ns_stepper_state *state = &s->state;
+    const watch w =
+        s->height ? watch_step(s, step) : (watch){ns_vector_max(s->problem->pair.size, step->next), .limit = DBL_MAX};
+    *accepted = true;
+    if (!s->problem->c->time.adaptive)
+        return judge_fixed(s, step, &w);
+    *accepted = isfinite(w.speed) && step->k <= 1.5 * w.limit;
+    state->limit = *accepted ? w.limit : isfinite(w.speed) ? fmax(w.limit, step->k / 8) : step->k / 4;
+    /* The limit allows for the damping that most flows have. Wiggles that grow all the same tighten it. */
+    if (*accepted && w.roughness > 0.01 && w.roughness > state->roughness &&
+        step->k * w.speed * w.speed > 2 * s->problem->c->flow.viscosity)
+        state->safety *= ++state->rough_steps > 3 ? 0.9 : 1;
+    else if (w.roughness <= 0.01)
+        state->rough_steps = 0;
+    state->roughness = w.roughness;
+    return NS_OK;
+}
+
+void ns_stepper_accept(ns_stepper *s, const ns_step *step, double residual)
+{
+    ns_stepper_state *state = &s->state;
+    const double first = s->plan->first > 0 ? s->plan->first : s->problem->c->time.step;
+    if (step->k != state->size)
+        state->anchor = step->end - (state->taken + 1) * state->size;
+    state->taken++;
+    state->smallest = fmin(state->smallest, state->size);
+    state->residual_sum += step->k * residual;
+    /* The first level has no tol_k, so its steps vary about time.step as the residual does about its mean. */
+    const bool known = s->plan->tolerance > 0;
+    const double tolerance = known ? s->plan->tolerance : first * state->residual_sum / step->end;
+    const double k = fmin(state->wanted, 2 * state->size), ideal = residual > 0 ? tolerance / residual : INFINITY;
+    state->wanted = fmax(2 / (1 / k + 1 / ideal), first / (known ? 16 : 2));
+    if (!known)
+        state->wanted = fmin(state->wanted, 4 * first);
+}
+
+double ns_expected_steps(const ns_case *c, const ns_step_plan *plan)
+{
+    if (!c->time.adaptive)
+        return c->flow.end_time / c->time.step;
+    double steps = 0;
+    for (int i = 0; i < plan->count; i++)
+        steps += (plan->until[i] - (i ? plan->until[i - 1] : 0)) / plan->size[i];
+    return plan->count ? steps
+                       : c->flow.end_time / fmin(c->time.max_step, plan->tolerance > 0 ? INFINITY : 4 * c->time.step);
+}

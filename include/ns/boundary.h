@@ -1,0 +1,32 @@
+/* Layer case. The case's [boundary] sections, resolved to a mesh's facets. */
+#ifndef NS_BOUNDARY_H
+#define NS_BOUNDARY_H
+
+#include "ns/case.h"
+#include "ns/log.h"
+#include "ns/mesh.h"
+
+typedef struct ns_boundary {
+    const ns_case *c;
+    const ns_mesh *mesh;
+    int *condition; /* [facets] which section holds there */
+    bool *open;     /* [facets] a pressure and no velocity: the paper's Gamma_N */
+    bool closed;    /* no facet is open */
+} ns_boundary;
+
+/* Also checks every expression's components against the mesh's dimension. */
+ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mesh, ns_boundary *boundary);
+
+static inline const ns_condition *ns_boundary_at(const ns_boundary *boundary, int facet)
+{
+    return &boundary->c->condition[boundary->condition[facet]];
+}
+
+/* chosen[facets]: where a force or flux term is taken. */
+ns_status ns_boundary_of_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **chosen);
+
+/* A closed domain's velocity data must let out what they let in. Beyond what the mesh's shape can explain, a mismatch
+ * at time t is an error; `mismatch` receives its share of the flow through the boundary. */
+ns_status ns_boundary_check_flux(const ns_boundary *boundary, double t, double *mismatch);
+
+#endif

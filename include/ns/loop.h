@@ -1,0 +1,49 @@
+/* Layer adapt. The state of the adaptive loop: what the next level should do, and whether there should be one. */
+#ifndef NS_LOOP_H
+#define NS_LOOP_H
+
+#include "ns/estimate.h"
+
+enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_WORK, NS_PAST_GROWTH, NS_PAST_COLUMNS };
+
+typedef struct ns_loop {
+    int level;
+    double *past; /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, dofs times steps, and the dual's growth */
+    ns_step_plan plan;
+} ns_loop;
+
+/* A level that has its estimate. */
+typedef struct ns_level {
+    const ns_case *c;
+    const ns_loop *loop;
+    const ns_series *series;
+    const ns_estimate *estimate;
+    int dofs;
+    double growth;
+} ns_level;
+
+typedef enum ns_verdict {
+    NS_VERDICT_CONTINUE,
+    NS_VERDICT_CONVERGED,
+    NS_VERDICT_MAX_LEVELS,
+    NS_VERDICT_MAX_DOFS,
+    NS_VERDICT_FIXED_STEP,
+    NS_VERDICT_DUAL_GROWS,
+    NS_VERDICT_UNBOUNDED,
+    NS_VERDICT_STALLED,
+} ns_verdict;
+
+/* One word for scripts, and a cause with its remedy for people. */
+extern const char *const ns_verdict_words[][2];
+
+/* `next_dofs` is what the marks would lead to, or 0 if that is not known. */
+ns_verdict ns_level_verdict(const ns_level *level, int next_dofs);
+
+/* False if the mesh's error is within its share of the tolerance, and shorter steps can do the rest. */
+bool ns_level_needs_mesh(const ns_level *level);
+
+ns_status ns_level_plan(ns_pool *pool, const ns_level *level, ns_step_plan *plan);
+
+ns_status ns_level_next(ns_pool *pool, const ns_level *level, ns_loop *next);
+
+#endif

@@ -1,0 +1,51 @@
+/* Layer flow. A case on a mesh, in Taylor-Hood elements of degree 2 (the primal) or 3 (the enriched dual). */
+#ifndef NS_PROBLEM_H
+#define NS_PROBLEM_H
+
+#include "ns/constraints.h"
+#include "ns/weak_form.h"
+
+/* An expression's values at a region's points, kept for the last two times asked. */
+typedef struct ns_samples {
+    const ns_region *region;
+    const ns_expression **expression; /* [batches * NS_LANES], or NULL if all are zero */
+    int components, newest;
+    bool steady;
+    double (*x)[3]; /* [batches * points * NS_LANES] */
+    double time[2];
+    ns_lanes *value[2];
+} ns_samples;
+
+/* `values` is NULL for data that are zero. It stays good until two other times have been asked. */
+ns_status ns_samples_at(ns_samples *samples, double t, const ns_lanes **values);
+
+/* The case's body force on a region of cells. */
+ns_status ns_samples_of_force(ns_pool *pool, const ns_case *c, const ns_region *region, ns_samples *samples);
+
+typedef struct ns_problem {
+    const ns_case *c;
+    const ns_mesh *mesh;
+    const ns_boundary *boundary;
+    ns_pair pair;
+    ns_space quadratic; /* the primal velocity's space */
+    ns_constraints constraints;
+    ns_operator op;
+    ns_samples force, open_pressure;
+    const ns_lanes *backflow; /* 1 at the open points that are stabilised; NULL if none are */
+    bool iterative;           /* too large for direct factorisations, or told to avoid them */
+    int *rank;                /* from ns_problem_rank */
+} ns_problem;
+
+/* The problem must not be moved afterwards. */
+ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degree, ns_problem *problem);
+
+/* Computes the vertices' order of elimination, which any solver needs. */
+ns_status ns_problem_rank(ns_pool *pool, ns_problem *problem);
+
+/* The form whose value at (U, P) is the weak residual r^t = L - a, with `rate` (or NULL) for dU/dt. */
+ns_status ns_residual_form(ns_problem *problem, double t, const double *rate, ns_form *form);
+
+/* r[size]: that residual for every basis function, those on Gamma_D too. */
+ns_status ns_residual(ns_problem *problem, double t, const double *state, const double *rate, double *r);
+
+#endif
