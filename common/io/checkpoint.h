@@ -1,0 +1,22 @@
+/* Checkpoints of ns-primal. OUTPUT.checkpoint is small, and vouches for the first rows of the unfinished OUTPUT.part.
+ */
+#ifndef NS_CHECKPOINT_H
+#define NS_CHECKPOINT_H
+
+#include "ns/history_file.h"
+#include "ns/primal.h"
+
+typedef struct ns_checkpointer {
+    const ns_record *record;
+    const ns_writer *writer;
+    ns_history_file *history;
+    uint64_t identity; /* of all that the primal depends on */
+    const char *path;
+    ns_checkpoint saved;
+} ns_checkpointer;
+
+/* Has the task save checkpoints, and resume if a sound one is there; anything else is ignored. Clearing the pool
+ * removes the checkpoint, so only a kill leaves one. */
+ns_status ns_checkpointer_start(ns_pool *pool, ns_checkpointer *keeper, ns_primal_task *task);
+
+#endif

@@ -1,0 +1,43 @@
+/* Gmsh's C API, checked. Gmsh has one global state, so there is one session at a time. */
+#ifndef NS_GMSH_SESSION_H
+#define NS_GMSH_SESSION_H
+
+#include "ns/record.h"
+
+#include <gmshc.h>
+
+/* Starts Gmsh, silent and without the user's configuration files; clearing the pool ends it. `arguments` are those of
+ * its command line, and may be NULL. */
+ns_status ns_gmsh_start(ns_pool *pool, const ns_words *arguments);
+
+/* Fails with Gmsh's message if `error` is set or if Gmsh has logged one; it often does the latter and carries on. */
+ns_status ns_gmsh_check(int error);
+
+/* Forgets the errors logged so far. */
+void ns_gmsh_forget(void);
+
+/* Calls a function of the API, whose last argument, the error flag, is left out. */
+#define NS_GMSH(function, ...)                                                                                         \
+    do {                                                                                                               \
+        int ns_gmsh_error = 0;                                                                                         \
+        function(__VA_ARGS__, &ns_gmsh_error);                                                                         \
+        if (ns_gmsh_error)                                                                                             \
+            return ns_gmsh_check(ns_gmsh_error);                                                                       \
+    } while (0)
+
+/* Has an array that Gmsh returned freed with the pool. */
+static inline ns_status ns_gmsh_own(ns_pool *pool, void *array)
+{
+    return ns_pool_defer(pool, gmshFree, array);
+}
+
+/* The tags of the entities of one dimension. */
+ns_status ns_gmsh_entities(ns_pool *pool, int dim, int *count, int **tags);
+
+typedef enum ns_entity_kind { NS_ENTITY_FLAT, NS_ENTITY_CURVED, NS_ENTITY_DISCRETE } ns_entity_kind;
+ns_status ns_gmsh_entity_kind(int dim, int tag, ns_entity_kind *kind);
+
+/* The entity's point nearest to x; both are in coordinates that are `scale` times Gmsh's. */
+ns_status ns_gmsh_project(int dim, int tag, double scale, const double x[3], double nearest[3]);
+
+#endif

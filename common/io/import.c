@@ -1,0 +1,97 @@
+#include "ns/import.h"
+
+#include "gmsh_model.h"
+
+#include "ns/constraints.h"
+#include "ns/functional.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *overrides, ns_case *c,
+                       const char **geometry_path)
+{
+    ns_case_text source = {.name = path ? path : "standard input", .overrides = *overrides};
+    char *bytes = NULL;
+    ptrdiff_t size = 0;
+    if (!path && isatty(STDIN_FILENO))
+        return ns_fail_usage("no input: name a case file; see --help");
+    if (path && (ns_ends_with(path, ".geo") || ns_ends_with(path, ".msh")))
+        return ns_fail("%s is a geometry, and this tool reads a case file; write one with ns-mesh --init", path);
+    if (path && ns_ends_with(path, ".h5") && !access(path, R_OK))
+        return ns_fail("%s is an HDF5 file, and this tool reads a case file, such as case.ini", path);
+    NS_TRY(ns_read_file(pool, path, NS_MAX_CASE_BYTES, &bytes, &size));
+    NS_TRY(ns_at(ns_decode(pool, bytes, size, &source.text), source.name));
+    NS_TRY(ns_case_parse(pool, &source, c));
+    NS_TRY(ns_path_beside(pool, path ? path : "", c->mesh.file->value, geometry_path));
+    for (char *slash = (char *)*geometry_path; access(*geometry_path, F_OK) && (slash = strchr(slash, '\\'));)
+        *slash = '/';
+    if (access(*geometry_path, R_OK))
+        return ns_fail("%s: cannot open %s: %s; the name is relative to the case file", c->mesh.file->place,
+                       *geometry_path, strerror(errno));
+    return NS_OK;
+}
+
+/* Evaluates every formula on the mesh, at the first time and the last, and the net flux at times between. */
+static ns_status rehearse(const ns_boundary *boundary)
+{
+    enum { TIMES = 7 };
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_case *c = boundary->c;
+    const ns_mesh *mesh = boundary->mesh;
+    ns_pair pair;
+    ns_constraints constraints;
+    ns_functional *terms = NULL;
+    double *state, mismatch = 0;
+    NS_TRY(ns_pair_create(&scratch, mesh, 2, &pair));
+    NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
+    NS_TRY(ns_functionals_create(&scratch, boundary, &pair, c->term_count, 0, &terms));
+    NS_NEW(&scratch, state, pair.size);
+    for (int i = 0; i <= TIMES; i++) {
+        const double t = c->flow.end_time * i / TIMES;
+        NS_TRY(ns_constraints_impose(&constraints, t, state));
+        NS_TRY(ns_constraints_pin(&constraints, t, state));
+        if (i)
+            NS_TRY(ns_boundary_check_flux(boundary, t, &mismatch));
+    }
+    for (int v = 0; v < mesh->vertex_count; v++) {
+        if (c->flow.initial_velocity)
+            NS_TRY(ns_expression_evaluate(c->flow.initial_velocity, mesh->x[v], 0, state));
+        if (c->flow.initial_pressure)
+            NS_TRY(ns_expression_evaluate(c->flow.initial_pressure, mesh->x[v], 0, state));
+    }
+    for (int cell = 0; c->flow.force && cell < mesh->cell_count; cell++) {
+        const double share = 1.0 / (mesh->dim + 1);
+        ns_point centre;
+        ns_cell_point(mesh, cell, (const double[]){share, share, share, share}, &centre);
+        NS_TRY(ns_expression_evaluate(c->flow.force, centre.x, 0, state));
+    }
+    return NS_OK;
+}
+
+ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, ns_record *r)
+{
+    NS_SCOPED ns_pool session = {0};
+    ns_mesh *mesh = &r->mesh;
+    ns_model model;
+    NS_TRY(ns_model_load(&session, &r->c, geometry_path, &model));
+    NS_TRY(ns_model_mesh(pool, &model, r->c.mesh.domain, mesh));
+    if (!r->c.mesh.curved)
+        mesh->bend = NULL;
+    NS_TRY(ns_at(ns_mesh_check(mesh), model.name));
+    if (r->c.mesh.curved && model.is_script)
+        NS_TRY(ns_at(ns_model_store_geometry(pool, &model, log, mesh, &r->geometry), model.name));
+    else
+        memset(mesh->labels.entity, 0, (size_t)mesh->facet_count * sizeof(int));
+    for (int f = 0; f < mesh->facet_count; f++) {
+        ns_point centre;
+        ns_side_centre(mesh, mesh->facet_side[f], &centre);
+        memcpy(mesh->labels.centre[f], centre.x, sizeof centre.x);
+    }
+    if (ns_pair_size(mesh, 2) > r->c.adapt.max_dofs)
+        return ns_fail("%s gives %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
+                       model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);
+    NS_TRY(ns_boundary_create(pool, &r->c, mesh, &r->boundary));
+    return rehearse(&r->boundary);
+}

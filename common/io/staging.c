@@ -1,0 +1,228 @@
+#include "ns/staging.h"
+
+#include "ns/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+static ns_status cannot(const char *name, const char *what)
+{
+    return ns_fail("%s: cannot %s: %s", name, what, strerror(errno));
+}
+
+void ns_temporary_remove(void *path)
+{
+    char *slash = strrchr(path, '/');
+    unlink(path);
+    *slash = 0;
+    rmdir(path);
+    *slash = '/';
+}
+
+ns_status ns_temporary_name(ns_pool *pool, const char *name, const char **path)
+{
+    const char *base = getenv("TMPDIR"), *folder = NULL;
+    base = base && base[0] ? base : "/tmp";
+    NS_TRY(ns_format(pool, &folder, "%s/ns-XXXXXX", base));
+    if (!mkdtemp((char *)folder))
+        return ns_fail("%s: cannot make a temporary folder: %s; set TMPDIR to a place that you can write", base,
+                       strerror(errno));
+    NS_TRY(ns_format(pool, path, "%s/%s", folder, name));
+    return ns_pool_defer(pool, ns_temporary_remove, (void *)*path);
+}
+
+ns_status ns_temporary_text(ns_pool *pool, const char *name, const char *text, const char **path)
+{
+    NS_TRY(ns_temporary_name(pool, name, path));
+    FILE *stream = fopen(*path, "w");
+    if (!stream)
+        return cannot(*path, "create it");
+    const bool written = fputs(text, stream) >= 0 && fputc('\n', stream) >= 0;
+    return fclose(stream) || !written ? cannot(*path, "write it") : NS_OK;
+}
+
+static ns_status copy_all(int from, const char *from_name, int to, const char *to_name)
+{
+    char buffer[1 << 16];
+    for (ssize_t count; (count = read(from, buffer, sizeof buffer));) {
+        if (count < 0)
+            return cannot(from_name, "read it");
+        for (ssize_t done = 0, part; done < count; done += part)
+            if ((part = write(to, buffer + done, (size_t)(count - done))) < 0)
+                return cannot(to_name, "write it");
+    }
+    return NS_OK;
+}
+
+static void close_descriptor(void *descriptor)
+{
+    close(*(int *)descriptor);
+}
+
+static ns_status open_scoped(ns_pool *pool, const char *path, int flags, int *descriptor)
+{
+    int *kept;
+    NS_NEW(pool, kept, 1);
+    *kept = *descriptor = open(path, flags | O_CLOEXEC, 0666);
+    return *kept < 0 ? cannot(path, flags & O_CREAT ? "create it" : "open it")
+                     : ns_pool_defer(pool, close_descriptor, kept);
+}
+
+ns_status ns_input_stage(ns_pool *pool, const char *path, const char **file, bool *is_copy)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    int from = STDIN_FILENO, to = -1;
+    struct stat status;
+    if (path)
+        NS_TRY(open_scoped(&scratch, path, O_RDONLY, &from));
+    else if (isatty(from))
+        return ns_fail_usage("no input: name a file or pipe one in; see --help");
+    if (path && !fstat(from, &status) && S_ISDIR(status.st_mode))
+        return ns_fail("%s is a folder; name a file in it", path);
+    *is_copy = !path || fstat(from, &status) || !S_ISREG(status.st_mode) || !strcmp(path, "/dev/stdin");
+    *file = path;
+    if (!*is_copy)
+        return NS_OK;
+    NS_TRY(ns_temporary_name(pool, "input.h5", file));
+    NS_TRY(open_scoped(&scratch, *file, O_WRONLY | O_CREAT, &to));
+    return copy_all(from, path ? path : "standard input", to, *file);
+}
+
+/* The lock dies with its process, so it tells a running writer from a killed one. That may take a moment to die. */
+static ns_status lock_working_file(ns_pool *pool, ns_output *o)
+{
+    enum { ATTEMPTS = 30, PAUSE_MICROSECONDS = 50000 };
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        const ns_status status = open_scoped(pool, o->working, O_RDWR | O_CREAT | O_NOFOLLOW, &o->descriptor);
+        if (status) {
+            ns_status_free(status);
+            return cannot(o->name, "create it");
+        }
+        struct stat held, named;
+        const bool taken = flock(o->descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
+        if (!taken && !fstat(o->descriptor, &held) && !stat(o->working, &named) && held.st_ino == named.st_ino)
+            return NS_OK;
+        usleep(PAUSE_MICROSECONDS);
+    }
+    return ns_fail("%s: another process is writing it; wait for that one, or choose another name", o->name);
+}
+
+static void abandon(void *output)
+{
+    const ns_output *o = output;
+    if (!o->committed)
+        unlink(o->working);
+    if (o->left)
+        unlink(o->left);
+}
+
+static ns_status open_named(ns_pool *pool, bool keep_left, ns_output *o)
+{
+    NS_TRY(ns_format(pool, &o->working, "%s.part", o->path));
+    NS_TRY(lock_working_file(pool, o));
+    if (keep_left) {
+        NS_TRY(ns_format(pool, &o->left, "%s.part.old", o->path));
+        if (lseek(o->descriptor, 0, SEEK_END) > 0 && access(o->left, F_OK) && !rename(o->working, o->left))
+            NS_TRY(lock_working_file(pool, o));
+    }
+    NS_TRY(ns_pool_defer(pool, abandon, o));
+    return ftruncate(o->descriptor, 0) || lseek(o->descriptor, 0, SEEK_SET) ? cannot(o->name, "write it") : NS_OK;
+}
+
+ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep_left, ns_output **output)
+{
+    ns_output *o;
+    NS_NEW(pool, o, 1);
+    *output = o;
+    *o = (ns_output){.name = path ? path : "standard output", .stream = STDOUT_FILENO};
+    struct stat status;
+    const bool exists = path && !stat(path, &status);
+    if (exists && S_ISDIR(status.st_mode))
+        return ns_fail("%s is a folder; give -o the name of a file", path);
+    if (path && strcmp(path, "/dev/stdout") != 0 && (!exists || S_ISREG(status.st_mode))) {
+        o->path = path;
+        return open_named(pool, keep_left, o);
+    }
+    if (path && strcmp(path, "/dev/stdout") != 0)
+        NS_TRY(open_scoped(pool, path, O_WRONLY, &o->stream));
+    if (binary && isatty(o->stream))
+        return ns_fail_usage("the output is a terminal, and this tool writes binary data; use -o FILE or a pipe");
+    NS_TRY(ns_temporary_name(pool, "output", &o->working));
+    return open_scoped(pool, o->working, O_RDWR | O_CREAT, &o->descriptor);
+}
+
+ns_status ns_output_reserve(const ns_output *o, double bytes)
+{
+    struct statvfs disk;
+    if (fstatvfs(o->descriptor, &disk) || !disk.f_blocks || (double)disk.f_bavail * (double)disk.f_frsize >= bytes)
+        return NS_OK;
+    return ns_fail("%s: the history needs about %.0f MB, and the disk has %.0f MB free; make room%s", o->name,
+                   bytes / 1e6, (double)disk.f_bavail * (double)disk.f_frsize / 1e6,
+                   o->path ? ", write elsewhere, or drop the histories of finished levels" : " or set TMPDIR");
+}
+
+ns_status ns_output_commit(ns_output *o)
+{
+    if (!o->path) {
+        ns_temporary_remove((void *)o->working); /* a closed pipe ends the process at once */
+        return lseek(o->descriptor, 0, SEEK_SET) ? cannot(o->working, "read it")
+                                                 : copy_all(o->descriptor, o->working, o->stream, o->name);
+    }
+    if (rename(o->working, o->path))
+        return cannot(o->name, "create it");
+    o->committed = true;
+    return NS_OK;
+}
+
+static void close_stream(void *stream)
+{
+    fclose(stream);
+}
+
+ns_status ns_output_stream(ns_pool *pool, ns_output *o, FILE **stream)
+{
+    *stream = fopen(o->working, "wb");
+    return *stream ? ns_pool_defer(pool, close_stream, *stream) : cannot(o->name, "write it");
+}
+
+ns_status ns_output_commit_stream(ns_output *o, FILE *stream)
+{
+    return fflush(stream) || ferror(stream) ? cannot(o->name, "write it") : ns_output_commit(o);
+}
+
+bool ns_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return a && b && !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static ns_status resolve(ns_pool *pool, const char *path, const char **resolved)
+{
+    char *real = realpath(path, NULL);
+    *resolved = real;
+    return real ? ns_pool_defer(pool, free, real) : cannot(path, "find it");
+}
+
+ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, const char **relative)
+{
+    const char *from = "", *to = "";
+    NS_TRY(ns_path_beside(pool, file, ".", &from));
+    NS_TRY(resolve(pool, from, &from));
+    NS_TRY(ns_format(pool, &from, "%s%s", from, from[1] ? "/" : ""));
+    NS_TRY(resolve(pool, target, &to));
+    size_t common = 0;
+    for (size_t i = 0; from[i] && from[i] == to[i]; i++)
+        common = from[i] == '/' ? i + 1 : common;
+    *relative = to + common;
+    for (const char *c = from + common; *c; c++)
+        if (*c == '/')
+            NS_TRY(ns_format(pool, relative, "../%s", *relative));
+    return NS_OK;
+}
