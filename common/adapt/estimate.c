@@ -18,6 +18,7 @@ typedef struct run {
     ns_data_error *data;
     ns_functional *term, *finer; /* the goal's terms, and the same by a finer rule */
     double **inertia;
+    ns_matrix laplacian; /* of the pressure */
     ns_mesh_shares shares;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *work;
@@ -34,12 +35,15 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_TRY(ns_dual_weights_create(scratch, p, task->series, task->dual, &r->weights));
     NS_TRY(ns_space_error_create(pool, p, &r->weights.cubic, r->weights.enriched, &r->space));
     NS_NEW(scratch, r->shares.cell_data, p->mesh->cell_count);
-    NS_NEW(scratch, r->shares.vertex_pinned, p->mesh->vertex_count);
+    NS_NEW(scratch, r->shares.vertex_leak, p->mesh->vertex_count);
+    NS_NEW(scratch, r->shares.step_leak, task->series->steps);
     NS_NEW(scratch, r->shares.vertex_data, p->mesh->vertex_count);
     const ns_constraints *dual = r->weights.enriched ? &r->weights.constraints : &p->constraints;
     NS_TRY(ns_data_error_create(scratch, p, dual, r->shares.cell_data, &r->data));
     NS_TRY(ns_functionals_create(scratch, p->boundary, &p->pair, p->c->goal_count, 0, &r->term));
     NS_TRY(ns_functionals_create(scratch, p->boundary, &p->pair, p->c->goal_count, 3, &r->finer));
+    if (p->constraints.pinned.count)
+        NS_TRY(ns_assemble_matrix(scratch, NS_STIFFNESS, &p->pair.pressure, &p->pair.pressure, NULL, &r->laplacian));
     NS_NEW(scratch, r->inertia, p->c->goal_count);
     for (int i = 0; i < p->c->goal_count; i++)
         NS_TRY(ns_lift_inertia(scratch, p, &r->term[i], &r->inertia[i]));
@@ -132,19 +136,26 @@ static ns_status add_force_error(run *r, double *space)
     return NS_OK;
 }
 
-/* Where the pressure step holds the pressure, it does not impose continuity, however short the step. */
-static double add_pinned(run *r)
+/* Where the pressure step holds the pressure, it does not impose continuity, and fluid leaks. That step's own flux,
+ * k K (P^n - P^{n-1}), shrinks with k. The rest stays however short the step, and only the mesh can reduce it. */
+static void add_leak(run *r, int n)
 {
     const ns_constraints *k = &r->problem.constraints;
-    const bool all = ns_scheme_of(r->problem.c)->pins_open_pressure;
-    double sum = 0;
+    const ns_matrix *stiffness = &r->laplacian;
+    const int first = k->pair->velocity_size;
     for (int i = 0; i < k->pinned.count; i++) {
-        const int at = k->pair->velocity_size + k->pinned.node[i];
-        const double share = all || ns_pinned_on_wall(k, i) ? r->k * r->mean[at] * r->weights.mean[at] : 0;
-        r->shares.vertex_pinned[k->pinned.node[i]] += share;
-        sum += share;
+        const int node = k->pinned.node[i];
+        if (!ns_scheme_of(r->problem.c)->pins_open_pressure && !ns_pinned_on_wall(k, i))
+            continue;
+        double flux = 0;
+        for (int64_t e = stiffness->start[node]; e < stiffness->start[node + 1]; e++)
+            flux += r->k * stiffness->value[e] *
+                    (r->u1[first + stiffness->column[e]] - r->u0[first + stiffness->column[e]]);
+        const double weight = r->k * r->weights.mean[first + node];
+        r->shares.vertex_leak[node] += weight * r->mean[first + node];
+        r->shares.step_leak[n - 1] += weight * r->mean[first + node];
+        r->shares.lasting_leak += weight * (r->mean[first + node] + flux);
     }
-    return sum;
 }
 
 static ns_status add_data_errors(run *r, int n, double *space, double *time)
@@ -180,10 +191,10 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     row[NS_STEP_C_MOM] = r->k * ns_vector_dot(velocities, r->mean, w->mean);
     row[NS_STEP_C_CON] = r->k * ns_vector_dot(pair->pressure.count, r->mean + velocities, w->mean + velocities);
     row[NS_STEP_D] = data_space + data_time;
-    const double pinned = add_pinned(r),
-                 rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] - pinned + data_time + goal_time;
+    const double rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] + data_time + goal_time;
     row[NS_STEP_TIME] = rest + (w->enriched ? row[NS_STEP_K] : copysign(row[NS_STEP_K], rest));
-    r->shares.pinned += pinned, r->shares.data += data_space, r->shares.goal_in_time += goal_time;
+    add_leak(r, n);
+    r->shares.data += data_space, r->shares.goal_in_time += goal_time;
     return NS_OK;
 }
 

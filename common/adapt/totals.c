@@ -31,6 +31,10 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     double *t = e->total, sum[NS_STEP_COLUMNS];
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         sum[i] = ns_vector_sum(task->series->steps, e->step[i]);
+    const double leak = ns_vector_sum(task->series->steps, shares->step_leak);
+    const double lasting = leak != 0 ? fmin(fmax(shares->lasting_leak / leak, 0), 1) : 0;
+    ns_vector_add(task->series->steps, -lasting, shares->step_leak, e->step[NS_STEP_TIME]);
+    ns_vector_combine(mesh->vertex_count, lasting, shares->vertex_leak, 0, shares->vertex_leak, shares->vertex_leak);
     const double factor = e->vertex ? margin : 1;
     t[NS_eta_c_mom] = sum[NS_STEP_C_MOM], t[NS_eta_c_con] = sum[NS_STEP_C_CON], t[NS_eta_d] = sum[NS_STEP_D];
     t[NS_eta_c] = t[NS_eta_c_mom] + t[NS_eta_c_con];
@@ -45,8 +49,8 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     t[NS_E_c_mom] = factor * fabs(t[NS_eta_c_mom]), t[NS_E_c_con] = factor * fabs(t[NS_eta_c_con]);
     t[NS_E_c] = factor * fabs(t[NS_eta_c]), t[NS_E_d] = factor * fabs(t[NS_eta_d]);
     t[NS_E] = t[NS_E_h] + t[NS_E_k] + t[NS_E_c] + t[NS_E_d];
-    t[NS_E_space] = t[NS_E_h] + factor * (fabs(shares->pinned) + fabs(shares->data));
-    t[NS_E_time] = t[NS_E_k] + factor * (fabs(t[NS_eta_c] - shares->pinned) + fabs(t[NS_eta_d] - shares->data));
+    t[NS_E_space] = t[NS_E_h] + factor * (fabs(lasting * leak) + fabs(shares->data));
+    t[NS_E_time] = t[NS_E_k] + factor * (fabs(t[NS_eta_c] - lasting * leak) + fabs(t[NS_eta_d] - shares->data));
     if (!isfinite(t[NS_E]))
         return ns_fail(
             "the estimate is not finite, so a history is damaged or has blown up; run ns-primal and ns-dual again");
@@ -55,7 +59,7 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     for (int cell = 0; cell < mesh->cell_count; cell++)
         e->indicator[cell] = fabs(shares->cell_data[cell]) +
                              (e->parts ? ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS) : 0);
-    NS_TRY(spread(mesh, shares->vertex_pinned, e->indicator));
+    NS_TRY(spread(mesh, shares->vertex_leak, e->indicator));
     NS_TRY(spread(mesh, shares->vertex_data, e->indicator));
     return e->vertex ? spread(mesh, e->vertex, e->indicator) : NS_OK;
 }

@@ -187,6 +187,7 @@ static int run_and_report(void *context)
 {
     const invocation *call = context;
     const ns_tool *tool = call->tool;
+    ns_pool_keep_memory();
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails a write, as a full disk does */
     const ns_status status = run(tool, call->argc, call->argv);
     if (!status)

@@ -3,6 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
 
@@ -21,6 +24,14 @@ void ns_pool_clear(ns_pool *pool)
         newest->release(newest->object);
         free(newest);
     }
+}
+
+void ns_pool_keep_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
 }
 
 ns_status ns_pool_defer(ns_pool *pool, void (*release)(void *), void *object)

@@ -96,7 +96,7 @@ ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
     NS_TRY(ns_matrix_pattern(pool, &d->unknowns, &d->unknowns, &d->matrix));
     NS_TRY(ns_elimination_order(pool, p->rank, &p->pair.velocity, p->mesh->dim, coupled ? &p->pair.pressure : NULL,
                                 &order));
-    NS_TRY(ns_factor_create(pool, exact ? NS_FACTOR_LU : NS_FACTOR_LU_SINGLE, order, &d->factor));
+    NS_TRY(ns_factor_create(pool, NS_FACTOR_LU_SINGLE, order, &d->factor));
     d->gauge = coupled && p->boundary->closed ? order[system->size - 1] : -1;
     *preconditioner =
         (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 100 : 200, .patience = 30};

@@ -3,25 +3,21 @@
 
 #include "ns/vector.h"
 
-/* Step 1, for the change d = U* - U^{n-1}: (M / k + A / 2) d = r(U^{n-1}, P^{n-1}), with f in the middle of the step.
- */
+/* Step 1, with f in the middle of the step. It is linear in U*, so one correction of a guess solves it. The guess is
+ * extrapolated, which leaves a correction as small as the scheme's own error: a factor in single precision is ample. */
 static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step)
 {
     ns_problem *p = s->problem;
     const int velocities = p->pair.velocity_size;
+    NS_TRY(ns_splitting_guess(s, step));
+    ns_vector_combine(velocities, 1 / step->k, step->next, -1 / step->k, step->now, s->v);
+    ns_vector_combine(p->pair.size, 0.5, step->next, 0.5, step->now, s->middle);
+    ns_form residual;
+    NS_TRY(ns_residual_form(p, (step->t + step->end) / 2, s->v, &residual));
+    residual.convection = NS_CONVECTION_WIND, residual.wind = step->now;
+    residual.own_open_pressure = true;
+    ns_operator_apply(&p->op, &residual, s->middle, s->r);
     const ns_form implicit = {.mass = 1 / step->k, .viscosity = p->c->flow.viscosity / 2};
-    ns_form explicit;
-    NS_TRY(ns_residual_form(p, (step->t + step->end) / 2, NULL, &explicit));
-    explicit.own_open_pressure = true;
-    ns_operator_apply(&p->op, &explicit, step->now, s->r);
-
-    ns_vector_copy(p->pair.size, step->now, step->next);
-    NS_TRY(ns_constraints_impose(&p->constraints, step->end, step->next));
-    ns_vector_combine(velocities, 1, step->now, -1, step->next, s->v);
-    if (ns_vector_max(velocities, s->v) > 0) { /* the part of d that the boundary data prescribe */
-        ns_operator_apply(&p->op, &implicit, s->v, s->momentum.correction);
-        ns_vector_add(velocities, 1, s->momentum.correction, s->r);
-    }
     return ns_system_correct(&s->momentum, &implicit, s->r, step->tolerance, step->next);
 }
 

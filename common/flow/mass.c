@@ -33,7 +33,7 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
     } else {
         int *order = NULL;
         NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
-        NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &m->factor));
+        NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY_SINGLE, order, &m->factor));
         NS_TRY(ns_factor_compute(m->factor, &m->matrix));
     }
     if (!m->factor || (m->constraints && m->constraints->slip.count))

@@ -15,9 +15,7 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, 
     ns_problem *p = s->problem;
     const int velocities = p->pair.velocity_size;
     const double lag = b->omega * b->omega / (1 + b->omega) / step->k;
-    ns_vector_combine(velocities, 1 + b->omega, step->now, -b->omega, step->before, step->next);
-    ns_vector_copy(p->pair.pressure.count, step->now + velocities, step->next + velocities);
-    NS_TRY(ns_constraints_impose(&p->constraints, step->end, step->next));
+    NS_TRY(ns_splitting_guess(s, step));
     ns_vector_combine(velocities, 1 / b->tau, step->next, -1 / b->tau - lag, step->now, s->v);
     ns_vector_add(velocities, lag, step->before, s->v);
 

@@ -48,10 +48,20 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     NS_TRY(ns_matrix_transpose(pool, &transposed, &s->gradient));
     NS_NEW(pool, s->r, p->pair.size);
     NS_NEW(pool, s->v, p->pair.size);
+    NS_NEW(pool, s->middle, p->pair.size);
     NS_NEW(pool, s->phi, pressure->count);
     NS_NEW(pool, s->div, pressure->count);
     NS_NEW(pool, s->p_work, pressure->count);
     return factorise_poisson(pool, s);
+}
+
+ns_status ns_splitting_guess(const ns_splitting *s, const ns_step *step)
+{
+    const ns_pair *pair = &s->problem->pair;
+    const double omega = step->k_before > 0 ? step->k / step->k_before : 0;
+    ns_vector_combine(pair->velocity_size, 1 + omega, step->now, -omega, step->before, step->next);
+    ns_vector_copy(pair->pressure.count, step->now + pair->velocity_size, step->next + pair->velocity_size);
+    return ns_constraints_impose(&s->problem->constraints, step->end, step->next);
 }
 
 /* Makes b a right-hand side of the Poisson problem: zero where the solution is held, and with zero sum if the problem
@@ -147,7 +157,7 @@ static ns_status find_consistent_pressure(ns_splitting *s, double *state)
     const ns_krylov_task task = {{apply_schur, &context},
                                  {apply_poisson, s->poisson},
                                  NULL,
-                                 1e-7 * sqrt(ns_vector_dot(pressures, s->div, s->div)),
+                                 1e-6 * sqrt(ns_vector_dot(pressures, s->div, s->div)),
                                  ITERATIONS};
     ns_krylov *krylov = NULL;
     ns_krylov_result result;

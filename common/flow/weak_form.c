@@ -33,6 +33,11 @@ NS_INLINE void add_convection(const int dim, const job *j, const ns_batch *batch
     ns_lanes w[3], shear[3][3];
     ns_value_at(dim, ns_node_count(dim, 2), dim, row, l->wind, w);
     ns_gradient_at(dim, ns_node_count(dim, 2), row, frame, l->wind, shear);
+    if (j->form->convection == NS_CONVECTION_WIND) {
+        for (int c = 0; c < dim; c++)
+            value[c] += ns_lanes_dot(dim, shear[c], w);
+        return;
+    }
     if (j->form->convection == NS_CONVECTION_LINEAR) {
         for (int c = 0; c < dim; c++)
             value[c] += ns_lanes_dot(dim, gradient[c], w) + ns_lanes_dot(dim, shear[c], u);
@@ -100,9 +105,10 @@ NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals
         ns_gradient_at(dim, nodes, row, &frame, l->u, gradient);
         if (form->own_open_pressure)
             ns_value_at(dim, ns_node_count(dim, degree - 1), 1, ns_table_at(&j->domain->pressure, batch, q), l->p, &p);
-        if (linear)
+        if (form->wind)
             ns_value_at(dim, ns_node_count(dim, 2), dim, ns_table_at(&j->domain->wind, batch, q), l->wind, w);
-        ns_open_traction(dim, adjoint ? 0 : form->viscosity, n, u, gradient, linear ? w : u, p, backflow, value);
+        ns_open_traction(dim, adjoint ? 0 : form->viscosity, n, form->wind && !linear ? w : u, gradient,
+                         form->wind ? w : u, p, backflow, value);
         for (int i = 0; linear && i < dim; i++) {
             const ns_lanes entering = 0.5 * ns_where_negative(ns_lanes_dot(dim, w, n), backflow);
             value[i] -= entering * (adjoint ? ns_lanes_dot(dim, w, u) * n[i] : ns_lanes_dot(dim, u, n) * w[i]);
@@ -134,7 +140,7 @@ NS_CLONED static void batch_terms(const job *j, int b, locals *l)
 
 NS_INLINE void gather_wind(const int dim, const job *j, const ns_batch *batch, locals *l)
 {
-    if (j->form->convection == NS_CONVECTION_LINEAR || j->form->convection == NS_CONVECTION_ADJOINT)
+    if (j->form->wind)
         ns_gather(ns_node_count(dim, 2), dim, j->op->wind, batch, j->form->wind, l->wind);
 }
 

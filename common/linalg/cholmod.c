@@ -70,7 +70,7 @@ ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
         a.column[e] = pattern->column[e];
     cholmod_sparse graph = view(&a);
     w->common.supernodal = CHOLMOD_SIMPLICIAL;
-    w->common.method[0].ordering = CHOLMOD_METIS;
+    w->common.method[0].ordering = CHOLMOD_NESDIS;
     w->factor = cholmod_l_analyze(&graph, &w->common);
     if (w->common.status == CHOLMOD_NOT_INSTALLED) {
         w->common.method[0].ordering = CHOLMOD_AMD;
@@ -103,8 +103,9 @@ ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a)
     copy_order(w->factor, factor->column_order);
     NS_TRY(
         ns_schedule_create(&factor->numeric, a->pattern, factor->row_order, factor->column_order, &factor->schedule));
+    const bool single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE;
     ns_triangle_source source = {.start = w->lower->p, .index = w->lower->i, .value = w->lower->x};
-    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &source, false, &factor->lower));
+    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &source, single, &factor->lower));
     source.upper = source.by_rows = true;
-    return ns_triangle_pack(&factor->numeric, &factor->schedule, &source, false, &factor->upper);
+    return ns_triangle_pack(&factor->numeric, &factor->schedule, &source, single, &factor->upper);
 }

@@ -56,7 +56,7 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
     NS_NEW(&factor->numeric, factor->row_order, a->rows);
     NS_NEW(&factor->numeric, factor->column_order, a->rows);
     ns_matrix_equilibrate(a, factor->scale);
-    ns_long_matrix scaled = {.pattern = a};
+    ns_long_matrix scaled = {.pattern = a, .pool = &scratch};
     NS_NEW(&scratch, scaled.column, a->start[a->rows]);
     NS_NEW(&scratch, scaled.value, a->start[a->rows]);
     NS_NEW(&scratch, scaled.order, a->rows);
@@ -67,35 +67,46 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
             scaled.value[e] = factor->scale[i] * a->value[e] * factor->scale[a->column[e]];
         }
     }
-    NS_TRY((factor->kind == NS_FACTOR_CHOLESKY ? ns_cholmod_factorise : ns_umfpack_factorise)(factor, &scaled));
-    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * factor->schedule.strips * NS_LANES);
+    NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_umfpack_factorise)(factor, &scaled));
+    const int padded = factor->schedule.strips * NS_LANES;
+    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * padded);
+    NS_NEW(&factor->numeric, factor->source, padded);
+    NS_NEW(&factor->numeric, factor->source_scale, padded);
+    NS_NEW(&factor->numeric, factor->result, a->rows);
+    for (int i = 0; i < a->rows; i++) {
+        const int place = factor->schedule.place[i];
+        factor->source[place] = factor->row_order[i];
+        factor->source_scale[place] = factor->scale[factor->row_order[i]];
+        factor->result[factor->column_order[i]] = place;
+    }
     return NS_OK;
 }
 
 static void forward(ns_factor *f, int components, const double *b)
 {
-    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+    const int stride = f->schedule.strips * NS_LANES, *restrict from = f->source;
+    const double *restrict scale = f->source_scale;
+    double *restrict work = f->work;
 #pragma omp parallel if (f->schedule.rows > THREADED)
     for (int c = 0; c < components; c++) {
 #pragma omp for schedule(static) nowait
-        for (int i = 0; i < f->schedule.rows; i++)
-            f->work[c * stride + f->schedule.place[i]] =
-                f->scale[f->row_order[i]] * b[f->row_order[i] * components + c];
+        for (int i = 0; i < stride; i++)
+            work[(ptrdiff_t)c * stride + i] = scale[i] * b[from[i] * components + c];
     }
     ns_triangle_solve(&f->schedule, &f->lower, components, f->work);
 }
 
 void ns_factor_solve(ns_factor *f, int components, const double *b, double *x)
 {
-    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+    const int rows = f->schedule.rows, stride = f->schedule.strips * NS_LANES, *restrict from = f->result;
+    const double *restrict scale = f->scale, *work = f->work;
     forward(f, components, b);
     ns_triangle_solve(&f->schedule, &f->upper, components, f->work);
-#pragma omp parallel if (f->schedule.rows > THREADED)
+#pragma omp parallel if (rows > THREADED)
     for (int c = 0; c < components; c++) {
 #pragma omp for schedule(static) nowait
-        for (int i = 0; i < f->schedule.rows; i++)
-            x[f->column_order[i] * components + c] =
-                f->scale[f->column_order[i]] * f->work[c * stride + f->schedule.place[i]];
+        for (int i = 0; i < rows; i++)
+            x[i * components + c] = scale[i] * work[(ptrdiff_t)c * stride + from[i]];
     }
 }
 

@@ -15,11 +15,15 @@ struct ns_factor {
     int *row_order, *column_order; /* [rows] the pivots */
     ns_schedule schedule;
     ns_triangle lower, upper;
-    double *work; /* [3 * strips * NS_LANES] */
+    int *source;          /* [strips * NS_LANES] the row of b for each place in the work vector */
+    double *source_scale; /* [strips * NS_LANES] and its scale, 0 in the padding */
+    int *result;          /* [rows] the place of each unknown */
+    double *work;         /* [3 * strips * NS_LANES] */
 };
 
 /* The scaled matrix, with the 64-bit indices of SuiteSparse's long interfaces. */
 typedef struct ns_long_matrix {
+    ns_pool *pool; /* of the arrays below; a back end clears it as soon as it can */
     const ns_matrix *pattern;
     int64_t *column, *order;
     double *value;

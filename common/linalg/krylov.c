@@ -9,7 +9,6 @@ struct ns_krylov {
     int size, restart;
     double **basis;            /* [restart + 1] residuals, orthonormal under the weights */
     double **direction;        /* [restart] their preconditioned images */
-    double *weighted;          /* [size] */
     double *hessenberg;        /* [restart][restart + 1], rotated to triangular form */
     double *cosine, *sine, *g; /* [restart + 1] the rotations and the rotated right-hand side */
 };
@@ -22,7 +21,6 @@ ns_status ns_krylov_create(ns_pool *pool, int size, int restart, ns_krylov **kry
     NS_NEW(pool, k->basis, restart + 1);
     NS_NEW(pool, k->basis[0], size);
     NS_NEW(pool, k->direction, restart);
-    NS_NEW(pool, k->weighted, size);
     NS_NEW(pool, k->hessenberg, restart * (restart + 1));
     NS_NEW(pool, k->cosine, restart + 1);
     NS_NEW(pool, k->sine, restart + 1);
@@ -31,45 +29,23 @@ ns_status ns_krylov_create(ns_pool *pool, int size, int restart, ns_krylov **kry
     return NS_OK;
 }
 
-/* x times the squared weights: its dot product with y is the weighted inner product. */
-static const double *weigh(ns_krylov *k, const double *weight, const double *x)
+static double normalise(const ns_krylov *k, const double *weight, double *x)
 {
-    if (!weight)
-        return x;
-    ns_vector_multiply(k->size, weight, x, k->weighted);
-    ns_vector_multiply(k->size, weight, k->weighted, k->weighted);
-    return k->weighted;
-}
-
-static double normalise(ns_krylov *k, const double *weight, double *x)
-{
-    const double norm = sqrt(ns_vector_dot(k->size, weigh(k, weight, x), x));
+    const double norm = sqrt(ns_vector_inner(k->size, weight, x, x));
     if (norm > 0)
         ns_vector_combine(k->size, 1 / norm, x, 0, x, x);
     return norm;
 }
 
-/* Gram-Schmidt on basis[j + 1], repeated if most of the vector cancelled; h receives the coefficients. */
-static void orthogonalise(ns_krylov *k, const double *weight, int j, double *h)
+/* Modified Gram-Schmidt on basis[j + 1]; h receives the coefficients. */
+static void orthogonalise(const ns_krylov *k, const double *weight, int j, double *h)
 {
     double *v = k->basis[j + 1];
-    for (int i = 0; i <= j; i++)
-        h[i] = 0;
-    h[j + 1] = 1;
-    for (int pass = 0; pass < 2; pass++) {
-        const double *weighted = weigh(k, weight, v);
-        double removed = 0;
-        for (int i = 0; i <= j; i++) {
-            const double part = ns_vector_dot(k->size, weighted, k->basis[i]);
-            ns_vector_add(k->size, -part, k->basis[i], v);
-            h[i] += h[j + 1] * part;
-            removed += part * part;
-        }
-        const double left = normalise(k, weight, v);
-        h[j + 1] *= left;
-        if (j == 0 || left * left > 1e-6 * removed)
-            break;
+    for (int i = 0; i <= j; i++) {
+        h[i] = ns_vector_inner(k->size, weight, v, k->basis[i]);
+        ns_vector_add(k->size, -h[i], k->basis[i], v);
     }
+    h[j + 1] = normalise(k, weight, v);
 }
 
 static void rotate(ns_krylov *k, int j, double *h)

@@ -21,7 +21,7 @@ ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, 
     NS_NEW(pool, m, 1);
     *m = (ns_multigrid){.levels = *levels, .size = levels->fine ? levels->fine->rows * levels->components : 0};
     if (levels->coarse) {
-        NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, levels->coarse_order, &m->factor));
+        NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY_SINGLE, levels->coarse_order, &m->factor));
         NS_NEW(pool, m->coarse, levels->coarse->rows * levels->components);
     }
     if (levels->prolongation)

@@ -9,7 +9,7 @@ struct ns_solver {
     ns_linear_map matrix;
     ns_preconditioner preconditioner;
     ns_krylov *krylov;
-    double *weight, *inverse_weight, *work; /* [size] */
+    double *weight, *inverse_weight; /* [size] */
     bool built, worn;
     double key;      /* of the system that it was built for */
     double last_key; /* of the last solve */
@@ -26,7 +26,6 @@ ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const 
     NS_TRY(ns_krylov_create(pool, size, preconditioner->patience, &s->krylov));
     NS_NEW(pool, s->weight, size);
     NS_NEW(pool, s->inverse_weight, size);
-    NS_NEW(pool, s->work, size);
     *solver = s;
     return NS_OK;
 }
@@ -42,12 +41,6 @@ static ns_status build(ns_solver *s, double key)
     s->spent = s->uses = 0;
     s->counts.builds++;
     return NS_OK;
-}
-
-static double weighted_norm(ns_solver *s, int count, const double *weight, const double *x)
-{
-    ns_vector_multiply(count, weight, x, s->work);
-    return sqrt(ns_vector_dot(count, s->work, s->work));
 }
 
 /* Whether to build anew after a solve that took `iterations`. */
@@ -78,8 +71,8 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
             p->inverse.apply(p->inverse.context, b, x);
             return NS_OK;
         }
-        const double size =
-            fmax(weighted_norm(s, count, s->inverse_weight, reference), weighted_norm(s, s->size, s->weight, b));
+        const double size = sqrt(fmax(ns_vector_inner(count, s->inverse_weight, reference, reference),
+                                      ns_vector_inner(s->size, s->weight, b, b)));
         const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * size,
                                      p->patience * (fresh                   ? CYCLES
                                                     : p->cost > p->patience ? 1

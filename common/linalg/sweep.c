@@ -7,7 +7,8 @@
 
 typedef float ns_floats __attribute__((vector_size(NS_LANES * sizeof(float))));
 
-enum { SMALLEST_TASK = 1000, BRANCHES = 12 };
+enum { SMALLEST_TASK = 1000, BRANCHES = 12, CACHE_LINE = 64, PREFETCH_BYTES = 4096 };
+enum { CHAINS = 4 }; /* independent sums in a sweep; a strip's columns are padded to a multiple */
 
 /* Rows or strips [first, end). A task depends only on deeper ones going forward, on shallower ones going back. */
 typedef struct ns_sweep_task {
@@ -176,6 +177,8 @@ NS_CLONED static void fold_strip(const packer *p, int strip)
             folded = inverse[e - first];
         } else {
             const ns_lanes v = load(t, t->single, e);
+            if (e >= first + NS_LANES + p->count[strip])
+                t->column[e] = strip * NS_LANES;
             for (int j = 0; j < NS_LANES; j++)
                 folded -= inverse[j] * v[j];
         }
@@ -200,9 +203,11 @@ ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_
     scatter(&p, false);
     NS_NEW(pool, triangle->start, strips + 1);
     for (int slot = 0; slot < strips; slot++)
-        triangle->start[slot + 1] = triangle->start[slot] + NS_LANES + p.count[slot_of(schedule, triangle, slot)];
+        triangle->start[slot + 1] = triangle->start[slot] + NS_LANES +
+                                    (p.count[slot_of(schedule, triangle, slot)] + CHAINS - 1) / CHAINS * CHAINS;
     NS_NEW(pool, triangle->column, triangle->start[strips]);
-    triangle->value = ns_pool_allocate(pool, triangle->start[strips], single ? sizeof(ns_floats) : sizeof(ns_lanes));
+    triangle->value = ns_pool_allocate(pool, triangle->start[strips] + PREFETCH_BYTES / (int)sizeof(ns_floats),
+                                       single ? sizeof(ns_floats) : sizeof(ns_lanes));
     if (!triangle->value)
         return ns_out_of_memory();
     scatter(&p, true);
@@ -215,7 +220,7 @@ ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_
 NS_INLINE void sweep_strips(const ns_schedule *s, const ns_triangle *t, const task *range, const bool single,
                             const int vectors, double *x)
 {
-    enum { CHAINS = 4 };
+    const int entry_bytes = single ? sizeof(ns_floats) : sizeof(ns_lanes);
     const ptrdiff_t stride = (ptrdiff_t)s->strips * NS_LANES;
     for (int turn = range->first; turn < range->end; turn++) {
         const int strip = t->upper ? range->first + range->end - 1 - turn : turn, slot = slot_of(s, t, strip);
@@ -223,14 +228,14 @@ NS_INLINE void sweep_strips(const ns_schedule *s, const ns_triangle *t, const ta
         for (int v = 0; v < vectors; v++)
             for (int k = 0; k < CHAINS; k++)
                 sum[v][k] = (ns_lanes){0};
-        int64_t e = t->start[slot];
-        for (; e + CHAINS <= t->start[slot + 1]; e += CHAINS)
+        for (int64_t e = t->start[slot]; e < t->start[slot + 1]; e += CHAINS) {
+            const char *ahead = (const char *)t->value + e * entry_bytes + PREFETCH_BYTES;
+            for (int line = 0; line < CHAINS * entry_bytes; line += CACHE_LINE)
+                __builtin_prefetch(ahead + line);
             for (int k = 0; k < CHAINS; k++)
                 for (int v = 0; v < vectors; v++)
                     sum[v][k] += load(t, single, e + k) * x[v * stride + t->column[e + k]];
-        for (; e < t->start[slot + 1]; e++)
-            for (int v = 0; v < vectors; v++)
-                sum[v][0] += load(t, single, e) * x[v * stride + t->column[e]];
+        }
         for (int v = 0; v < vectors; v++)
             ((ns_lanes *)(x + v * stride))[strip] = (sum[v][0] + sum[v][1]) + (sum[v][2] + sum[v][3]);
     }

@@ -76,6 +76,7 @@ ns_status ns_umfpack_factorise(ns_factor *factor, const ns_long_matrix *a)
         umfpack_dl_numeric(pattern->start, a->column, a->value, factor->symbolic, &numeric, control, NULL);
     NS_TRY(ns_pool_defer(&scratch, free_numeric, numeric));
     NS_TRY(checked(status));
+    ns_pool_clear(a->pool);
     NS_TRY(read_pivots(factor, pattern->rows, numeric));
     NS_TRY(ns_schedule_create(&factor->numeric, pattern, factor->row_order, factor->column_order, &factor->schedule));
     return read_triangles(factor, pattern->rows, numeric);

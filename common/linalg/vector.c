@@ -2,7 +2,6 @@
 
 #include "ns/lanes.h"
 
-#include <math.h>
 #include <string.h>
 
 /* Below THREADED entries a loop is over before a second thread has started. Sums always have PARTS parts. */
@@ -12,6 +11,7 @@ typedef struct operands {
     double a, b;
     const double *x, *y;
     double *z;
+    const double *w;
 } operands;
 
 typedef double (*piece)(const operands *o, int first, int end);
@@ -59,13 +59,32 @@ NS_CLONED static double multiply(const operands *o, int first, int end)
     return 0;
 }
 
-NS_CLONED static double dot(const operands *o, int first, int end)
+NS_INLINE ns_lanes load(const double *x)
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(16)
-    for (int i = first; i < end; i++)
-        sum += o->x[i] * o->y[i];
-    return sum;
+    ns_lanes lanes;
+    memcpy(&lanes, x, sizeof lanes);
+    return lanes;
+}
+
+NS_INLINE double sum_products(const bool weighted, const operands v, int i, int end)
+{
+    enum { CHAINS = 4 };
+    ns_lanes sum[CHAINS] = {{0}};
+    double total = 0;
+    while (i + CHAINS * NS_LANES <= end)
+        for (int k = 0; k < CHAINS; k++, i += NS_LANES)
+            sum[k] += weighted ? load(v.w + i) * load(v.x + i) * (load(v.w + i) * load(v.y + i))
+                               : load(v.x + i) * load(v.y + i);
+    for (; i < end; i++)
+        total += weighted ? v.w[i] * v.x[i] * (v.w[i] * v.y[i]) : v.x[i] * v.y[i];
+    for (int lane = 0; lane < NS_LANES; lane++)
+        total += (sum[0][lane] + sum[1][lane]) + (sum[2][lane] + sum[3][lane]);
+    return total;
+}
+
+NS_CLONED static double inner(const operands *o, int first, int end)
+{
+    return o->w ? sum_products(true, *o, first, end) : sum_products(false, *o, first, end);
 }
 
 void ns_vector_zero(int n, double *x)
@@ -85,7 +104,7 @@ void ns_vector_add(int n, double a, const double *x, double *y)
 
 void ns_vector_combine(int n, double a, const double *x, double b, const double *y, double *z)
 {
-    over_parts(n, combine, &(operands){a, b, x, y, z});
+    over_parts(n, combine, &(operands){a, b, x, y, z, NULL});
 }
 
 void ns_vector_multiply(int n, const double *x, const double *y, double *z)
@@ -95,7 +114,12 @@ void ns_vector_multiply(int n, const double *x, const double *y, double *z)
 
 double ns_vector_dot(int n, const double *x, const double *y)
 {
-    return over_parts(n, dot, &(operands){.x = x, .y = y});
+    return ns_vector_inner(n, NULL, x, y);
+}
+
+double ns_vector_inner(int n, const double *w, const double *x, const double *y)
+{
+    return over_parts(n, inner, &(operands){.x = x, .y = y, .w = w});
 }
 
 double ns_vector_sum(int n, const double *x)
@@ -106,15 +130,18 @@ double ns_vector_sum(int n, const double *x)
     return sum;
 }
 
+/* Without its sign, a double's bits order as the number does, with infinity and NaN above all others. */
 NS_CLONED static double largest(int n, const double *x)
 {
-    double most = 0, poison = 0;
-#pragma omp simd reduction(max : most) reduction(+ : poison)
+    int64_t most = 0;
     for (int i = 0; i < n; i++) {
-        most = fabs(x[i]) > most ? fabs(x[i]) : most;
-        poison += x[i] * 0;
+        int64_t bits;
+        memcpy(&bits, x + i, sizeof bits);
+        most = NS_MAX(most, bits & INT64_MAX);
     }
-    return most + poison;
+    double value;
+    memcpy(&value, &most, sizeof value);
+    return value;
 }
 
 double ns_vector_max(int n, const double *x)

@@ -26,6 +26,21 @@ NS_INLINE const double *ns_table_at(const ns_table *table, const ns_batch *batch
     return table->entry + (NS_MAX(batch->side, 0) * table->points + q) * table->row;
 }
 
+/* Two components lie side by side, so they move as one and are sorted into lanes by shuffles. */
+typedef double ns_couple __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+#if defined(__clang__) || __GNUC__ >= 12
+#define NS_SHUFFLES 1
+#define NS_SHUFFLE __builtin_shufflevector
+
+NS_INLINE ns_lanes ns_load_couples(const double *const at[4])
+{
+    return NS_SHUFFLE(NS_SHUFFLE(*(const ns_couple *)at[0], *(const ns_couple *)at[1], 0, 1, 2, 3),
+                      NS_SHUFFLE(*(const ns_couple *)at[2], *(const ns_couple *)at[3], 0, 1, 2, 3), 0, 1, 2, 3, 4, 5, 6,
+                      7);
+}
+#endif
+
 /* local[node * components + c] = the field's coefficients on each cell. */
 NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *space, const ns_batch *batch,
                          const double *restrict field, ns_lanes *restrict local)
@@ -37,6 +52,14 @@ NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *
         const double *at[NS_LANES];
         for (int lane = 0; lane < NS_LANES; lane++)
             at[lane] = field + (ptrdiff_t)index[lane][i] * components;
+#ifdef NS_SHUFFLES
+        if (components == 2) {
+            const ns_lanes low = ns_load_couples(at), high = ns_load_couples(at + 4);
+            local[2 * i] = NS_SHUFFLE(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+            local[2 * i + 1] = NS_SHUFFLE(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+            continue;
+        }
+#endif
         for (int c = 0; c < components; c++)
             local[i * components + c] =
                 (ns_lanes){at[0][c], at[1][c], at[2][c], at[3][c], at[4][c], at[5][c], at[6][c], at[7][c]};
@@ -46,6 +69,22 @@ NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *
 NS_INLINE void ns_scatter_add(const int nodes, const int components, const ns_space *space, const ns_batch *batch,
                               const ns_lanes *restrict local, double *restrict field)
 {
+#ifdef NS_SHUFFLES
+    if (components == 2) {
+        ns_lanes couples[NS_MAX_NODES][2];
+        for (int i = 0; i < nodes; i++) {
+            couples[i][0] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], 0, 8, 1, 9, 2, 10, 3, 11);
+            couples[i][1] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], 4, 12, 5, 13, 6, 14, 7, 15);
+        }
+        for (int lane = 0; lane < batch->count; lane++) {
+            const int *index = space->node + (ptrdiff_t)batch->cell[lane] * nodes;
+            NS_UNROLL
+            for (int i = 0; i < nodes; i++)
+                ((ns_couple *)field)[index[i]] += ((const ns_couple *)couples[i])[lane];
+        }
+        return;
+    }
+#endif
     for (int lane = 0; lane < batch->count; lane++) {
         const int *index = space->node + (ptrdiff_t)batch->cell[lane] * nodes;
         NS_UNROLL

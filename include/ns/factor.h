@@ -4,10 +4,13 @@
 
 #include "ns/matrix.h"
 
+/* A factor is computed in double precision. Kept in single, it takes half the time to apply, and its solutions have
+ * about six digits: enough for a preconditioner or a small correction. */
 typedef enum ns_factor_kind {
-    NS_FACTOR_CHOLESKY,  /* symmetric positive definite */
-    NS_FACTOR_LU,        /* symmetric in its pattern only; the diagonal may hold zeros */
-    NS_FACTOR_LU_SINGLE, /* the same, rounded to single precision: a preconditioner */
+    NS_FACTOR_CHOLESKY, /* symmetric positive definite */
+    NS_FACTOR_CHOLESKY_SINGLE,
+    NS_FACTOR_LU, /* symmetric in its pattern only; the diagonal may hold zeros */
+    NS_FACTOR_LU_SINGLE,
 } ns_factor_kind;
 
 typedef struct ns_factor ns_factor;

@@ -15,7 +15,7 @@ typedef enum ns_mass_kind {
 
 ns_status ns_mass_create(ns_pool *pool, const ns_problem *problem, ns_mass_kind kind, ns_mass **mass);
 
-/* Solves M x = b, to a relative `tolerance` if it iterates. It overwrites b. */
+/* Solves M x = b, to a relative `tolerance` if it iterates, and otherwise to about six digits. It overwrites b. */
 ns_status ns_mass_solve(ns_mass *mass, double *b, double tolerance, double *x);
 
 /* b' inv(M) b, the squared norm of b's Riesz representer, to three digits or better. It overwrites b. */

@@ -14,6 +14,9 @@ typedef struct ns_pool {
 
 void ns_pool_clear(ns_pool *pool);
 
+/* Asks the C library to reuse freed blocks and not return them to the system, whose fresh pages are slow to touch. */
+void ns_pool_keep_memory(void);
+
 /* Zeroed memory, aligned for vector loads; NULL if there is none. */
 void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size);
 

@@ -13,7 +13,7 @@ typedef struct ns_splitting {
     ns_matrix laplacian, divergence, gradient;
     struct ns_factor *poisson;
     double *mean;               /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
-    double *r, *v;              /* [size] work */
+    double *r, *v, *middle;     /* [size] work */
     double *phi, *div, *p_work; /* [pressures] the pressure's increment, <div U*, q>, and work */
 } ns_splitting;
 
@@ -39,6 +39,10 @@ const ns_scheme *ns_scheme_of(const ns_case *c);
 
 /* The splitting must not be moved afterwards. */
 ns_status ns_splitting_create(ns_pool *pool, ns_problem *problem, ns_splitting *splitting);
+
+/* Sets step->next to the velocity extrapolated from the last two, with the new boundary values, and the old pressure.
+ */
+ns_status ns_splitting_guess(const ns_splitting *splitting, const ns_step *step);
 
 /* Solves <grad phi, grad q> = -<div U*, q> / tau. On entry, splitting->phi holds its values at the pinned nodes. */
 void ns_splitting_solve_increment(ns_splitting *splitting, double tau, const double *tentative);

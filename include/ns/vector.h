@@ -17,6 +17,10 @@ void ns_vector_combine(int n, double a, const double *x, double b, const double 
 void ns_vector_multiply(int n, const double *x, const double *y, double *z);
 
 double ns_vector_dot(int n, const double *x, const double *y);
+
+/* The sum of w_i^2 x_i y_i; w may be NULL for ones. */
+double ns_vector_inner(int n, const double *w, const double *x, const double *y);
+
 double ns_vector_sum(int n, const double *x);
 
 /* max |x_i|; not finite if any x_i is not */

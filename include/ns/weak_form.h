@@ -11,7 +11,8 @@
 typedef enum ns_convection {
     NS_CONVECTION_NONE,
     NS_CONVECTION_SELF,    /* (u . grad) u */
-    NS_CONVECTION_LINEAR,  /* its derivative at the wind w: (w . grad) u + (u . grad) w */
+    NS_CONVECTION_WIND,    /* (w . grad) w, for the wind w */
+    NS_CONVECTION_LINEAR,  /* its derivative: (w . grad) u + (u . grad) w */
     NS_CONVECTION_ADJOINT, /* the transpose of that; the terms on Gamma_N are transposed too */
 } ns_convection;
 
@@ -19,7 +20,7 @@ typedef struct ns_form {
     double mass, viscosity;
     double pressure, divergence; /* -1 and 1 in the primal, 1 and -1 in the dual; both 0 for velocities alone */
     ns_convection convection;
-    const double *wind; /* a P2 velocity */
+    const double *wind; /* a P2 velocity, if the convection needs one; otherwise NULL */
     const double *rate; /* a velocity like u, or NULL */
     /* Values at the regions' points, [(batch * points + q) * components + c], or NULL. */
     const ns_lanes *force, *open_pressure, *backflow;
