@@ -54,6 +54,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
+    r->shares.squares = r->space.squares;
     e->parts = r->space.parts, e->vertex = r->space.vertex;
     return NS_OK;
 }

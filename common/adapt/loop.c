@@ -18,14 +18,13 @@ const char *const ns_verdict_words[][2] = {
 
 static double column(const ns_level *l, int level, int which)
 {
-    const double now[NS_PAST_COLUMNS] = {l->series->goal, l->estimate->total[NS_E], (double)l->dofs * l->series->steps,
-                                         l->growth};
+    const double now[NS_PAST_COLUMNS] = {l->series->goal, l->estimate->total[NS_E], l->series->steps, l->growth};
     return level == l->loop->level ? now[which] : l->loop->past[level * NS_PAST_COLUMNS + which];
 }
 
 enum { PATIENCE = 6 }; /* levels */
 
-/* Whether the last levels have brought E no lower than the levels before them, though the work has multiplied. */
+/* Whether the last levels have brought E no lower than the levels before them. */
 static bool has_stalled(const ns_level *l)
 {
     const int last = l->loop->level, split = last - PATIENCE;

@@ -9,12 +9,16 @@ static const double most_shrinking = 1.0 / 16, most_growth = 2;
 static const double steepest = 0.15; /* dk/dt */
 
 /* The factor by which the steps' error should change. It aims a little below its share of the tolerance, but does not
- * run far ahead of the mesh's error. Steps grow only on `cautious`, a figure that chance has not lowered. */
+ * run far ahead of the mesh's error. Steps grow only on `cautious`, a figure that chance has not lowered, and never
+ * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
     const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = 0.7 * allowed;
+    bool has_shrunk = false;
+    for (int level = 0; level < l->loop->level; level++)
+        has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < 0.9 * l->series->steps;
     if (error <= allowed)
-        return cautious > 0 ? fmax(1, 0.5 * aim / cautious) : INFINITY;
+        return has_shrunk ? 1 : cautious > 0 ? fmax(1, 0.3 * aim / cautious) : INFINITY;
     const double balanced = 0.3 * l->estimate->total[NS_E_space] * share / (1 - share);
     return fmax(fmin(fmax(aim, balanced) / error, 0.8), 0.05);
 }
@@ -57,12 +61,12 @@ static ns_status smooth_errors(const ns_level *l, int order, double *weight)
 }
 
 /* Sizes that would leave the error `level` on every step; returns the predicted total. */
-static double equalise(const ns_series *s, int order, const double *weight, double level, double *size)
+static double equalise(const ns_series *s, int order, const double *weight, double level, double growth, double *size)
 {
     double total = 0;
     for (int n = 1; n <= s->steps; n++) {
-        const double ideal = weight[n - 1] > 0 ? pow(level / weight[n - 1], 1.0 / (order + 1)) : most_growth;
-        const double ratio = fmin(fmax(ideal, most_shrinking), most_growth);
+        const double ideal = weight[n - 1] > 0 ? pow(level / weight[n - 1], 1.0 / (order + 1)) : growth;
+        const double ratio = fmin(fmax(ideal, most_shrinking), growth);
         size[n - 1] = ratio * ns_series_step(s, n);
         total += weight[n - 1] * pow(ratio, order);
     }
@@ -88,8 +92,9 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
     NS_NEW(pool, plan->size, steps);
     double low = log(largest) - 50, high = log(largest) + 5;
     for (int iteration = 0; iteration < 30; iteration++)
-        *(equalise(s, order, weight, exp((low + high) / 2), plan->size) > factor * total ? &high : &low) =
-            (low + high) / 2;
+        *(equalise(s, order, weight, exp((low + high) / 2), factor < 1 ? 1.3 : most_growth, plan->size) > factor * total
+              ? &high
+              : &low) = (low + high) / 2;
     for (int n = 0; n < steps; n++) {
         plan->until[n] = s->time[n + 1];
         /* With the error within its share no step shrinks, and one that was cut to land on a time says nothing. */

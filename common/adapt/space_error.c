@@ -14,6 +14,7 @@ typedef struct job {
     ns_space_error *e;
     ns_form form;
     const double *state, *w;
+    double k;
 } job;
 
 typedef struct locals {
@@ -72,8 +73,14 @@ NS_INLINE void cell_integrals(const int dim, const job *j, int b, const locals *
         }
         sums[MOMENTUM] += frame.weight * momentum;
         sums[CONTINUITY] += frame.weight * y * divergence;
-        if (e->by_vertex)
-            add_to_hats(dim, hat, &frame, momentum + y * divergence, stress, w, hats);
+        if (!e->by_vertex)
+            continue;
+        add_to_hats(dim, hat, &frame, momentum + y * divergence, stress, w, hats);
+        ns_lanes squares[2] = {divergence * divergence * ns_lanes_dot(dim, u, u)};
+        for (int c = 0; c < dim; c++)
+            squares[1] += ns_lanes_dot(dim, gradient[c], gradient[c]);
+        squares[0] *= j->k, squares[1] *= j->k;
+        ns_test_value(dim, dim + 1, 2, hat, &frame, squares, hats + dim + 1);
     }
 }
 
@@ -100,12 +107,13 @@ NS_INLINE void cells(const int dim, const job *j, int first, int end)
     const ns_space_error *e = j->e;
     for (int b = first; b < end; b++) {
         const ns_batch *batch = &e->op.cells.region.batch[b];
-        ns_lanes hats[4] = {{0}}, sums[SIDES + 4] = {{0}};
+        ns_lanes hats[3 * 4] = {{0}}, sums[SIDES + 4] = {{0}};
         locals l;
         gather(dim, j, batch, &l);
         cell_integrals(dim, j, b, &l, hats, sums);
         if (e->by_vertex) {
             ns_scatter_add(dim + 1, 1, &e->problem->pair.pressure, batch, hats, e->now);
+            ns_scatter_add(dim + 1, 2, &e->problem->pair.pressure, batch, hats + dim + 1, e->squares);
             continue;
         }
         for (int s = 0; s <= dim; s++)
@@ -183,7 +191,7 @@ ns_status ns_space_error_add(ns_space_error *e, double t, double k, const double
                              const double *w, double *sum)
 {
     const ns_mesh *mesh = e->problem->mesh;
-    job j = {.e = e, .state = state, .w = w};
+    job j = {.e = e, .state = state, .w = w, .k = k};
     NS_TRY(ns_residual_form(e->problem, t, rate, &j.form));
     if (e->force.expression)
         NS_TRY(ns_samples_at(&e->force, t, &j.form.force));
@@ -230,6 +238,7 @@ ns_status ns_space_error_create(ns_pool *pool, ns_problem *p, const ns_pair *cub
     NS_NEW(pool, e->now, NS_MAX(p->mesh->vertex_count, p->mesh->cell_count));
     if (!by_vertex)
         return create_sides(pool, e);
+    NS_NEW(pool, e->squares, 2 * p->mesh->vertex_count);
     NS_NEW(pool, e->vertex, p->mesh->vertex_count);
     return NS_OK;
 }

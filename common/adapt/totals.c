@@ -1,5 +1,6 @@
 #include "totals.h"
 
+#include "ns/corners.h"
 #include "ns/space_error.h"
 #include "ns/vector.h"
 
@@ -9,7 +10,44 @@
 const char *const ns_total_names[NS_TOTAL_COUNT] = {NS_TOTALS(NAME)};
 const char *const ns_step_names[NS_STEP_COLUMNS] = {"space", "time", "momentum", "continuity", "data", "steering"};
 
+/* With the enriched dual, each signed part is widened by this factor for the dual's own error. */
 static const double margin = 1.25;
+
+/* How much of a vertex's error the cubic dual misses, over what it sees.
+ * - At a singular corner the error falls like (h / p^2)^s, with s as low as 1/2. From degree 2 to 3 it falls by a
+ * third.
+ * - Where convection rules an unresolved flow, the miss goes with the cell's Peclet number times the relative error of
+ *   grad U, which div U shows. */
+static const double most_missed = 2, missed_by_convection = 0.2;
+
+/* The vertices' shares can cancel by chance where the errors of the cubic dual do not. */
+static const double chance = 0.75;
+
+/* E_h from its signed shares; `weighted` receives those, raised by what is missed, for the indicators. */
+static ns_status bound_space_error(const ns_boundary *boundary, const double *share, const double *squares,
+                                   double *weighted, double *bound)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = boundary->mesh;
+    const int n = mesh->vertex_count;
+    double *corner = NULL, (*edges)[2]; /* their total length at each vertex, and their number */
+    NS_TRY(ns_corner_strengths(&scratch, boundary, &corner));
+    NS_NEW(&scratch, edges, n);
+    for (int e = 0; e < mesh->edge_count; e++)
+        for (int end = 0; end < 2; end++) {
+            edges[mesh->edge[e][end]][0] += sqrt(ns_distance2(mesh->x[mesh->edge[e][0]], mesh->x[mesh->edge[e][1]]));
+            edges[mesh->edge[e][end]][1]++;
+        }
+    *bound = margin * fabs(ns_vector_sum(n, share)) + chance * sqrt(ns_vector_dot(n, share, share));
+    for (int v = 0; v < n; v++) {
+        const double speed = squares[2 * v + 1] > 0 ? sqrt(squares[2 * v] / squares[2 * v + 1]) : 0;
+        const double unresolved = speed * edges[v][0] / edges[v][1] / boundary->c->flow.viscosity;
+        const double missed = fmax(most_missed * corner[v], fmin(missed_by_convection * unresolved, most_missed));
+        *bound += missed * fabs(share[v]);
+        weighted[v] = (1 + missed) * share[v];
+    }
+    return NS_OK;
+}
 
 /* Spreads each vertex's amount evenly over its cells. */
 static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
@@ -28,6 +66,9 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
 ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const ns_mesh_shares *shares, ns_estimate *e)
 {
     const ns_mesh *mesh = task->boundary->mesh;
+    NS_SCOPED ns_pool scratch = {0};
+    double *weighted;
+    NS_NEW(&scratch, weighted, mesh->vertex_count);
     double *t = e->total, sum[NS_STEP_COLUMNS];
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         sum[i] = ns_vector_sum(task->series->steps, e->step[i]);
@@ -42,9 +83,9 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     t[NS_eta_k] = e->vertex ? sum[NS_STEP_K] + shares->goal_in_time : NAN;
     t[NS_eta] = t[NS_eta_h] + t[NS_eta_k] + t[NS_eta_c] + t[NS_eta_d];
     t[NS_corrected] = task->series->goal + t[NS_eta];
-    t[NS_E_h] = e->vertex
-                    ? margin * fabs(t[NS_eta_h]) + 2 * sqrt(ns_vector_dot(mesh->vertex_count, e->vertex, e->vertex))
-                    : sum[NS_STEP_H];
+    t[NS_E_h] = sum[NS_STEP_H];
+    if (e->vertex)
+        NS_TRY(bound_space_error(task->boundary, e->vertex, shares->squares, weighted, &t[NS_E_h]));
     t[NS_E_k] = e->vertex ? margin * fabs(t[NS_eta_k]) : sum[NS_STEP_K] + fabs(shares->goal_in_time);
     t[NS_E_c_mom] = factor * fabs(t[NS_eta_c_mom]), t[NS_E_c_con] = factor * fabs(t[NS_eta_c_con]);
     t[NS_E_c] = factor * fabs(t[NS_eta_c]), t[NS_E_d] = factor * fabs(t[NS_eta_d]);
@@ -61,5 +102,5 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
                              (e->parts ? ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS) : 0);
     NS_TRY(spread(mesh, shares->vertex_leak, e->indicator));
     NS_TRY(spread(mesh, shares->vertex_data, e->indicator));
-    return e->vertex ? spread(mesh, e->vertex, e->indicator) : NS_OK;
+    return spread(mesh, weighted, e->indicator);
 }

@@ -7,12 +7,13 @@
 /* Beyond the per-step columns, what a finer mesh would reduce of eta_c and eta_d. */
 typedef struct ns_mesh_shares {
     double data;
-    double lasting_leak; /* what short steps would leave of the leak through pinned pressures */
-    double *step_leak;   /* [steps] the whole leak */
-    double goal_in_time; /* the error of the goal's own quadrature in time */
-    double *vertex_leak; /* [vertices] the same */
-    double *vertex_data; /* [vertices] */
-    double *cell_data;   /* [cells] */
+    double lasting_leak;   /* what short steps would leave of the leak through pinned pressures */
+    double *step_leak;     /* [steps] the whole leak */
+    double goal_in_time;   /* the error of the goal's own quadrature in time */
+    double *vertex_leak;   /* [vertices] the same */
+    double *vertex_data;   /* [vertices] */
+    const double *squares; /* [vertices * 2] as in ns_space_error */
+    double *cell_data;     /* [cells] */
 } ns_mesh_shares;
 
 /* Needs the estimate's steps, and its parts or vertices. Fills in its totals and indicators. */

@@ -155,6 +155,6 @@ ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_pre
     NS_TRY(create_cycle(pool, p, &p->pair.velocity, p->constraints.held.has, p->mesh->dim, &b->velocity));
     if (system->kind == NS_SYSTEM_COUPLED)
         NS_TRY(create_schur(pool, b));
-    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 20, .patience = 50};
+    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 40, .patience = 50};
     return NS_OK;
 }

@@ -99,6 +99,6 @@ ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
     NS_TRY(ns_factor_create(pool, NS_FACTOR_LU_SINGLE, order, &d->factor));
     d->gauge = coupled && p->boundary->closed ? order[system->size - 1] : -1;
     *preconditioner =
-        (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 100 : 200, .patience = 30};
+        (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 120 : 200, .patience = 30};
     return NS_OK;
 }

@@ -89,7 +89,7 @@ static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
     step->before = r->state[(n + 2) % 3], step->now = r->state[n % 3], step->next = r->state[(n + 1) % 3];
     for (bool accepted = false; !accepted;) {
         NS_TRY(ns_stepper_propose(&r->stepper, step));
-        step->tolerance = 1e-3 * c->solver.tolerance * step->k / c->flow.end_time;
+        step->tolerance = 1e-2 * c->solver.tolerance * step->k / c->flow.end_time;
         NS_TRY(ns_scheme_of(c)->advance(&r->splitting, step));
         NS_TRY(ns_stepper_judge(&r->stepper, step, &accepted));
     }

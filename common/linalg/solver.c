@@ -13,7 +13,8 @@ struct ns_solver {
     bool built, worn;
     double key;      /* of the system that it was built for */
     double last_key; /* of the last solve */
-    int spent, uses; /* iterations and solves since the build; if exact, since the key last changed */
+    int fewest;      /* iterations of a solve since the build */
+    double wasted;   /* iterations that a new build would have saved */
     ns_solver_counts counts;
 };
 
@@ -38,22 +39,26 @@ static ns_status build(ns_solver *s, double key)
         s->inverse_weight[i] = 1 / s->weight[i];
     s->built = true;
     s->key = key;
-    s->spent = s->uses = 0;
+    s->wasted = s->fewest = 0;
     s->counts.builds++;
     return NS_OK;
 }
 
-/* Whether to build anew after a solve that took `iterations`. */
+/* Whether to build anew after a solve that took `iterations`: once those that a new build would have saved add up to
+ * its cost. */
 static bool is_worn(ns_solver *s, double key, int iterations)
 {
-    if (s->preconditioner.exact && key != s->last_key)
-        s->spent = s->uses = 0;
+    const ns_preconditioner *p = &s->preconditioner;
+    const bool lasts = key == s->last_key;
     s->last_key = key;
-    s->spent += iterations;
-    s->uses++;
-    if (s->preconditioner.exact)
-        return s->spent > s->preconditioner.cost / 4; /* a step size that has lasted this long usually stays */
-    return iterations > 1 + (double)(s->preconditioner.cost + s->spent) / s->uses;
+    if (p->exact) { /* a step size that has lasted a while usually stays */
+        s->wasted = lasts ? s->wasted + iterations : iterations;
+        return s->wasted > p->cost / 4.0;
+    }
+    s->fewest = s->fewest ? NS_MIN(s->fewest, NS_MAX(iterations, 1)) : iterations;
+    const double doubt = fabs(key / s->key - 1) > 0.1 ? 0.5 : 0.05;
+    s->wasted += fmax(iterations - s->fewest - 1, doubt * (iterations - 1));
+    return s->wasted > p->cost;
 }
 
 ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, const double *reference,
@@ -93,7 +98,7 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
 void ns_solver_forget(ns_solver *s)
 {
     s->worn = true;
-    s->spent = s->uses = 0;
+    s->wasted = s->fewest = 0;
 }
 
 ns_solver_counts ns_solver_count(const ns_solver *solver)

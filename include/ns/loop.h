@@ -4,11 +4,11 @@
 
 #include "ns/estimate.h"
 
-enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_WORK, NS_PAST_GROWTH, NS_PAST_COLUMNS };
+enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_STEPS, NS_PAST_GROWTH, NS_PAST_COLUMNS };
 
 typedef struct ns_loop {
     int level;
-    double *past; /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, dofs times steps, and the dual's growth */
+    double *past; /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, steps, and the dual's growth */
     ns_step_plan plan;
 } ns_loop;
 

@@ -20,8 +20,9 @@ typedef struct ns_space_error {
     double *now;  /* this step's share, by vertex or by cell */
 
     /* The sums over the steps so far. */
-    double *parts;  /* [cells * NS_CELL_PARTS] the paper's |eta_K^i|; or NULL */
-    double *vertex; /* [vertices] r(w phi), for each hat function phi; or NULL */
+    double *parts;   /* [cells * NS_CELL_PARTS] the paper's |eta_K^i|; or NULL */
+    double *vertex;  /* [vertices] r(w phi), for each hat function phi; or NULL */
+    double *squares; /* [vertices * 2] <|U div U|^2, phi> and <|grad U|^2, phi>; with `vertex` */
 } ns_space_error;
 
 /* Localises to vertices, by a partition of unity, or else to cells, by the paper's integration by parts. */
