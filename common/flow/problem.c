@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LARGEST_DIRECT_3D = 50000 };
+enum { LARGEST_DIRECT_3D = 20000 };
 
 static ns_status locate_samples(ns_pool *pool, ns_samples *s)
 {

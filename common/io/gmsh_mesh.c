@@ -300,6 +300,7 @@ ns_status ns_model_mesh(ns_pool *pool, const ns_model *model, const ns_entry *do
     int *origin = NULL;
     NS_TRY(ns_at(read_nodes(&im), model->name));
     NS_TRY(read_cells(&im, domain));
+    NS_TRY(ns_draft_split_corners(&im.draft));
     NS_TRY(ns_at(ns_draft_finish(pool, &im.draft, mesh, &origin), model->name));
     if (mesh->dim == 2)
         NS_TRY(ns_at(flatten(mesh), model->name));

@@ -43,6 +43,55 @@ const double *ns_draft_bend(const ns_draft *draft, int a, int b)
     return number < 0 ? straight : draft->bend[number];
 }
 
+static ns_status split_at_centre(ns_draft *draft, int cell)
+{
+    const ns_draft_cell parent = draft->cell[cell];
+    double x[3] = {0}, bend[4][3] = {{0}}; /* from each corner to the centre, under the parent's map */
+    for (int e = 0; e < 6; e++) {
+        const int i = ns_edge_vertices[e][0], j = ns_edge_vertices[e][1];
+        const double *own = ns_draft_bend(draft, parent.vertex[i], parent.vertex[j]);
+        for (int k = 0; k < 3; k++) {
+            x[k] += (draft->x[parent.vertex[i]][k] + draft->x[parent.vertex[j]][k]) / 12 + own[k] / 4;
+            for (int corner = 0; corner < 4; corner++)
+                bend[corner][k] += (corner == i || corner == j ? 3 : -1) * own[k] / 16;
+        }
+    }
+    int middle = 0;
+    NS_TRY(ns_draft_add_vertex(draft, x, &middle));
+    draft->cell[cell].vertex[0] = middle;
+    for (int corner = 0; corner < 4; corner++) {
+        ns_draft_cell child = parent;
+        child.vertex[corner] = middle;
+        NS_TRY(ns_draft_set_bend(draft, parent.vertex[corner], middle, bend[corner]));
+        if (corner)
+            NS_TRY(ns_draft_add_cell(draft, &child));
+    }
+    return NS_OK;
+}
+
+ns_status ns_draft_split_corners(ns_draft *draft)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const int cells = draft->dim == 3 ? draft->cell_count : 0;
+    ns_keymap faces = {.pool = &scratch};
+    int *face, *uses;
+    NS_NEW(&scratch, face, 4 * cells);
+    NS_NEW(&scratch, uses, 4 * cells);
+    for (int side = 0; side < 4 * cells; side++) {
+        const int *v = draft->cell[side / 4].vertex, s = side % 4;
+        NS_TRY(ns_keymap_add(&faces, 3, (const int[]){v[(s + 1) % 4], v[(s + 2) % 4], v[(s + 3) % 4]}, &face[side]));
+        uses[face[side]]++;
+    }
+    for (int cell = 0; cell < cells; cell++) {
+        int outer = 0;
+        for (int s = 0; s < 4; s++)
+            outer += uses[face[4 * cell + s]] == 1;
+        if (outer > 1)
+            NS_TRY(split_at_centre(draft, cell));
+    }
+    return NS_OK;
+}
+
 typedef struct centre {
     double x[3];
     int cell;

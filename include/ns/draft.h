@@ -26,6 +26,10 @@ ns_status ns_draft_add_cell(ns_draft *draft, const ns_draft_cell *cell);
 ns_status ns_draft_set_bend(ns_draft *draft, int a, int b, const double bend[3]);
 const double *ns_draft_bend(const ns_draft *draft, int a, int b);
 
+/* Cuts each tetrahedron that has several sides on the boundary into four around its centre. Such a cell may have too
+ * few free velocities to determine its pressures. Refinement never makes a new one. */
+ns_status ns_draft_split_corners(ns_draft *draft);
+
 /* Orients the cells, orders them and the vertices so that neighbours are near in memory, drops unused vertices and
  * connects the mesh. The labels are the caller's to fill. `origin`, if not NULL, receives each vertex's old number. */
 ns_status ns_draft_finish(ns_pool *pool, ns_draft *draft, ns_mesh *mesh, int **origin);
