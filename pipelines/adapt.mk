@@ -75,7 +75,7 @@ $(LEVEL)/mesh.h5: $(PREVIOUS)/marks.h5
 endif
 
 report.html: summary.tsv
-	$(call tool,ns-report) . -o $@
+	$(call tool,ns-report) $(NS_LIMITS) . -o $@
 
 # Naming the files keeps make from deleting them as intermediate. Histories that were dropped are not missed.
 $(addprefix $(LEVEL)/,mesh.h5 primal.h5 dual.h5 estimate.h5 marks.h5):

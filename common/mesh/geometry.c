@@ -141,8 +141,7 @@ double ns_cell_height(const ns_mesh *mesh, int cell)
     return 1 / sqrt(steepest);
 }
 
-/* Inverts the cell's map by Newton's method, and returns the least barycentric coordinate: negative outside. */
-static double invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *p)
+double ns_cell_invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *p)
 {
     cell_centre(mesh, cell, p);
     for (int iteration = 0; iteration < 20; iteration++) {
@@ -156,7 +155,7 @@ static double invert(const ns_mesh *mesh, int cell, const double x[3], ns_point 
         if (least < -2)
             break;
         ns_cell_point(mesh, cell, lambda, p);
-        if (change < 1e-7)
+        if (change < 1e-7 || !ns_cell_is_curved(mesh, cell))
             return least;
     }
     return -INFINITY;
@@ -167,7 +166,7 @@ bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point)
     double best = -INFINITY;
     for (int cell = 0; cell < mesh->cell_count && best < 0; cell++) {
         ns_point candidate;
-        const double depth = invert(mesh, cell, x, &candidate);
+        const double depth = ns_cell_invert(mesh, cell, x, &candidate);
         if (depth > best && depth > (ns_cell_is_curved(mesh, cell) ? -0.05 : -1e-6))
             best = depth, *point = candidate;
     }

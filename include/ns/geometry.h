@@ -26,6 +26,9 @@ double ns_cell_validity(const ns_mesh *mesh, int cell);
 /* The least height of the cell. */
 double ns_cell_height(const ns_mesh *mesh, int cell);
 
+/* Inverts the cell's map by Newton's method, and returns the least barycentric coordinate: negative outside. */
+double ns_cell_invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *point);
+
 /* The cell that holds x. A point that a curved boundary's approximation just misses counts as inside. */
 bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point);
 
