@@ -1,36 +1,94 @@
-# make        build the tools into build/bin
-# make deps   install the Debian packages that the build, the tests and the report need
-# make run    solve the flap example to its tolerance
-# make test   run the tests
-# More targets: validate, bench, bench-scale, lint, clean.
+# make            build the tools into build/bin
+# make deps       install the Debian packages that the build, the tests and the report need
+# make run        solve the flap example to its tolerance
+# make test       run the tests
+# make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
+# Outside the tests, because they take long: validate, studies, bench, bench-scale, fuzz.
 
 VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/options.h)
 BUILD ?= build
+PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
+SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
+BLAS ?= -lopenblas
 
 PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-dev libopenblas-dev libinih-dev \
-            libmuparser-dev libcmocka-dev bats hdf5-tools gnuplot-nox
+            libmuparser-dev gnuplot-nox fonts-dejavu-core libcmocka-dev bats hdf5-tools gmsh time python3-h5py
 
-# Set with "=": `make deps run` must look for the libraries after it has installed them.
-HDF5 = $(shell $(PKG_CONFIG) --exists hdf5-serial && echo hdf5-serial || echo hdf5)
-SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
-LIBRARY_CFLAGS = $(SUITESPARSE_CFLAGS) $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags $(HDF5)))
-LIBRARIES = -lumfpack -lcholmod -lopenblas -linih -lmuparser $(shell $(PKG_CONFIG) --silence-errors --libs $(HDF5)) -lm
-
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
-LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno -Iinclude
-COMPILE = $(CC) $(LANGUAGE) $(LIBRARY_CFLAGS) $(CPPFLAGS) $(CFLAGS)
+# The shell asks pkg-config when a recipe runs, since `make deps run` installs it after make has read this file.
+hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silence-errors $1 hdf5)
+INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
+LIBRARIES = -lumfpack -lcholmod $(BLAS) -linih -lmuparser $(call hdf5,--libs) -lm
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
 
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard common/*/*.c))
-TOOLS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
+TOOLS := $(patsubst tools/%.c,%,$(wildcard tools/*.c)) ns-adapt
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all objects clean
+.PHONY: all deps run test validate studies bench bench-scale fuzz install uninstall dist clean flags
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(TOOLS) $(BUILD)/bin/ns-adapt $(BUILD)/share/ns-adapt/adapt.mk
+all: $(TOOLS:%=$(BUILD)/bin/%) $(BUILD)/share/ns-adapt/adapt.mk
+
+deps:
+	@pipelines/install-packages $(PACKAGES)
+
+run: all
+	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap
+
+test: all $(UNIT_TESTS)
+	@tests/run $(BUILD)
+
+validate: all
+	@tests/validate $(BUILD)
+
+studies: all
+	@$(MAKE) --no-print-directory -f pipelines/studies.mk BIN=$(BUILD)/bin
+
+bench: all
+	@tests/bench/bench $(BUILD)
+
+bench-scale: all
+	@tests/bench/scale $(BUILD)
+
+fuzz:
+	@tests/fuzz/run
+
+# ---- building
+
+# Names each missing library before the compiler stumbles over its header.
+$(BUILD)/libraries-found: | $(filter deps,$(MAKECMDGOALS))
+	@mkdir -p $(@D); missing=; \
+	for need in Gmsh:gmshc.h:libgmsh-dev UMFPACK:umfpack.h:libsuitesparse-dev CHOLMOD:cholmod.h:libsuitesparse-dev \
+	    HDF5:hdf5.h:libhdf5-dev inih:ini.h:libinih-dev muParser:muParserDLL.h:libmuparser-dev; do \
+	    set -- $$(echo $$need | tr : ' '); \
+	    printf '#include <stddef.h>\n#include <%s>\n' $$2 | $(CC) $(INCLUDES) -E - >/dev/null 2>&1 || \
+	        missing="$$missing $$1 ($$2, in Debian's $$3);"; \
+	done; \
+	echo 'int main(void) { return 0; }' | $(CC) $(LDFLAGS) -x c - $(BLAS) -o $@ 2>/dev/null || \
+	    missing="$$missing OpenBLAS ($(BLAS), in Debian's libopenblas-dev);"; \
+	[ -z "$$missing" ] || { echo "missing:$$missing install them, on Debian with: make deps" >&2; exit 1; }
+
+$(BUILD)/tests/%.o: WARNINGS := -Wall -Wno-psabi
+$(BUILD)/%.o: %.c | $(BUILD)/libraries-found
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(CC) $(LANGUAGE) $(INCLUDES) $(CFLAGS) $(WARNINGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/libns.a: $(OBJECTS)
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+# Loading Gmsh takes a noticeable time, so only the tools that need it link it.
+$(BUILD)/bin/ns-mesh $(BUILD)/bin/ns-refine: GMSH := -lgmsh
+$(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a
+	@mkdir -p $(@D)
+	@echo "LD $@"
+	@$(LINK) $^ $(GMSH) $(LIBRARIES) -o $@
 
 $(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/options.h
 	@mkdir -p $(@D)
@@ -39,24 +97,41 @@ $(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/options.h
 $(BUILD)/share/ns-adapt/adapt.mk: pipelines/adapt.mk
 	@mkdir -p $(@D) && cp $< $@
 
-objects: $(OBJECTS)
+$(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/support.o $(BUILD)/libns.a
+	@$(LINK) $^ -lcmocka $(LIBRARIES) -o $@
 
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	@echo "CC $<"
-	@$(COMPILE) $(WARNINGS) -MMD -MP -c $< -o $@
+$(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/libns.a
+	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
 
-$(BUILD)/libns.a: $(OBJECTS)
-	@rm -f $@
-	@$(AR) rcs $@ $^
+flags:
+	@echo $(LANGUAGE) $(INCLUDES)
 
-$(BUILD)/bin/ns-mesh $(BUILD)/bin/ns-refine: GMSH := -lgmsh
-$(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a
-	@mkdir -p $(@D)
-	@echo "LD $@"
-	@$(LINK) $^ $(GMSH) $(LIBRARIES) -o $@
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+
+# ---- installing
+
+# Through the environment, so that blanks and quotes in the names do no harm.
+install uninstall: export ROOT = $(DESTDIR)$(PREFIX)
+
+install: all
+	install -d "$$ROOT/bin" "$$ROOT/share/man/man1" "$$ROOT/share/ns-adapt" "$$ROOT/share/doc/ns-adapt/docs"
+	install -m 755 $(TOOLS:%=$(BUILD)/bin/%) "$$ROOT/bin"
+	for tool in $(TOOLS); do $(BUILD)/bin/$$tool --man >"$$ROOT/share/man/man1/$$tool.1" || exit; done
+	install -m 644 pipelines/adapt.mk "$$ROOT/share/ns-adapt"
+	for file in $(wildcard examples/*/*.ini examples/*/*.geo); do install -D -m 644 $$file "$$ROOT/share/ns-adapt/$$file" || exit; done
+	install -m 644 README.md "$$ROOT/share/doc/ns-adapt"
+	install -m 644 $(wildcard docs/*.*) "$$ROOT/share/doc/ns-adapt/docs"
+
+uninstall:
+	for tool in $(TOOLS); do rm -f "$$ROOT/bin/$$tool" "$$ROOT/share/man/man1/$$tool.1"; done
+	cd "$$ROOT/share" || exit 0; \
+	rm -f $(addprefix ns-adapt/,adapt.mk $(wildcard examples/*/*.ini examples/*/*.geo)) $(addprefix doc/ns-adapt/,README.md $(wildcard docs/*.*)); \
+	find ns-adapt doc/ns-adapt -depth -type d -empty -delete 2>/dev/null || true
+
+dist:
+	@mkdir -p $(BUILD)
+	tar -czf $(BUILD)/ns-adapt-$(VERSION).tar.gz --sort=name --owner=0 --group=0 --transform 's,^,ns-adapt-$(VERSION)/,' \
+	    Makefile README.md .ci .clang-format .clang-tidy common docs examples include pipelines tests tools
 
 clean:
 	rm -rf $(BUILD)
-
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

@@ -7,6 +7,7 @@
 #include "ns/observer.h"
 #include "ns/space_error.h"
 #include "ns/vector.h"
+#include "ns/wall_error.h"
 
 #include <math.h>
 
@@ -18,10 +19,12 @@ typedef struct run {
     ns_data_error *data;
     ns_functional *term, *finer; /* the goal's terms, and the same by a finer rule */
     double **inertia;
-    ns_matrix laplacian; /* of the pressure */
+    ns_wall_error **wall; /* [goals] */
+    ns_matrix laplacian;  /* of the pressure */
     ns_mesh_shares shares;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *work;
+    double *node_wall; /* [size] the walls' errors, by basis function */
     double *node_data; /* [size] errors of quadrature in space, by basis function */
     double t0, t1, k;
     const double *u0, *u1, *steady0, *steady1;
@@ -47,8 +50,12 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->inertia, p->c->goal_count);
     for (int i = 0; i < p->c->goal_count; i++)
         NS_TRY(ns_lift_inertia(scratch, p, &r->term[i], &r->inertia[i]));
-    double **vectors[] = {&r->u[0], &r->u[1], &r->steady[0], &r->steady[1], &r->middle,
-                          &r->rate, &r->mean, &r->slope,     &r->work,      &r->node_data};
+    NS_NEW(scratch, r->wall, p->c->goal_count);
+    NS_NEW(scratch, r->shares.vertex_wall, p->mesh->vertex_count);
+    for (int i = 0; !r->weights.enriched && i < p->c->goal_count; i++)
+        NS_TRY(ns_wall_error_create(scratch, p, &r->term[i], &r->wall[i]));
+    double **vectors[] = {&r->u[0], &r->u[1],  &r->steady[0], &r->steady[1], &r->middle,   &r->rate,
+                          &r->mean, &r->slope, &r->work,      &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
@@ -101,6 +108,8 @@ static ns_status add_goal_errors(run *r, int i, double *space, double *time)
     ns_functional *term = &r->term[i];
     const double weight = r->k * ns_term_weight(term->term, r->t0, r->t1);
     const bool final = term->term->when == NS_WHEN_FINAL && r->t1 == r->problem.c->flow.end_time;
+    if (r->wall[i] && weight != 0)
+        NS_TRY(ns_wall_error_add(r->wall[i], (r->t0 + r->t1) / 2, weight, r->middle, r->mean, r->node_wall));
     if (term->lift && weight != 0) {
         const int n = pair->velocity_size;
         const double ends = (ns_vector_dot(n, term->lift, r->steady0) + ns_vector_dot(n, term->lift, r->steady1)) / 2;
@@ -226,5 +235,6 @@ ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_es
         ns_progress_update(&progress, (double)n / task->series->steps);
     }
     gather_at_vertices(&r.problem.pair, r.node_data, r.shares.vertex_data);
+    gather_at_vertices(&r.problem.pair, r.node_wall, r.shares.vertex_wall);
     return ns_estimate_total(pool, task, &r.shares, estimate);
 }

@@ -2,6 +2,7 @@
 #include "ns/loop.h"
 
 #include "ns/scheme.h"
+#include "ns/vector.h"
 
 #include <math.h>
 
@@ -78,13 +79,12 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
     NS_SCOPED ns_pool scratch = {0};
     const ns_series *s = l->series;
     const int order = ns_scheme_of(l->c)->order, steps = s->steps;
-    double *weight, total = 0, largest = 1e-300, unsigned_error = 0;
+    double *weight, total = 0, largest = 1e-300;
     NS_NEW(&scratch, weight, steps);
     NS_TRY(smooth_errors(l, order, weight));
-    for (int n = 0; n < steps; n++) {
+    for (int n = 0; n < steps; n++)
         total += weight[n], largest = fmax(largest, weight[n]);
-        unsigned_error += fabs(l->estimate->step[NS_STEP_TIME][n]);
-    }
+    const double unsigned_error = ns_vector_sum_abs(steps, l->estimate->step[NS_STEP_TIME]);
     const double error = l->estimate->total[NS_E_time],
                  factor = error_factor(l, error, fmax(error, unsigned_error / 2));
     plan->count = steps;

@@ -24,14 +24,13 @@ static const double most_missed = 2, missed_by_convection = 0.2;
 static const double chance = 0.75;
 
 /* E_h from its signed shares; `weighted` receives those, raised by what is missed, for the indicators. */
-static ns_status bound_space_error(const ns_boundary *boundary, const double *share, const double *squares,
-                                   double *weighted, double *bound)
+static ns_status bound_space_error(const ns_boundary *boundary, const double *corner, const double *share,
+                                   const double *squares, double *weighted, double *bound)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
     const int n = mesh->vertex_count;
-    double *corner = NULL, (*edges)[2]; /* their total length at each vertex, and their number */
-    NS_TRY(ns_corner_strengths(&scratch, boundary, &corner));
+    double(*edges)[2]; /* their total length at each vertex, and their number */
     NS_NEW(&scratch, edges, n);
     for (int e = 0; e < mesh->edge_count; e++)
         for (int end = 0; end < 2; end++) {
@@ -67,7 +66,8 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
 {
     const ns_mesh *mesh = task->boundary->mesh;
     NS_SCOPED ns_pool scratch = {0};
-    double *weighted;
+    double *weighted, *corner = NULL;
+    NS_TRY(ns_corner_strengths(&scratch, task->boundary, &corner));
     NS_NEW(&scratch, weighted, mesh->vertex_count);
     double *t = e->total, sum[NS_STEP_COLUMNS];
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
@@ -83,9 +83,13 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     t[NS_eta_k] = e->vertex ? sum[NS_STEP_K] + shares->goal_in_time : NAN;
     t[NS_eta] = t[NS_eta_h] + t[NS_eta_k] + t[NS_eta_c] + t[NS_eta_d];
     t[NS_corrected] = task->series->goal + t[NS_eta];
-    t[NS_E_h] = sum[NS_STEP_H];
+    /* At a corner neither traction is accurate, and the paper's indicators are large already. */
+    for (int v = 0; v < mesh->vertex_count; v++)
+        shares->vertex_wall[v] *= fmax(1 - corner[v], 0);
+    t[NS_E_wall] = margin * fabs(ns_vector_sum(mesh->vertex_count, shares->vertex_wall));
+    t[NS_E_h] = sum[NS_STEP_H] + t[NS_E_wall];
     if (e->vertex)
-        NS_TRY(bound_space_error(task->boundary, e->vertex, shares->squares, weighted, &t[NS_E_h]));
+        NS_TRY(bound_space_error(task->boundary, corner, e->vertex, shares->squares, weighted, &t[NS_E_h]));
     t[NS_E_k] = e->vertex ? margin * fabs(t[NS_eta_k]) : sum[NS_STEP_K] + fabs(shares->goal_in_time);
     t[NS_E_c_mom] = factor * fabs(t[NS_eta_c_mom]), t[NS_E_c_con] = factor * fabs(t[NS_eta_c_con]);
     t[NS_E_c] = factor * fabs(t[NS_eta_c]), t[NS_E_d] = factor * fabs(t[NS_eta_d]);
@@ -101,6 +105,8 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
         e->indicator[cell] = fabs(shares->cell_data[cell]) +
                              (e->parts ? ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS) : 0);
     NS_TRY(spread(mesh, shares->vertex_leak, e->indicator));
+    const double walls = ns_vector_sum_abs(mesh->vertex_count, shares->vertex_wall);
+    ns_vector_add(mesh->vertex_count, walls > 0 ? t[NS_E_wall] / walls : 0, shares->vertex_wall, weighted);
     NS_TRY(spread(mesh, shares->vertex_data, e->indicator));
     return spread(mesh, weighted, e->indicator);
 }

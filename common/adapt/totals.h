@@ -12,6 +12,7 @@ typedef struct ns_mesh_shares {
     double goal_in_time;   /* the error of the goal's own quadrature in time */
     double *vertex_leak;   /* [vertices] the same */
     double *vertex_data;   /* [vertices] */
+    double *vertex_wall;   /* [vertices] as in wall_error.h */
     const double *squares; /* [vertices * 2] as in ns_space_error */
     double *cell_data;     /* [cells] */
 } ns_mesh_shares;

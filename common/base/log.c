@@ -28,12 +28,17 @@ void ns_warn(const ns_log *log, const char *format, ...)
 ns_progress ns_progress_start(const ns_log *log)
 {
     const double now = ns_seconds();
-    return (ns_progress){.log = log, .started = now, .shown = now, .enabled = !log->quiet && isatty(STDERR_FILENO)};
+    return (ns_progress){.log = log,
+                         .started = now,
+                         .shown = now,
+                         .enabled = !log->quiet && isatty(STDERR_FILENO),
+                         .threads = ns_threads_watch(now)};
 }
 
 void ns_progress_update(ns_progress *progress, double share)
 {
     const double now = ns_seconds();
+    ns_threads_review(&progress->threads, now);
     if (!progress->enabled || now - progress->shown < 0.5 || share <= 0)
         return;
     const long left = lround(fmin((now - progress->started) * (1 - share) / share, 1e8));

@@ -7,7 +7,7 @@
 #include <malloc.h>
 #endif
 
-enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20, MAPPED_BYTES = 32 << 20 };
 
 typedef struct ns_pool_entry {
     struct ns_pool_entry *older;
@@ -16,12 +16,58 @@ typedef struct ns_pool_entry {
     size_t bytes;
 } entry;
 
+/* The largest blocks are mapped directly: untouched pages then cost nothing, and growing one copies nothing. */
+static bool is_mapped(size_t bytes)
+{
+#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+    return bytes >= MAPPED_BYTES;
+#else
+    return bytes == SIZE_MAX;
+#endif
+}
+
+static void *with_huge_pages(void *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    if (memory != MAP_FAILED && bytes >= HUGE_PAGE_BYTES)
+        madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+static void *zeroed(size_t bytes)
+{
+    void *memory = NULL;
+    if (is_mapped(bytes))
+        return with_huge_pages(mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), bytes);
+    if (posix_memalign(&memory, bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : VECTOR_BYTES, bytes ? bytes : 1))
+        return NULL;
+    return memset(with_huge_pages(memory, bytes), 0, bytes);
+}
+
+static void *enlarged(void *memory, size_t old, size_t bytes)
+{
+#ifdef __linux__
+    if (is_mapped(old))
+        return with_huge_pages(mremap(memory, old, bytes, MREMAP_MAYMOVE), bytes);
+#endif
+    void *larger = zeroed(bytes);
+    if (larger) {
+        memcpy(larger, memory, old);
+        free(memory);
+    }
+    return larger;
+}
+
 void ns_pool_clear(ns_pool *pool)
 {
     while (pool->newest) {
         entry *newest = pool->newest;
         pool->newest = newest->older;
-        newest->release(newest->object);
+        if (is_mapped(newest->bytes))
+            munmap(newest->object, newest->bytes);
+        else
+            newest->release(newest->object);
         free(newest);
     }
 }
@@ -29,7 +75,7 @@ void ns_pool_clear(ns_pool *pool)
 void ns_pool_keep_memory(void)
 {
 #ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_MMAP_THRESHOLD, MAPPED_BYTES);
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
 }
@@ -46,19 +92,6 @@ ns_status ns_pool_defer(ns_pool *pool, void (*release)(void *), void *object)
     return NS_OK;
 }
 
-static void *zeroed(size_t bytes)
-{
-    const bool huge = bytes >= HUGE_PAGE_BYTES;
-    void *memory = NULL;
-    if (posix_memalign(&memory, huge ? HUGE_PAGE_BYTES : VECTOR_BYTES, bytes ? bytes : 1))
-        return NULL;
-#ifdef MADV_HUGEPAGE
-    if (huge)
-        madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-    return memset(memory, 0, bytes);
-}
-
 static bool fits(ptrdiff_t count, size_t size)
 {
     return count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size;
@@ -66,11 +99,12 @@ static bool fits(ptrdiff_t count, size_t size)
 
 void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size)
 {
-    void *memory = fits(count, size) ? zeroed((size_t)count * size) : NULL;
-    if (!memory || ns_pool_defer(pool, free, memory))
+    if (!fits(count, size) || ns_pool_defer(pool, free, NULL))
         return NULL;
-    pool->newest->bytes = (size_t)count * size;
-    return memory;
+    entry *added = pool->newest;
+    added->object = zeroed((size_t)count * size);
+    added->bytes = added->object ? (size_t)count * size : 0;
+    return added->object;
 }
 
 void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)
@@ -85,11 +119,9 @@ void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)
     if ((size_t)needed * size <= owner->bytes)
         return array;
     const size_t bytes = (size_t)(needed + needed / 2) * size;
-    void *larger = zeroed(bytes);
+    void *larger = enlarged(array, owner->bytes, bytes);
     if (!larger)
         return NULL;
-    memcpy(larger, array, owner->bytes);
-    free(array);
     owner->object = larger;
     owner->bytes = bytes;
     return larger;

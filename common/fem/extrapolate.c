@@ -72,17 +72,16 @@ static double dot(int n, const double *a, const double *b)
 }
 
 /* Least squares by Gram-Schmidt: the monomials are made orthonormal over the patch's nodes, and their values at the new
- * nodes follow along. False if the patch does not determine them well. */
-static bool fit(const fitter *f, int cell, patch *p)
+ * nodes follow along. Returns the squared factor by which the fit amplifies noise; infinite if there is no fit. */
+static double fit(const fitter *f, int cell, patch *p)
 {
     const ns_element *element = &f->to->element;
     const int m = p->node_count, n = element->count;
-    const double share = 1.0 / (element->dim + 1);
-    if (2 * m < 3 * n)
-        return false;
+    if (m < n)
+        return INFINITY;
     double q[NS_MAX_NODES][MAX_PATCH_NODES + NS_MAX_NODES], value[NS_MAX_NODES];
     ns_point centre;
-    ns_cell_point(f->from->mesh, cell, (const double[]){share, share, share, share}, &centre);
+    ns_cell_centre(f->from->mesh, cell, &centre);
     for (int i = 0; i < m + n; i++) {
         monomials(element, &centre, i < m ? f->x_from[p->node[i]] : f->x_to[ns_space_nodes(f->to, cell)[i - m]], value);
         for (int j = 0; j < n; j++)
@@ -97,31 +96,32 @@ static bool fit(const fitter *f, int cell, patch *p)
         }
         const double after = dot(m, q[j], q[j]), scale = 1 / sqrt(after);
         if (!(after > 1e-8 * before))
-            return false;
+            return INFINITY;
         for (int i = 0; i < m + n; i++)
             q[j][i] *= scale;
     }
+    double noise = 0;
     for (int node = 0; node < n; node++) {
         memset(p->weight[node], 0, (size_t)m * sizeof(double));
         for (int j = 0; j < n; j++)
             for (int i = 0; i < m; i++)
                 p->weight[node][i] += q[j][m + node] * q[j][i];
-        if (dot(m, p->weight[node], p->weight[node]) > 4) /* the fit would amplify noise */
-            return false;
+        noise = fmax(noise, dot(m, p->weight[node], p->weight[node]));
         for (int i = 0; i < f->from->element.count; i++)
             p->weight[node][i] -= f->own[node].value[i];
     }
-    return true;
+    return noise;
 }
 
+/* On the smallest patch that has nodes to spare and a steady fit, or else on the largest. */
 static bool fit_cell(const fitter *f, int cell, patch *p)
 {
     p->cell_count = p->node_count = 0;
     add_cell(f->from, p, cell);
     while (widen(f->from, p))
-        if (fit(f, cell, p))
+        if (2 * p->node_count >= 3 * f->to->element.count && fit(f, cell, p) <= 4)
             return true;
-    return false;
+    return isfinite(fit(f, cell, p));
 }
 
 /* Every cell's fit, one after the other: its patch's nodes, and a row of weights for each of its new nodes. */

@@ -44,14 +44,58 @@ static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bo
     return NS_OK;
 }
 
+static double projector_entry(const ns_constraints *k, int node, int i, int j)
+{
+    return k->slip.has[node] ? k->projector[k->slip.index[node]][i][j] : i == j;
+}
+
+/* Slip couples the components, so a scalar matrix with these `values` becomes P A P on whole velocities; a square one
+ * also keeps its diagonal in the directions that P removes. The pattern does not depend on the values. */
+static ns_status couple(ns_pool *pool, const ns_constraints *k, const ns_matrix *a, const double *values,
+                        ns_matrix *coupled)
+{
+    const int dim = k->pair->mesh->dim;
+    ns_matrix c = {.rows = dim * a->rows, .columns = dim * a->columns};
+    NS_NEW(pool, c.start, c.rows + 1);
+    int64_t count = 0;
+    for (int row = 0; row < c.rows; c.start[++row] = count) {
+        const int node = row / dim, i = row % dim;
+        NS_GROW(pool, c.column, count + dim * (a->start[node + 1] - a->start[node]));
+        NS_GROW(pool, c.value, count + dim * (a->start[node + 1] - a->start[node]));
+        for (int64_t e = a->start[node]; e < a->start[node + 1]; e++)
+            for (int j = 0, other = a->column[e]; j < dim; j++) {
+                double factor = 0;
+                for (int m = 0; m < dim; m++)
+                    factor += projector_entry(k, node, i, m) * projector_entry(k, other, m, j);
+                factor = other == node && a->rows == a->columns ? i == j : factor;
+                if (fabs(factor) > 1e-12)
+                    c.column[count] = other * dim + j, c.value[count++] = factor * values[e];
+            }
+    }
+    *coupled = c;
+    return NS_OK;
+}
+
+static ns_status couple_helmholtz(ns_pool *pool, const ns_constraints *k, helmholtz *h)
+{
+    const helmholtz scalar = *h;
+    NS_TRY(couple(pool, k, &scalar.sum, scalar.mass, &h->sum));
+    h->mass = h->sum.value;
+    NS_TRY(couple(pool, k, &scalar.sum, scalar.stiffness, &h->sum));
+    h->stiffness = h->sum.value;
+    NS_NEW(pool, h->sum.value, h->sum.start[h->sum.rows]);
+    return NS_OK;
+}
+
 static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space *space, const bool *held,
                               int components, cycle *c)
 {
+    const bool slips = components > 1 && p->constraints.slip.count;
     const int degree = space->element.degree;
     ns_space linear;
     int *order = NULL;
     NS_TRY(ns_space_create(pool, p->mesh, 1, &linear));
-    NS_TRY(ns_elimination_order(pool, p->rank, &linear, 1, NULL, &order));
+    NS_TRY(ns_elimination_order(pool, p->rank, &linear, slips ? components : 1, NULL, &order));
     NS_TRY(create_helmholtz(pool, &linear, held, &c->coarse));
     ns_multigrid_levels levels = {.coarse = &c->coarse.sum,
                                   .coarse_order = order,
@@ -67,6 +111,12 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
                     c->prolongation.value[e] = 0;
         levels.fine = &c->fine.sum;
         levels.prolongation = &c->prolongation;
+    }
+    if (slips) {
+        NS_TRY(couple_helmholtz(pool, &p->constraints, &c->fine));
+        NS_TRY(couple_helmholtz(pool, &p->constraints, &c->coarse));
+        NS_TRY(couple(pool, &p->constraints, &c->prolongation, c->prolongation.value, &c->prolongation));
+        levels.components = 1;
     }
     return ns_multigrid_create(pool, &levels, &c->multigrid);
 }
@@ -87,14 +137,15 @@ static ns_status build(void *context, double *weight)
     const int dim = p->mesh->dim;
     /* The symmetric stress is the Laplacian plus grad div, which adds 1 / dim on average. */
     NS_TRY(update_cycle(&b->velocity, form->mass, form->viscosity * (1 + 1.0 / dim)));
-    double least = INFINITY;
-    for (int node = 0; node < p->pair.velocity.count; node++)
-        if (!p->constraints.held.has[node])
-            least = fmin(least, *ns_matrix_diagonal(&b->velocity.fine.sum, node));
-    for (int i = 0; i < p->pair.velocity_size; i++)
-        weight[i] = 1 / sqrt(p->constraints.held.has[i / dim] && isfinite(least)
-                                 ? least
-                                 : *ns_matrix_diagonal(&b->velocity.fine.sum, i / dim));
+    const int per_row = p->pair.velocity_size / b->velocity.fine.sum.rows;
+    double greatest = 0;
+    for (int i = 0; i < p->pair.velocity_size; i++) {
+        weight[i] =
+            p->constraints.held.has[i / dim] ? 0 : 1 / sqrt(*ns_matrix_diagonal(&b->velocity.fine.sum, i / per_row));
+        greatest = fmax(greatest, weight[i]);
+    }
+    for (int i = 0; i < p->constraints.held.count * dim; i++)
+        weight[p->constraints.held.node[i / dim] * dim + i % dim] = greatest > 0 ? greatest : 1;
     const helmholtz *laplacian = b->laplacian.fine.sum.rows ? &b->laplacian.fine : &b->laplacian.coarse;
     for (int i = 0; i < b->system->size - p->pair.velocity_size; i++)
         weight[p->pair.velocity_size + i] =

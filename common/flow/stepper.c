@@ -1,7 +1,5 @@
 #include "ns/stepper.h"
 
-#include "ns/vector.h"
-
 #include <float.h>
 #include <math.h>
 
@@ -17,8 +15,6 @@ ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_pl
     *s = (ns_stepper){.problem = p, .plan = plan};
     s->state = (ns_stepper_state){
         .wanted = first, .size = first, .smallest = DBL_MAX, .limit = DBL_MAX, .safety = 1, .calm_limit = DBL_MAX};
-    if (!ns_scheme_of(c)->explicit_convection)
-        return NS_OK;
     NS_NEW(pool, s->height, p->pair.velocity.count);
     for (int cell = 0; cell < p->mesh->cell_count; cell++) {
         const double height = ns_cell_height(p->mesh, cell);
@@ -86,7 +82,7 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
 typedef struct watch {
     double speed;     /* max |U| */
     double cfl_rate;  /* max |U| / h */
-    double limit;     /* min 2 nu / |U|^2 + cfl h / |U| */
+    double limit;     /* min 2 nu / |V|^2 + cfl h / |V|, for the velocity V that the scheme convects explicitly */
     double roughness; /* max |U - its linear extrapolation| over the speed */
     double growth;    /* of the speed in this step */
 } watch;
@@ -97,6 +93,8 @@ NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
     const double omega = step->k_before > 0 ? step->k / step->k_before : 0;
     const double *next = step->next, *now = step->now, *before = step->before, *height = s->height;
     const int nodes = s->problem->pair.velocity.count;
+    /* A Newton step is explicit only in its own correction, which shrinks with the square of the step. */
+    const double all = ns_scheme_of(s->problem->c)->explicit_convection;
     double speed = 0, old = 0, cfl_rate = 0, rate = 0, kink = 0, sum = 0;
 #pragma omp simd reduction(max : speed, old, cfl_rate, rate, kink) reduction(+ : sum)
     for (ptrdiff_t i = 0; i < nodes; i++) {
@@ -107,12 +105,14 @@ NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
             old2 += now[i * dim + c] * now[i * dim + c];
             kink2 += second * second;
         }
-        const double u = sqrt(u2), crossing = u / height[i], own = u2 / (viscous + cfl * height[i] * u);
+        const double u = sqrt(u2), v2 = all * u2 + (1 - all) * kink2;
+        const double crossing = u / height[i], own = v2 / (viscous + cfl * height[i] * sqrt(v2));
         speed = NS_MAX(speed, u), old = NS_MAX(old, old2), kink = NS_MAX(kink, kink2);
         cfl_rate = NS_MAX(cfl_rate, crossing), rate = NS_MAX(rate, own);
         sum += u2;
     }
-    return (watch){isfinite(sum) ? speed : NAN, cfl_rate, fmin(1 / rate, DBL_MAX), speed > 0 ? sqrt(kink) / speed : 0,
+    const double limit = all > 0 ? 1 / rate : step->k * cbrt(1 / (rate * step->k));
+    return (watch){isfinite(sum) ? speed : NAN, cfl_rate, fmin(limit, DBL_MAX), speed > 0 ? sqrt(kink) / speed : 0,
                    speed / sqrt(old)};
 }
 
@@ -134,23 +134,22 @@ static ns_status judge_fixed(ns_stepper *s, const ns_step *step, const watch *w)
     const double advice = fmin(step->k, state->calm_limit) / 2, unit = pow(10, floor(log10(advice)));
     return ns_fail(
         "the flow blew up at t = %g: the fixed step %g is unstable at a CFL number of %.2g; try time.step = %g, "
-        "time.adaptive = yes or time.scheme = rotational",
+        "or time.adaptive = yes",
         step->end, step->k, state->calm_cfl, unit * floor(advice / unit));
 }
 
 ns_status ns_stepper_judge(ns_stepper *s, const ns_step *step, bool *accepted)
 {
     ns_stepper_state *state = &s->state;
-    const watch w =
-        s->height ? watch_step(s, step) : (watch){ns_vector_max(s->problem->pair.size, step->next), .limit = DBL_MAX};
+    const watch w = watch_step(s, step);
     *accepted = true;
     if (!s->problem->c->time.adaptive)
         return judge_fixed(s, step, &w);
     *accepted = isfinite(w.speed) && step->k <= 1.5 * w.limit;
     state->limit = *accepted ? w.limit : isfinite(w.speed) ? fmax(w.limit, step->k / 8) : step->k / 4;
     /* The limit allows for the damping that most flows have. Wiggles that grow all the same tighten it. */
-    if (*accepted && w.roughness > 0.01 && w.roughness > state->roughness &&
-        step->k * w.speed * w.speed > 2 * s->problem->c->flow.viscosity)
+    if (*accepted && ns_scheme_of(s->problem->c)->explicit_convection && w.roughness > 0.01 &&
+        w.roughness > state->roughness && step->k * w.speed * w.speed > 2 * s->problem->c->flow.viscosity)
         state->safety *= ++state->rough_steps > 3 ? 0.9 : 1;
     else if (w.roughness <= 0.01)
         state->rough_steps = 0;

@@ -137,6 +137,29 @@ ns_status ns_model_load(ns_pool *pool, const ns_case *c, const char *path, ns_mo
     return ns_at(open_model(c, file, model), path);
 }
 
+/* Gmsh lists no group that is empty, but it remembers the name. */
+static ns_status add_empty_groups(ns_pool *pool, int dim, int *count, ns_group **groups)
+{
+    enum { TAGS_TRIED = 1000 };
+    const int listed = *count;
+    for (int tag = 1, next = 0; tag <= TAGS_TRIED; tag++) {
+        while (next < listed && (*groups)[next].tag < tag)
+            next++;
+        if (next < listed && (*groups)[next].tag == tag)
+            continue;
+        char *name = NULL;
+        NS_GMSH(gmshModelGetPhysicalName, dim, tag, &name);
+        if (!name[0]) {
+            gmshFree(name);
+            continue;
+        }
+        NS_TRY(ns_gmsh_own(pool, name));
+        NS_GROW(pool, *groups, *count + 1);
+        (*groups)[(*count)++] = (ns_group){.name = name, .tag = tag};
+    }
+    return NS_OK;
+}
+
 ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *count, ns_group **groups)
 {
     int *tags = NULL;
@@ -164,5 +187,5 @@ ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *co
         }
         g->root_count = (int)entities;
     }
-    return NS_OK;
+    return dim < model->dim ? add_empty_groups(pool, dim, count, groups) : NS_OK;
 }

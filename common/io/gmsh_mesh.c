@@ -17,7 +17,8 @@ typedef struct importer {
     const ns_model *model;
     ns_pool *pool;
     ns_draft draft;
-    node *nodes;            /* [draft.vertex_count] by ascending tag */
+    size_t node_count;
+    node *nodes;            /* [node_count] by ascending tag */
     ns_keymap faces, cells; /* the cells met so far: a face's number and the fourth vertex */
     ns_keymap sides;        /* of the finished mesh, in the draft's vertices */
     int *side_facet;        /* [sides.count] or -1 inside the domain */
@@ -55,6 +56,7 @@ static ns_status read_nodes(importer *im)
         im->nodes[i].tag = tags[i];
         NS_TRY(ns_draft_add_vertex(&im->draft, scaled, &im->nodes[i].vertex));
     }
+    im->node_count = count;
     qsort(im->nodes, count, sizeof *im->nodes, by_tag);
     return NS_OK;
 }
@@ -79,7 +81,7 @@ static ns_status visit_type(importer *im, int type, int entity, visitor visit, v
     for (size_t i = 0; i < count; i++) {
         for (int j = 0; j < per_element; j++) {
             const node key = {.tag = nodes[i * (size_t)per_element + (size_t)j]};
-            const node *found = bsearch(&key, im->nodes, (size_t)im->draft.vertex_count, sizeof key, by_tag);
+            const node *found = bsearch(&key, im->nodes, im->node_count, sizeof key, by_tag);
             if (!found)
                 return ns_fail("an element has node %zu, which the file does not define", key.tag);
             e.vertex[j] = found->vertex;

@@ -62,9 +62,8 @@ static ns_status rehearse(const ns_boundary *boundary)
             NS_TRY(ns_expression_evaluate(c->flow.initial_pressure, mesh->x[v], 0, state));
     }
     for (int cell = 0; c->flow.force && cell < mesh->cell_count; cell++) {
-        const double share = 1.0 / (mesh->dim + 1);
         ns_point centre;
-        ns_cell_point(mesh, cell, (const double[]){share, share, share, share}, &centre);
+        ns_cell_centre(mesh, cell, &centre);
         NS_TRY(ns_expression_evaluate(c->flow.force, centre.x, 0, state));
     }
     return NS_OK;

@@ -4,11 +4,14 @@
 #include "ns/vector.h"
 
 #include <math.h>
+#include <sys/mman.h>
 
 enum { THREADED = 8000 };
 
 /* OpenBLAS's own threads would compete with OpenMP's, and make rounding depend on their number. */
 extern void openblas_set_num_threads(int count) __attribute__((weak));
+
+extern void dpotrf_(const char *triangle, const int *n, double *a, const int *stride, int *info);
 
 static void release(void *object)
 {
@@ -17,10 +20,25 @@ static void release(void *object)
     ns_pool_clear(&factor->lasting);
 }
 
+/* OpenBLAS tries for ever if it cannot map its work space. So that is done while there is known to be room. */
+static ns_status prepare_blas(void)
+{
+    enum { WORK_SPACE = 160 << 20 };
+    if (!openblas_set_num_threads)
+        return NS_OK;
+    openblas_set_num_threads(1);
+    void *room = mmap(NULL, WORK_SPACE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED)
+        return ns_out_of_memory();
+    munmap(room, WORK_SPACE);
+    int one = 1, info = 0;
+    dpotrf_("L", &one, &(double){1}, &one, &info);
+    return NS_OK;
+}
+
 ns_status ns_factor_create(ns_pool *pool, ns_factor_kind kind, const int *order, ns_factor **factor)
 {
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
+    NS_TRY(prepare_blas());
     NS_NEW(pool, *factor, 1);
     **factor = (ns_factor){.kind = kind, .order = order};
     return ns_pool_defer(pool, release, *factor);

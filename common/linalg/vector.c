@@ -130,6 +130,14 @@ double ns_vector_sum(int n, const double *x)
     return sum;
 }
 
+double ns_vector_sum_abs(int n, const double *x)
+{
+    double sum = 0;
+    for (int i = 0; i < n; i++)
+        sum += x[i] < 0 ? -x[i] : x[i];
+    return sum;
+}
+
 /* Without its sign, a double's bits order as the number does, with infinity and NaN above all others. */
 NS_CLONED static double largest(int n, const double *x)
 {

@@ -146,9 +146,19 @@ static void sort_in_space(centre *c, int count)
         }
 }
 
+/* By the Jacobian at the centre: a thin curved cell can be sound though its vertices lie the other way round. */
 static void orient(const ns_draft *draft, ns_draft_cell *cell)
 {
-    if (ns_simplex_determinant(draft->dim, draft->x, cell->vertex) >= 0)
+    double x[4][3] = {{0}};
+    for (int i = 0; i <= draft->dim; i++) {
+        memcpy(x[i], draft->x[cell->vertex[i]], sizeof *x);
+        for (int j = 0; draft->bent.count && j <= draft->dim; j++) {
+            const double *bend = ns_draft_bend(draft, cell->vertex[i], cell->vertex[j]);
+            for (int k = 0; k < 3; k++)
+                x[i][k] += 4 * bend[k] / (draft->dim + 1);
+        }
+    }
+    if (ns_simplex_determinant(draft->dim, x, (const int[]){0, 1, 2, 3}) >= 0)
         return;
     const ns_draft_cell old = *cell;
     for (int i = 0; i < 2; i++)

@@ -23,6 +23,7 @@ typedef struct fitter {
     int *contact_of; /* [nodes] an index into `contact` plus one, or zero for an inner node */
     contact *contact;
     double (*move)[3]; /* [nodes] how far each place has been moved */
+    double *size;      /* [cells] each one's measure before the moves */
     double *floor;     /* [cells] the validity that a cell must keep */
 } fitter;
 
@@ -131,13 +132,45 @@ static ns_status project_node(fitter *f, int node)
     return NS_OK;
 }
 
+static double size_of(const ns_mesh *mesh, int cell)
+{
+    ns_point centre;
+    ns_cell_centre(mesh, cell, &centre);
+    return centre.measure;
+}
+
+static bool has_moved(const fitter *f, int node)
+{
+    return ns_dot3(f->move[node], f->move[node]) > 0;
+}
+
 static bool is_spoilt(const fitter *f, int cell)
 {
-    return ns_cell_validity(f->mesh, cell) < f->floor[cell];
+    bool moved = false;
+    for (int i = 0; i < nodes_of(f->mesh->dim); i++)
+        moved |= has_moved(f, cell_node(f->mesh, cell, i));
+    return moved && (ns_cell_validity(f->mesh, cell) < f->floor[cell] || size_of(f->mesh, cell) < f->size[cell] / 4);
+}
+
+/* Where bending is not enough, a cell's inner vertices give way to its most moved node. */
+static bool give_way(fitter *f, int cell)
+{
+    int driver = cell_node(f->mesh, cell, 0);
+    for (int i = 1; i < nodes_of(f->mesh->dim); i++) {
+        const int node = cell_node(f->mesh, cell, i);
+        driver = ns_dot3(f->move[node], f->move[node]) > ns_dot3(f->move[driver], f->move[driver]) ? node : driver;
+    }
+    bool changed = false;
+    for (int i = 0; i <= f->mesh->dim; i++) {
+        const int vertex = cell_node(f->mesh, cell, i);
+        if (!f->contact_of[vertex] && !has_moved(f, vertex))
+            shift(f, vertex, 0.8, f->move[driver]), changed = true;
+    }
+    return changed;
 }
 
 /* Gives a cell's inner edges the curvature of its most moved edge, so that a thin cell bends as a whole. */
-static bool make_room(fitter *f, int cell)
+static bool bend_along(fitter *f, int cell)
 {
     const ns_mesh *mesh = f->mesh;
     const int *edges = ns_cell_edges(mesh, cell);
@@ -151,11 +184,11 @@ static bool make_room(fitter *f, int cell)
     }
     bool changed = false;
     for (int e = 0; e < ns_edges_of(mesh->dim); e++) {
-        if (f->contact_of[mesh->vertex_count + edges[e]] || ns_dot3(move[edges[e]], move[edges[e]]) > 0)
+        if (f->contact_of[mesh->vertex_count + edges[e]] || has_moved(f, mesh->vertex_count + edges[e]))
             continue;
         const double share = ns_dot3(chord[e], chord[driver]) / ns_dot3(chord[driver], chord[driver]);
         shift(f, mesh->vertex_count + edges[e], fmin(share * share, 1), move[edges[driver]]);
-        changed |= ns_dot3(move[edges[e]], move[edges[e]]) > 0;
+        changed |= has_moved(f, mesh->vertex_count + edges[e]);
     }
     return changed;
 }
@@ -168,7 +201,7 @@ static void keep_cells_valid(fitter *f)
     for (int layer = 0; changed && layer < LAYERS; layer++) {
         changed = false;
         for (int cell = 0; cell < mesh->cell_count; cell++)
-            changed |= is_spoilt(f, cell) && make_room(f, cell);
+            changed |= is_spoilt(f, cell) && (bend_along(f, cell) || give_way(f, cell));
     }
     changed = true;
     for (int retreat = 0; changed; retreat++) {
@@ -176,7 +209,7 @@ static void keep_cells_valid(fitter *f)
         for (int cell = 0; cell < mesh->cell_count; cell++)
             for (int i = is_spoilt(f, cell) ? nodes_of(mesh->dim) : 0; i-- > 0;) {
                 const int node = cell_node(mesh, cell, i);
-                changed |= ns_dot3(f->move[node], f->move[node]) > 0;
+                changed |= has_moved(f, node);
                 shift(f, node, retreat < RETREATS ? -0.25 : -1, f->move[node]);
             }
     }
@@ -262,8 +295,11 @@ ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, const ns_shape *shape)
         NS_NEW(pool, mesh->bend, mesh->edge_count);
     NS_NEW(&scratch, f.move, f.nodes);
     NS_NEW(&scratch, f.floor, mesh->cell_count);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
+    NS_NEW(&scratch, f.size, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
         f.floor[cell] = fmin(0.8 * ns_cell_validity(mesh, cell), 0.1);
+        f.size[cell] = size_of(mesh, cell);
+    }
     NS_TRY(find_contacts(&scratch, &f));
     for (int node = 0; node < f.nodes; node++)
         if (f.contact_of[node] && f.contact[f.contact_of[node] - 1].curved)

@@ -125,7 +125,7 @@ double ns_cell_validity(const ns_mesh *mesh, int cell)
     return most > 0 ? least / most : -1;
 }
 
-static void cell_centre(const ns_mesh *mesh, int cell, ns_point *point)
+void ns_cell_centre(const ns_mesh *mesh, int cell, ns_point *point)
 {
     const double share = 1.0 / (mesh->dim + 1);
     ns_cell_point(mesh, cell, (const double[]){share, share, share, share}, point);
@@ -134,7 +134,7 @@ static void cell_centre(const ns_mesh *mesh, int cell, ns_point *point)
 double ns_cell_height(const ns_mesh *mesh, int cell)
 {
     ns_point centre;
-    cell_centre(mesh, cell, &centre);
+    ns_cell_centre(mesh, cell, &centre);
     double steepest = 0;
     for (int i = 0; i <= mesh->dim; i++)
         steepest = fmax(steepest, ns_dot3(centre.gradient[i], centre.gradient[i]));
@@ -143,7 +143,7 @@ double ns_cell_height(const ns_mesh *mesh, int cell)
 
 double ns_cell_invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *p)
 {
-    cell_centre(mesh, cell, p);
+    ns_cell_centre(mesh, cell, p);
     for (int iteration = 0; iteration < 20; iteration++) {
         const double miss[3] = {x[0] - p->x[0], x[1] - p->x[1], x[2] - p->x[2]};
         double lambda[4] = {0}, least = INFINITY, change = 0;

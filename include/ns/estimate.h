@@ -13,7 +13,8 @@
     X(E_c)                                                                                                             \
     X(E_c_mom)                                                                                                         \
     X(E_c_con)                                                                                                         \
-    X(E_d) X(eta) X(corrected) X(eta_h) X(eta_k) X(eta_c) X(eta_d) X(eta_c_mom) X(eta_c_con) X(E_space) X(E_time)
+    X(E_d)                                                                                                             \
+    X(eta) X(corrected) X(eta_h) X(eta_k) X(eta_c) X(eta_d) X(eta_c_mom) X(eta_c_con) X(E_wall) X(E_space) X(E_time)
 
 #define NS_TOTAL_INDEX(name) NS_##name,
 enum { NS_TOTALS(NS_TOTAL_INDEX) NS_TOTAL_COUNT };

@@ -12,9 +12,9 @@ typedef struct ns_shape {
     void *context;
 } ns_shape;
 
-/* Moves the vertices and mid-edge nodes of curved boundaries onto `shape`. Inner edges are bent where a thin cell needs
- * the room and straightened where none does. A node that would still invert a cell stops short. The distance that is
- * left between each facet and the shape goes to mesh->gap, so that the estimate can count it. */
+/* Moves the vertices and mid-edge nodes of curved boundaries onto `shape`. Inner edges and vertices give way where a
+ * thin cell needs the room; edges are straightened where none does. A node that would still invert a cell stops short.
+ * The distance that is left between each facet and the shape goes to mesh->gap, so that the estimate can count it. */
 ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, const ns_shape *shape);
 
 /* The barycentric coordinates of a facet's i-th gap node. */

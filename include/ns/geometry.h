@@ -14,6 +14,8 @@ typedef struct ns_point {
 
 void ns_cell_point(const ns_mesh *mesh, int cell, const double lambda[4], ns_point *point);
 
+void ns_cell_centre(const ns_mesh *mesh, int cell, ns_point *point);
+
 /* `mu` are barycentric coordinates in the side's vertices. */
 void ns_side_point(const ns_mesh *mesh, int side, const double *mu, ns_point *point);
 void ns_side_centre(const ns_mesh *mesh, int side, ns_point *point);

@@ -2,7 +2,7 @@
 #ifndef NS_LOG_H
 #define NS_LOG_H
 
-#include "ns/status.h"
+#include "ns/threads.h"
 
 typedef struct ns_log {
     const char *tool; /* begins every message */
@@ -16,6 +16,7 @@ typedef struct ns_progress {
     const ns_log *log;
     double started, shown; /* seconds on the monotonic clock */
     bool enabled, visible;
+    ns_thread_watch threads; /* reviewed at every update */
 } ns_progress;
 
 ns_progress ns_progress_start(const ns_log *log);

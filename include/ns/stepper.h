@@ -20,7 +20,7 @@ typedef struct ns_stepper_state {
 typedef struct ns_stepper {
     const ns_problem *problem;
     const ns_step_plan *plan;
-    double *height; /* [nodes] the least of the cells around; NULL if the scheme has no limit */
+    double *height; /* [nodes] the least of the cells around */
     ns_stepper_state state;
 } ns_stepper;
 

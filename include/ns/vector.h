@@ -22,6 +22,7 @@ double ns_vector_dot(int n, const double *x, const double *y);
 double ns_vector_inner(int n, const double *w, const double *x, const double *y);
 
 double ns_vector_sum(int n, const double *x);
+double ns_vector_sum_abs(int n, const double *x);
 
 /* max |x_i|; not finite if any x_i is not */
 double ns_vector_max(int n, const double *x);

@@ -1,0 +1,64 @@
+/* What the unit tests share: meshes without Gmsh, and runs without files. */
+#ifndef NS_SUPPORT_H
+#define NS_SUPPORT_H
+
+#include "ns/dual.h"
+#include "ns/estimate.h"
+#include "ns/primal.h"
+#include "ns/space.h"
+
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+void expect_ok(ns_status status);
+
+/* The call must fail, with these words in its message. */
+void expect_failure(ns_status status, const char *words);
+
+#define assert_between(value, low, high) check_between(#value, value, low, high)
+#define assert_near(value, expected, tolerance)                                                                        \
+    assert_between(value, (expected) - (tolerance), (expected) + (tolerance))
+void check_between(const char *name, double value, double low, double high);
+
+/* A seeded generator of numbers in [0, 1). */
+double uniform(uint64_t *seed);
+double *random_vector(ns_pool *pool, int size, uint64_t *seed);
+double *zeros(ns_pool *pool, ptrdiff_t size);
+
+/* The unit square or cube in n^dim boxes, with inner vertices moved at random by `jitter` boxes. Its groups are left,
+ * right, bottom, top, back and front. */
+ns_mesh box_mesh(ns_pool *pool, int dim, int n, double jitter);
+
+typedef struct memory_history {
+    ns_pool *pool;
+    int width;
+    double *rows;
+} memory_history;
+
+typedef struct flow {
+    ns_case c;
+    ns_mesh mesh;
+    ns_boundary boundary;
+    ns_series series;
+    ns_solver_counts counts;
+    memory_history primal, dual, reaction;
+    ns_dual_result dual_result;
+    ns_estimate estimate;
+} flow;
+
+/* The case's text, without its [mesh] section, is formatted as by printf. */
+flow *flow_create(ns_pool *pool, const ns_mesh *mesh, const char *format, ...) NS_PRINTF(3);
+void flow_solve(ns_pool *pool, flow *f);
+ns_status flow_dual(ns_pool *pool, flow *f);
+void flow_estimate(ns_pool *pool, flow *f);
+
+static inline double *row_of(const memory_history *history, int level)
+{
+    return history->rows + (ptrdiff_t)level * history->width;
+}
+
+#endif

@@ -1,0 +1,114 @@
+#include "support.h"
+
+#include "ns/assemble.h"
+#include "ns/factor.h"
+#include "ns/vector.h"
+
+/* A P2 mass matrix, large enough to be swept in several tasks. */
+static ns_matrix mass_matrix(ns_pool *pool)
+{
+    const ns_mesh mesh = box_mesh(pool, 2, 36, 0.2);
+    ns_space space;
+    ns_matrix a;
+    expect_ok(ns_space_create(pool, &mesh, 2, &space));
+    expect_ok(ns_assemble_matrix(pool, NS_MASS, &space, &space, NULL, &a));
+    return a;
+}
+
+static double solve_error(ns_pool *pool, const ns_matrix *a, ns_factor *factor, int components)
+{
+    uint64_t seed = 5;
+    const int n = a->rows * components;
+    double *x = random_vector(pool, n, &seed), *b = zeros(pool, n);
+    ns_matrix_apply(a, components, x, b);
+    ns_factor_solve(factor, components, b, b);
+    ns_vector_add(n, -1, x, b);
+    return ns_vector_max(n, b);
+}
+
+static void every_factor_solves(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    uint64_t seed = 4;
+    ns_matrix a = mass_matrix(&pool);
+    for (ns_factor_kind kind = NS_FACTOR_CHOLESKY; kind <= NS_FACTOR_LU_SINGLE; kind++) {
+        for (int64_t e = 0; kind == NS_FACTOR_LU && e < a.start[a.rows]; e++)
+            a.value[e] *= 1 + 0.2 * uniform(&seed);
+        ns_factor *factor = NULL;
+        expect_ok(ns_factor_create(&pool, kind, NULL, &factor));
+        expect_ok(ns_factor_compute(factor, &a));
+        for (int components = 1; components <= 3; components++)
+            assert_between(solve_error(&pool, &a, factor, components), 0,
+                           kind == NS_FACTOR_CHOLESKY || kind == NS_FACTOR_LU ? 1e-13 : 2e-6);
+    }
+}
+
+static void lu_pivots_off_a_zero_diagonal(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    ns_matrix a = mass_matrix(&pool);
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &factor));
+    expect_ok(ns_factor_compute(factor, &a));
+    for (int row = 0; row < a.rows; row += 7)
+        *ns_matrix_diagonal(&a, row) = 0;
+    expect_ok(ns_factor_compute(factor, &a));
+    assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-8);
+}
+
+static void bad_matrices_are_errors(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    ns_matrix a = mass_matrix(&pool);
+    ns_factor *cholesky = NULL, *lu = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_CHOLESKY, NULL, &cholesky));
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &lu));
+    *ns_matrix_diagonal(&a, 9) *= -1;
+    expect_failure(ns_factor_compute(cholesky, &a), "positive definite");
+    ns_vector_zero((int)a.start[1], a.value);
+    expect_failure(ns_factor_compute(lu, &a), "singular");
+}
+
+enum { SIZE = 400 };
+
+/* A cyclic shift plus `context` times the identity. */
+static void shift(void *context, const double *x, double *y)
+{
+    for (int i = 0; i < SIZE; i++)
+        y[i] = x[(i + 1) % SIZE] + *(double *)context * x[i];
+}
+
+static void identity(void *context, const double *x, double *y)
+{
+    ns_vector_copy(SIZE, x, y);
+}
+
+static ns_status unit_weights(void *context, double *weight)
+{
+    for (int i = 0; i < SIZE; i++)
+        weight[i] = 1;
+    return NS_OK;
+}
+
+static void gmres_converges_or_says_so(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    double diagonal = 1.5, b[SIZE] = {1}, x[SIZE], image[SIZE];
+    ns_solver *solver = NULL;
+    const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .patience = 8};
+    expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){shift, &diagonal}, &none, &solver));
+    expect_ok(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x));
+    shift(&diagonal, x, image);
+    ns_vector_add(SIZE, -1, b, image);
+    assert_between(ns_vector_max(SIZE, image), 0, 1e-12);
+    diagonal = 0;
+    expect_failure(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x), "did not converge");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_factor_solves), cmocka_unit_test(lu_pivots_off_a_zero_diagonal),
+        cmocka_unit_test(bad_matrices_are_errors), cmocka_unit_test(gmres_converges_or_says_so)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
