@@ -33,7 +33,7 @@ def mesh(example: str, *settings: str) -> None:
 
 
 def flap(n: int, *settings: str) -> None:
-    mesh("flap", f"mesh.file={ROOT}/tests/cases/flap-grid.geo", f"parameters.n={n}", *settings)
+    mesh("flap", "mesh.file=grid.geo", f"parameters.n={n}", *settings)
 
 
 def stage(name: str, *settings: str, threads: int = 1, repeats: int = 1) -> tuple:

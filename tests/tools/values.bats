@@ -13,7 +13,7 @@ matches() {
 }
 
 flap() {
-    level "$FLAP" "mesh.file=$CASES/flap-grid.geo" "parameters.n=$1" time.adaptive=no
+    level "$FLAP" "mesh.file=grid.geo" "parameters.n=$1" time.adaptive=no
 }
 
 @test "flap, n = 5" {
