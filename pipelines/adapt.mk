@@ -77,8 +77,10 @@ endif
 report.html: summary.tsv
 	$(call tool,ns-report) $(NS_LIMITS) . -o $@
 
-# Naming the files keeps make from deleting them as intermediate. Histories that were dropped are not missed.
-$(addprefix $(LEVEL)/,mesh.h5 primal.h5 dual.h5 estimate.h5 marks.h5):
+# The tools write a file whole or not at all, so make is never to delete one. Histories that were dropped are not missed.
+FILES := $(addprefix $(LEVEL)/,mesh.h5 primal.h5 dual.h5 estimate.h5 marks.h5)
+$(FILES):
+.PRECIOUS: $(FILES) report.html
 ifneq ($(wildcard $(LEVEL)/dropped),)
 .SECONDARY: $(LEVEL)/primal.h5 $(LEVEL)/dual.h5
 endif

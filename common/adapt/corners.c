@@ -15,8 +15,9 @@ static int kind(const ns_condition *b)
     return b->velocity ? 0 : b->slip ? 1 : 2;
 }
 
-/* Whether two velocities differ at x at some time, by a good share of their size on the facets. */
-static ns_status data_jump(const ns_boundary *b, const int facet[2], const double x[3], bool *jumps)
+/* Whether two velocities differ at x at some time, by a good share of their size on the facets. If one facet slips,
+ * `slip` is its normal, and only that component counts. */
+static ns_status data_jump(const ns_boundary *b, const int facet[2], const double x[3], const double *slip, bool *jumps)
 {
     enum { TIMES = 7 };
     double jump = 0, size = 0;
@@ -24,13 +25,16 @@ static ns_status data_jump(const ns_boundary *b, const int facet[2], const doubl
         double g[2][3] = {{0}}, inner[3] = {0};
         for (int side = 0; side < 2; side++) {
             const ns_expression *velocity = ns_boundary_at(b, facet[side])->velocity;
+            if (!velocity)
+                continue;
             ns_point centre;
             ns_side_centre(b->mesh, b->mesh->facet_side[facet[side]], &centre);
             NS_TRY(ns_expression_evaluate(velocity, x, b->c->flow.end_time * i / TIMES, g[side]));
             NS_TRY(ns_expression_evaluate(velocity, centre.x, b->c->flow.end_time * i / TIMES, inner));
             size = fmax(size, ns_dot3(inner, inner));
         }
-        jump = fmax(jump, ns_distance2(g[0], g[1]));
+        const double across[3] = {g[0][0] - g[1][0], g[0][1] - g[1][1], g[0][2] - g[1][2]};
+        jump = fmax(jump, slip ? pow(ns_dot3(across, slip), 2) : ns_dot3(across, across));
     }
     *jumps = jump > 1e-4 * size;
     return NS_OK;
@@ -56,8 +60,8 @@ static ns_status meeting_strength(const ns_boundary *b, const int use[2], double
     const double excess = (opening > 0 ? turn : -turn) + (kind(first) != kind(second));
     *strength = excess > 0.05 ? fmin(excess, 1.5) : 0;
     bool jumps = false;
-    if (first != second && first->velocity && second->velocity)
-        NS_TRY(data_jump(b, facet, p[0].x, &jumps));
+    if (first != second && kind(first) + kind(second) <= 1)
+        NS_TRY(data_jump(b, facet, p[0].x, first->slip ? p[0].normal : second->slip ? p[1].normal : NULL, &jumps));
     *strength = fmax(*strength, jumps);
     return NS_OK;
 }

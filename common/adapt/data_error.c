@@ -3,9 +3,8 @@
 #include "ns/factor.h"
 #include "ns/fit.h"
 #include "ns/functional.h"
+#include "ns/time_rule.h"
 #include "ns/vector.h"
-
-#include <math.h>
 
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
@@ -20,12 +19,12 @@ struct ns_data_error {
     double *cell_error;
     int count, dim;
     sample *sample; /* [count] */
-    bool unsteady;
+    ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
     ns_matrix traction; /* from the dual's held nodes to the samples */
     ns_factor *mass;    /* on Gamma_D: it turns the reactions into a traction */
     double *nodal;      /* work: [held * dim] or [velocities] */
-    double *lambda, *lambda_before, *g[2], *miss[2], *middle, *bubble, *work; /* [count * dim] */
+    double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work; /* [count * dim] */
     int steps;
 };
 
@@ -56,7 +55,7 @@ static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, in
         basis.value[i] += s->gap * ns_dot3(basis.gradient[i], s->p.normal);
     NS_GROW(pool, e->sample, e->count + 1);
     e->sample[e->count++] = *s;
-    e->unsteady |= s->g->varies_in_time;
+    ns_probes_offer(&e->probes, s->g, s->p.x);
     NS_TRY(
         ns_matrix_append_row(pool, &e->extended, space->element.count, ns_space_nodes(space, s->p.cell), basis.value));
     return ns_matrix_append_row(pool, &e->traction, count, held, value);
@@ -126,7 +125,7 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
     NS_TRY(sample_walls(pool, e));
     NS_NEW(pool, e->nodal, dual->pair->velocity_size);
     double **vectors[] = {&e->lambda,  &e->lambda_before, &e->g[0],   &e->g[1], &e->miss[0],
-                          &e->miss[1], &e->middle,        &e->bubble, &e->work};
+                          &e->miss[1], &e->jump,          &e->bubble, &e->work};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(pool, *vectors[i], e->count * e->dim);
     return NS_OK;
@@ -145,34 +144,24 @@ static ns_status evaluate_data(const ns_data_error *e, double t, double *g)
     return NS_OK;
 }
 
-/* The mean over the step of g less its linear interpolant: Gauss's rule, or many points if Simpson's disagrees, as it
- * does where the data jump. */
-static ns_status find_bubble(ns_data_error *e, const ns_data_step *step)
+/* The mean over the step of g less its linear interpolant. */
+static ns_status find_bubble(ns_data_error *e, const ns_interval *step)
 {
-    enum { MANY = 32 };
     const int n = e->count * e->dim;
-    const double k = step->t1 - step->t0, offset = sqrt(0.15);
-    ns_vector_combine(n, -0.5, e->g[0], -0.5, e->g[1], e->bubble);
-    NS_TRY(evaluate_data(e, step->t0 + k / 2, e->work));
-    ns_vector_combine(n, 2.0 / 3, e->work, 2.0 / 3, e->bubble, e->middle);
-    for (int i = 0; i < 3; i++) {
-        if (i)
-            NS_TRY(evaluate_data(e, step->t0 + k * (i == 1 ? 0.5 - offset : 0.5 + offset), e->work));
-        ns_vector_add(n, i ? 5.0 / 18 : 8.0 / 18, e->work, e->bubble);
-    }
-    ns_vector_add(n, -1, e->bubble, e->middle);
-    if (ns_vector_max(n, e->middle) <= 0.05 * ns_vector_max(n, e->bubble) + 1e-6 * ns_vector_max(n, e->work))
-        return NS_OK;
-    ns_vector_combine(n, -0.5, e->g[0], -0.5, e->g[1], e->bubble);
-    for (int i = 0; i < MANY; i++) {
-        NS_TRY(evaluate_data(e, step->t0 + k * (i + 0.5) / MANY, e->work));
-        ns_vector_add(n, 1.0 / MANY, e->work, e->bubble);
+    ns_time_rule rule;
+    NS_TRY(ns_time_rule_choose(&e->probes, step->t0, step->t1, &rule));
+    const bool simpson = ns_time_rule_is_simpson(&rule); /* whose ends are known */
+    const double ends = (simpson ? rule.weight[0] : 0) - 0.5;
+    ns_vector_combine(n, ends, e->g[0], ends, e->g[1], e->bubble);
+    for (int i = simpson; i < rule.count - simpson; i++) {
+        NS_TRY(evaluate_data(e, step->t0 + rule.at[i] * step->k, e->work));
+        ns_vector_add(n, rule.weight[i], e->work, e->bubble);
     }
     return NS_OK;
 }
 
 /* U^0 need not meet the boundary data. That miss shrinks with the first step, not with the mesh. */
-static ns_status begin(ns_data_error *e, const ns_data_step *step, double *jump)
+static ns_status begin(ns_data_error *e, const ns_interval *step, double *jump)
 {
     const int n = e->count * e->dim;
     ns_vector_copy(e->primal->pair.velocity_size, step->u0, e->nodal);
@@ -186,7 +175,8 @@ static ns_status begin(ns_data_error *e, const ns_data_step *step, double *jump)
 }
 
 /* What the sliver between a facet and the true boundary holds of the volume goals, and of <f - DU/Dt, z>. */
-static ns_status sliver(const ns_data_error *e, const ns_data_step *step, const sample *s, double *density)
+static ns_status sliver(const ns_data_error *e, const ns_interval *step, const double *dual, const sample *s,
+                        double *density)
 {
     const ns_case *c = e->primal->c;
     const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
@@ -194,7 +184,7 @@ static ns_status sliver(const ns_data_error *e, const ns_data_step *step, const 
     double force[3] = {0};
     ns_evaluate_state(&e->primal->pair, &s->p, step->u0, &u0);
     ns_evaluate_state(&e->primal->pair, &s->p, step->u1, &u1);
-    ns_evaluate_state(e->dual->pair, &s->p, step->z, &z);
+    ns_evaluate_state(e->dual->pair, &s->p, dual, &z);
     if (c->flow.force)
         NS_TRY(ns_expression_evaluate(c->flow.force, s->p.x, t, force));
     *density = 0;
@@ -225,7 +215,8 @@ static double dot(int dim, const double *a, const double *b, int i)
     return a[i * dim] * b[i * dim] + a[i * dim + 1] * b[i * dim + 1] + (dim == 3 ? a[i * dim + 2] * b[i * dim + 2] : 0);
 }
 
-ns_status ns_data_error_add(ns_data_error *e, const ns_data_step *step, double *space, double *time)
+ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
+                            double *space, double *time)
 {
     const int dim = e->dim, n = e->count * dim;
     const double k = step->t1 - step->t0;
@@ -233,28 +224,31 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_data_step *step, double *
     if (!e->count)
         return NS_OK;
     ns_vector_copy(n, e->lambda, e->lambda_before);
-    ns_factor_solve(e->mass, dim, step->reaction, e->nodal);
+    ns_factor_solve(e->mass, dim, reaction, e->nodal);
     ns_matrix_apply(&e->traction, dim, e->nodal, e->lambda);
     if (!e->steps) {
-        NS_TRY(begin(e, step, e->middle));
+        NS_TRY(begin(e, step, e->jump));
         for (int i = 0; i < e->count; i++)
-            *time += k / 2 * e->sample[i].weight * dot(dim, e->lambda, e->middle, i);
+            *time += k / 2 * e->sample[i].weight * dot(dim, e->lambda, e->jump, i);
     }
     ns_vector_copy(n, e->g[1], e->g[0]);
     ns_vector_copy(n, e->miss[1], e->miss[0]);
-    if (e->unsteady) {
+    if (e->probes.count) {
         NS_TRY(evaluate_data(e, step->t1, e->g[1]));
         NS_TRY(find_bubble(e, step));
     }
     ns_matrix_apply(&e->extended, dim, step->u1, e->miss[1]);
     ns_vector_combine(n, 1, e->g[1], -1, e->miss[1], e->miss[1]);
+    /* At a jump of the goal lambda holds an impulse, which acts at t1 alone, where the bubble is zero. */
     const double *smooth =
-        step->ends_at_jump && e->steps && !ns_case_stops_at(e->primal->c, step->t0) ? e->lambda_before : e->lambda;
+        ns_case_stops_at(e->primal->c, step->t1) && e->steps && !ns_case_stops_at(e->primal->c, step->t0)
+            ? e->lambda_before
+            : e->lambda;
     for (int i = 0; i < e->count; i++) {
         const sample *s = &e->sample[i];
         double density = 0;
         if (slivers_matter(e->primal->c, s))
-            NS_TRY(sliver(e, step, s, &density));
+            NS_TRY(sliver(e, step, z, s, &density));
         const double share =
             k * s->weight *
             ((dot(dim, e->lambda, e->miss[0], i) + dot(dim, e->lambda, e->miss[1], i)) / 2 + s->gap * density);
@@ -274,7 +268,7 @@ ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double 
     ns_rule rule;
     NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? 8 : 6, &rule));
     *space = 0;
-    for (int cell = 0; exact && exact->varies_in_space && cell < mesh->cell_count; cell++)
+    for (int cell = 0; exact && !exact->is_zero && cell < mesh->cell_count; cell++)
         for (int q = 0; q < rule.count; q++) {
             ns_point p;
             ns_density interpolant, dual;

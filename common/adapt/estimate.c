@@ -2,12 +2,14 @@
  * the data's own variation, and its two ends give its slope. */
 #include "totals.h"
 
+#include "ns/assemble.h"
 #include "ns/data_error.h"
 #include "ns/dual_weights.h"
-#include "ns/observer.h"
+#include "ns/goal_error.h"
+#include "ns/scheme.h"
 #include "ns/space_error.h"
+#include "ns/time_rule.h"
 #include "ns/vector.h"
-#include "ns/wall_error.h"
 
 #include <math.h>
 
@@ -17,18 +19,22 @@ typedef struct run {
     ns_dual_weights weights;
     ns_space_error space;
     ns_data_error *data;
-    ns_functional *term, *finer; /* the goal's terms, and the same by a finer rule */
-    double **inertia;
-    ns_wall_error **wall; /* [goals] */
-    ns_matrix laplacian;  /* of the pressure */
+    ns_goal_error *goal;
+    ns_probes loads;     /* the force, and the pressure on open boundaries */
+    ns_matrix laplacian; /* of the pressure */
     ns_mesh_shares shares;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *work;
     double *node_wall; /* [size] the walls' errors, by basis function */
     double *node_data; /* [size] errors of quadrature in space, by basis function */
-    double t0, t1, k;
-    const double *u0, *u1, *steady0, *steady1;
+    ns_interval step;
 } run;
+
+static void watch_samples(const ns_samples *s, ns_probes *probes)
+{
+    for (ptrdiff_t i = 0; s->expression && i < (ptrdiff_t)s->region->batch_count * NS_LANES; i++)
+        ns_probes_offer(probes, s->expression[i], s->x[i * s->region->rule.count]);
+}
 
 static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e)
 {
@@ -43,21 +49,16 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->shares.vertex_data, p->mesh->vertex_count);
     const ns_constraints *dual = r->weights.enriched ? &r->weights.constraints : &p->constraints;
     NS_TRY(ns_data_error_create(scratch, p, dual, r->shares.cell_data, &r->data));
-    NS_TRY(ns_functionals_create(scratch, p->boundary, &p->pair, p->c->goal_count, 0, &r->term));
-    NS_TRY(ns_functionals_create(scratch, p->boundary, &p->pair, p->c->goal_count, 3, &r->finer));
     if (p->constraints.pinned.count)
         NS_TRY(ns_assemble_matrix(scratch, NS_STIFFNESS, &p->pair.pressure, &p->pair.pressure, NULL, &r->laplacian));
-    NS_NEW(scratch, r->inertia, p->c->goal_count);
-    for (int i = 0; i < p->c->goal_count; i++)
-        NS_TRY(ns_lift_inertia(scratch, p, &r->term[i], &r->inertia[i]));
-    NS_NEW(scratch, r->wall, p->c->goal_count);
     NS_NEW(scratch, r->shares.vertex_wall, p->mesh->vertex_count);
-    for (int i = 0; !r->weights.enriched && i < p->c->goal_count; i++)
-        NS_TRY(ns_wall_error_create(scratch, p, &r->term[i], &r->wall[i]));
     double **vectors[] = {&r->u[0], &r->u[1],  &r->steady[0], &r->steady[1], &r->middle,   &r->rate,
                           &r->mean, &r->slope, &r->work,      &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
+    NS_TRY(ns_goal_error_create(scratch, p, r->node_data, r->weights.enriched ? NULL : r->node_wall, &r->goal));
+    watch_samples(&p->force, &r->loads);
+    watch_samples(&p->open_pressure, &r->loads);
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
@@ -72,77 +73,53 @@ static ns_status read_level(run *r, int n)
     return ns_residual(&r->problem, r->task->series->time[n], r->u[n % 2], NULL, r->steady[n % 2]);
 }
 
+/* Where the loads jump or pulse within the step, their share of the mean is taken again with many points. */
+static ns_status mend_loads(run *r)
+{
+    ns_time_rule rules[2] = {ns_simpson()};
+    NS_TRY(ns_time_rule_choose(&r->loads, r->step.t0, r->step.t1, &rules[1]));
+    for (int add = 0; add < 2 && !ns_time_rule_is_simpson(&rules[1]); add++)
+        for (int i = 0; i < rules[add].count; i++) {
+            ns_form all;
+            NS_TRY(ns_residual_form(&r->problem,
+                                    rules[add].at[i] == 1 ? r->step.t1 : r->step.t0 + rules[add].at[i] * r->step.k,
+                                    NULL, &all));
+            ns_operator_apply(&r->problem.op,
+                              &(ns_form){.force = all.force, .open_pressure = all.open_pressure, .negate = true},
+                              r->middle, r->work);
+            ns_vector_add(r->problem.pair.velocity_size, (add ? 1 : -1) * rules[add].weight[i], r->work, r->mean);
+        }
+    return NS_OK;
+}
+
 static ns_status find_residuals(run *r, int n)
 {
     const ns_pair *pair = &r->problem.pair;
     NS_TRY(read_level(r, n));
-    r->t0 = r->task->series->time[n - 1], r->t1 = r->task->series->time[n], r->k = r->t1 - r->t0;
-    r->u0 = r->u[(n - 1) % 2], r->u1 = r->u[n % 2], r->steady0 = r->steady[(n - 1) % 2], r->steady1 = r->steady[n % 2];
-    ns_vector_combine(pair->size, 0.5, r->u0, 0.5, r->u1, r->middle);
-    ns_vector_combine(pair->velocity_size, 1 / r->k, r->u1, -1 / r->k, r->u0, r->rate);
+    const double *time = r->task->series->time;
+    r->step = (ns_interval){time[n - 1], time[n], time[n] - time[n - 1],  r->u[(n - 1) % 2], r->u[n % 2],
+                            r->middle,   r->rate, r->steady[(n - 1) % 2], r->steady[n % 2],  r->mean};
+    ns_vector_combine(pair->size, 0.5, r->step.u0, 0.5, r->step.u1, r->middle);
+    ns_vector_combine(pair->velocity_size, 1 / r->step.k, r->step.u1, -1 / r->step.k, r->step.u0, r->rate);
     /* Simpson's middle point has the weight 2/3, so it carries all of dU/dt times 3/2. */
     ns_vector_combine(pair->velocity_size, 1.5, r->rate, 0, r->rate, r->work);
-    NS_TRY(ns_residual(&r->problem, (r->t0 + r->t1) / 2, r->middle, r->work, r->mean));
-    ns_vector_combine(pair->size, 1, r->steady1, -1, r->steady0, r->slope);
+    NS_TRY(ns_residual(&r->problem, (r->step.t0 + r->step.t1) / 2, r->middle, r->work, r->mean));
+    ns_vector_combine(pair->size, 1, r->step.steady1, -1, r->step.steady0, r->slope);
     ns_vector_combine(pair->size, 2.0 / 3, r->mean, 1.0 / 6, r->slope, r->mean);
-    ns_vector_add(pair->size, 1.0 / 3, r->steady0, r->mean);
-    return NS_OK;
+    ns_vector_add(pair->size, 1.0 / 3, r->step.steady0, r->mean);
+    return mend_loads(r);
 }
 
-/* node_data += factor (fine - coarse) x, entry by entry; returns the sum of that. */
-static double add_quadrature_error(run *r, int size, double factor, const double *fine, const double *coarse,
-                                   const double *x)
-{
-    ns_vector_combine(size, factor, fine, -factor, coarse, r->work);
-    const double sum = ns_vector_dot(size, r->work, x);
-    ns_vector_multiply(size, r->work, x, r->work);
-    ns_vector_add(size, 1, r->work, r->node_data);
-    return sum;
-}
-
-/* The primal took the goal by the trapezoidal rule in time and by a fixed rule in space. These are the errors of both.
- * A lift is part of the computed goal, so it leaves the weight. */
-static ns_status add_goal_errors(run *r, int i, double *space, double *time)
-{
-    const ns_pair *pair = &r->problem.pair;
-    ns_functional *term = &r->term[i];
-    const double weight = r->k * ns_term_weight(term->term, r->t0, r->t1);
-    const bool final = term->term->when == NS_WHEN_FINAL && r->t1 == r->problem.c->flow.end_time;
-    if (r->wall[i] && weight != 0)
-        NS_TRY(ns_wall_error_add(r->wall[i], (r->t0 + r->t1) / 2, weight, r->middle, r->mean, r->node_wall));
-    if (term->lift && weight != 0) {
-        const int n = pair->velocity_size;
-        const double ends = (ns_vector_dot(n, term->lift, r->steady0) + ns_vector_dot(n, term->lift, r->steady1)) / 2;
-        *time += weight * (ns_vector_dot(n, term->lift, r->mean) - ends + ns_vector_dot(n, r->inertia[i], r->rate));
-        ns_vector_add(n, -weight / r->k, term->lift, r->weights.mean);
-    }
-    for (int point = 0; !term->steady && weight != 0 && point < 3; point++) {
-        NS_TRY(ns_functional_update(term, point == 2 ? r->t1 : r->t0 + point * r->k / 2));
-        *time += weight * (point == 1 ? 2.0 : -1.0) / 3 *
-                 ns_vector_dot(pair->size, term->vector,
-                               point == 1 ? r->middle
-                               : point    ? r->u1
-                                          : r->u0);
-    }
-    if ((weight != 0 || final) && term->rule.count != r->finer[i].rule.count) {
-        NS_TRY(ns_functional_update(term, r->t1));
-        NS_TRY(ns_functional_update(&r->finer[i], r->t1));
-        *space += add_quadrature_error(r, pair->size, final ? 1 : weight, r->finer[i].vector, term->vector,
-                                       final ? r->u1 : r->middle);
-    }
-    return NS_OK;
-}
-
-/* The same for the body force's quadrature in space. It uses up the residual's slope. */
+/* The error of the body force's quadrature in space. It uses up the residual's slope. */
 static ns_status add_force_error(run *r, double *space)
 {
     ns_form coarse = {.negate = true}, fine = coarse;
-    NS_TRY(ns_samples_at(&r->problem.force, (r->t0 + r->t1) / 2, &coarse.force));
-    NS_TRY(ns_samples_at(&r->space.force, (r->t0 + r->t1) / 2, &fine.force));
+    NS_TRY(ns_samples_at(&r->problem.force, (r->step.t0 + r->step.t1) / 2, &coarse.force));
+    NS_TRY(ns_samples_at(&r->space.force, (r->step.t0 + r->step.t1) / 2, &fine.force));
     ns_operator_apply(&r->problem.op, &coarse, r->middle, r->work);
     ns_operator_apply(&r->space.op, &fine, r->middle, r->slope);
     const int n = r->problem.pair.velocity_size;
-    *space += add_quadrature_error(r, n, r->k, r->slope, r->work, r->weights.mean);
+    *space += ns_add_quadrature_error(n, r->step.k, r->slope, r->work, r->weights.mean, r->work, r->node_data);
     return NS_OK;
 }
 
@@ -159,9 +136,9 @@ static void add_leak(run *r, int n)
             continue;
         double flux = 0;
         for (int64_t e = stiffness->start[node]; e < stiffness->start[node + 1]; e++)
-            flux += r->k * stiffness->value[e] *
-                    (r->u1[first + stiffness->column[e]] - r->u0[first + stiffness->column[e]]);
-        const double weight = r->k * r->weights.mean[first + node];
+            flux += r->step.k * stiffness->value[e] *
+                    (r->step.u1[first + stiffness->column[e]] - r->step.u0[first + stiffness->column[e]]);
+        const double weight = r->step.k * r->weights.mean[first + node];
         r->shares.vertex_leak[node] += weight * r->mean[first + node];
         r->shares.step_leak[n - 1] += weight * r->mean[first + node];
         r->shares.lasting_leak += weight * (r->mean[first + node] + flux);
@@ -172,11 +149,11 @@ static ns_status add_data_errors(run *r, int n, double *space, double *time)
 {
     const ns_dual_weights *w = &r->weights;
     NS_TRY(r->task->reaction.read(r->task->reaction.context, n - 1, r->reaction));
-    const ns_data_step step = {r->t0, r->t1, r->u0, r->u1, w->z, r->reaction, ns_case_stops_at(r->problem.c, r->t1)};
-    NS_TRY(ns_data_error_add(r->data, &step, space, time));
+
+    NS_TRY(ns_data_error_add(r->data, &r->step, w->z, r->reaction, space, time));
     double initial = 0;
     if (n == 1)
-        NS_TRY(ns_data_error_initial(r->data, w->z, r->u0, &initial));
+        NS_TRY(ns_data_error_initial(r->data, w->z, r->step.u0, &initial));
     *space += initial;
     return NS_OK;
 }
@@ -189,17 +166,17 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     double data_space = 0, data_time = 0, goal_time = 0;
     NS_TRY(find_residuals(r, n));
     NS_TRY(ns_dual_weights_advance(&r->weights, n));
-    NS_TRY(ns_space_error_add(&r->space, (r->t0 + r->t1) / 2, r->k, r->middle, r->rate, w->surplus, &row[NS_STEP_H]));
+    NS_TRY(ns_space_error_add(&r->space, (r->step.t0 + r->step.t1) / 2, r->step.k, r->middle, r->rate, w->surplus,
+                              &row[NS_STEP_H]));
     NS_TRY(add_data_errors(r, n, &data_space, &data_time));
     const double slope = ns_vector_dot(pair->size, r->slope, w->change);
-    row[NS_STEP_K] =
-        w->enriched ? r->k * slope / 12 : r->k * fabs(ns_vector_dot(pair->size, r->mean, w->change) + slope / 2) / 2;
+    row[NS_STEP_K] = w->enriched ? r->step.k * slope / 12
+                                 : r->step.k * fabs(ns_vector_dot(pair->size, r->mean, w->change) + slope / 2) / 2;
     if (r->space.force.expression)
         NS_TRY(add_force_error(r, &data_space));
-    for (int i = 0; i < r->problem.c->goal_count; i++)
-        NS_TRY(add_goal_errors(r, i, &data_space, &goal_time));
-    row[NS_STEP_C_MOM] = r->k * ns_vector_dot(velocities, r->mean, w->mean);
-    row[NS_STEP_C_CON] = r->k * ns_vector_dot(pair->pressure.count, r->mean + velocities, w->mean + velocities);
+    NS_TRY(ns_goal_error_add(r->goal, &r->step, w->mean, &data_space, &goal_time));
+    row[NS_STEP_C_MOM] = r->step.k * ns_vector_dot(velocities, r->mean, w->mean);
+    row[NS_STEP_C_CON] = r->step.k * ns_vector_dot(pair->pressure.count, r->mean + velocities, w->mean + velocities);
     row[NS_STEP_D] = data_space + data_time;
     const double rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] + data_time + goal_time;
     row[NS_STEP_TIME] = rest + (w->enriched ? row[NS_STEP_K] : copysign(row[NS_STEP_K], rest));

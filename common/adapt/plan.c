@@ -32,10 +32,12 @@ static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
     const double error = l->estimate->total[by_paper ? NS_E_k : NS_E_time];
     const double factor = pow(error_factor(l, error, error), 1.0 / (by_paper ? 2 : ns_scheme_of(l->c)->order));
     const double ratio = fmin(fmax(factor, 0.25), sqrt(most_growth));
-    double logarithm = 0;
+    const double at_rest = 1e-6 * ns_vector_max(s->steps + 1, s->residual);
+    double logarithm = 0, count = 0;
     for (int n = 1; n <= s->steps; n++)
-        logarithm += log(fmax(ns_series_step(s, n) * s->residual[n], 1e-300)) / s->steps;
-    plan->tolerance = ratio * ratio * exp(logarithm);
+        if (s->residual[n] > at_rest)
+            logarithm += log(ns_series_step(s, n) * s->residual[n]), count++;
+    plan->tolerance = count > 0 ? ratio * ratio * exp(logarithm / count) : 0;
     plan->first *= fmin(ratio, 1);
 }
 

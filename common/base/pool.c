@@ -5,9 +5,10 @@
 #include <sys/mman.h>
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <unistd.h>
 #endif
 
-enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20, MAPPED_BYTES = 32 << 20 };
+enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20, MAPPED_BYTES = 32 << 20, HEAP_BYTES = 128 << 20 };
 
 typedef struct ns_pool_entry {
     struct ns_pool_entry *older;
@@ -76,7 +77,16 @@ void ns_pool_keep_memory(void)
 {
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, MAPPED_BYTES);
-    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    mallopt(M_TRIM_THRESHOLD, 2 * HEAP_BYTES);
+#ifndef __SANITIZE_ADDRESS__
+    /* The start of the heap is reserved in one piece, so that the libraries' blocks get huge pages too. */
+    char *const start = sbrk(0);
+    mallopt(M_TOP_PAD, HEAP_BYTES);
+    void *volatile block = malloc(HUGE_PAGE_BYTES);
+    mallopt(M_TOP_PAD, HUGE_PAGE_BYTES);
+    free(block);
+    with_huge_pages(start, (size_t)((char *)sbrk(0) - start));
+#endif
 #endif
 }
 

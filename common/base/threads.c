@@ -4,6 +4,28 @@
 #include <omp.h>
 #include <sys/resource.h>
 
+double ns_over_parts(int count, int cost, double (*work)(const void *context, int first, int end), const void *context)
+{
+    enum { WORTH_THREADS = 24000, PARTS = 16 };
+    if ((int64_t)count * cost < WORTH_THREADS)
+        return work(context, 0, count);
+    double part[PARTS], total = 0;
+    int bound[PARTS + 1];
+    for (int p = 0; p <= PARTS; p++)
+        bound[p] = (int)((int64_t)count * p / PARTS);
+    if (omp_get_max_threads() == 1) { /* a parallel region makes a system call even for one thread */
+        for (int p = 0; p < PARTS; p++)
+            part[p] = work(context, bound[p], bound[p + 1]);
+    } else {
+#pragma omp parallel for schedule(static)
+        for (int p = 0; p < PARTS; p++)
+            part[p] = work(context, bound[p], bound[p + 1]);
+    }
+    for (int p = 0; p < PARTS; p++)
+        total += part[p];
+    return total;
+}
+
 static void take_reading(ns_thread_watch *watch, double now)
 {
     struct rusage usage = {0};

@@ -138,7 +138,7 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
         c->time.step = c->flow.end_time / 100;
     if (c->time.max_step == 0)
         c->time.max_step = fmax(c->time.step, c->flow.end_time / 20);
-    if (c->flow.end_time / fmin(c->time.step, c->time.max_step) > c->time.max_steps + 0.5 && !c->time.adaptive)
+    if (c->flow.end_time / c->time.step > c->time.max_steps + 0.5 && !c->time.adaptive)
         return ns_fail(
             "%s: a step of %g takes %.3g steps, more than time.max_steps = %d; use a larger step or raise that limit",
             source->name, c->time.step, c->flow.end_time / c->time.step, c->time.max_steps);

@@ -99,7 +99,7 @@ ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, cons
     return find_projectors(pool, k);
 }
 
-void ns_constraints_project(const ns_constraints *k, double *velocity)
+void ns_constraints_slip(const ns_constraints *k, double *velocity)
 {
     const int dim = k->pair->mesh->dim;
     for (int i = 0; i < k->slip.count; i++) {
@@ -108,6 +108,12 @@ void ns_constraints_project(const ns_constraints *k, double *velocity)
         for (int c = 0; c < dim; c++)
             u[c] = ns_dot3(k->projector[i][c], old);
     }
+}
+
+void ns_constraints_project(const ns_constraints *k, double *velocity)
+{
+    const int dim = k->pair->mesh->dim;
+    ns_constraints_slip(k, velocity);
     for (int i = 0; i < k->held.count; i++)
         for (int c = 0; c < dim; c++)
             velocity[k->held.node[i] * dim + c] = 0;
@@ -121,6 +127,7 @@ ns_status ns_constraints_impose(const ns_constraints *k, double t, double *veloc
         if (!g->is_zero)
             NS_TRY(ns_expression_evaluate(g, k->held.x[i], t, velocity + k->held.node[i] * k->pair->mesh->dim));
     }
+    ns_constraints_slip(k, velocity);
     return NS_OK;
 }
 

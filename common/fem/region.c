@@ -1,5 +1,7 @@
 #include "ns/region.h"
 
+#include <omp.h>
+
 static void reference_point(const ns_region *region, int side, int q, double lambda[4])
 {
     for (int i = 0, next = 0; i < 4; i++)
@@ -136,8 +138,10 @@ ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, const bool *ch
 void ns_region_run(const ns_region *region, void (*kernel)(const void *context, int first, int end),
                    const void *context)
 {
-    if (region->batch_count <= region->chunk_size) {
-        kernel(context, 0, region->batch_count);
+    const int chunks = region->colour_start[region->colour_count];
+    if (chunks <= 1 || omp_get_max_threads() == 1) { /* a barrier makes a system call even for one thread */
+        for (int c = 0; c < chunks; c++)
+            kernel(context, region->chunk[c], NS_MIN(region->chunk[c] + region->chunk_size, region->batch_count));
         return;
     }
 #pragma omp parallel

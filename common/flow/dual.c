@@ -121,9 +121,11 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
             continue;
         NS_TRY(ns_functional_update(&r->term[i], (t0 + t1) / 2));
         ns_vector_add(p->pair.size, weight, r->term[i].vector, r->goal);
-        for (int j = 0; r->term[i].lift && j < p->constraints.held.count * p->mesh->dim; j++) {
-            const int at = p->constraints.held.node[j / p->mesh->dim] * p->mesh->dim + j % p->mesh->dim;
-            guess[at] += weight * r->term[i].lift[at];
+        if (r->term[i].lift) { /* what the constraints fix of it */
+            ns_vector_copy(p->pair.velocity_size, r->term[i].lift, r->r);
+            ns_constraints_project(&p->constraints, r->r);
+            ns_vector_add(p->pair.velocity_size, -1, r->term[i].lift, r->r);
+            ns_vector_add(p->pair.velocity_size, -weight, r->r, guess);
         }
     }
     return NS_OK;

@@ -74,14 +74,20 @@ static void look_for_backflow(ns_observer *o, const ns_step *step)
     }
 }
 
-static ns_status check_boundary(ns_observer *o, const ns_step *step)
+static ns_status check_boundary(ns_observer *o, const ns_step *step, int n)
 {
+    enum { BACKFLOW_EVERY = 8 };
     const ns_problem *p = o->splitting->problem;
     if (!p->boundary->closed) {
-        if (!o->warned_of_backflow)
+        if (!o->warned_of_backflow && (n % BACKFLOW_EVERY == 1 || step->end == p->c->flow.end_time))
             look_for_backflow(o, step);
         return NS_OK;
     }
+    /* The pressure step has the discrete flux at hand. Only when that grows are the data themselves looked at. */
+    const double net = fabs(ns_vector_sum(p->pair.pressure.count, o->splitting->div));
+    if (net <= 2 * o->flux_passed)
+        return NS_OK;
+    o->flux_passed = net;
     double mismatch = 0;
     NS_TRY(ns_boundary_check_flux(p->boundary, step->end, &mismatch));
     if (mismatch > 0 && !o->warned_of_flux)
@@ -105,7 +111,6 @@ static ns_status residual_norm(ns_splitting *s, double *r, double *norm)
 
 ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step, ns_series *series)
 {
-    enum { CHECK_EVERY = 8 };
     ns_splitting *s = o->splitting;
     const ns_case *c = s->problem->c;
     const bool start = step->k == 0;
@@ -128,7 +133,7 @@ ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step,
                                 ? value
                                 : ns_term_weight(&c->term[i], step->t, step->end) * integral;
     }
-    if (n % CHECK_EVERY == 1 || step->end == c->flow.end_time)
-        NS_TRY(check_boundary(o, step));
+    if (!start)
+        NS_TRY(check_boundary(o, step, n));
     return start ? NS_OK : residual_norm(s, s->r, &series->residual[n]);
 }

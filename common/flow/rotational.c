@@ -31,6 +31,13 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, 
     return ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next);
 }
 
+static void clear_on_walls(const ns_constraints *constraints, double *pressure)
+{
+    for (int i = 0; i < constraints->pinned.count; i++)
+        if (ns_pinned_on_wall(constraints, i))
+            pressure[constraints->pinned.node[i]] = 0;
+}
+
 /* P += phi - 2 nu div U*. The symmetric stress puts 2 nu, not the Laplacian's nu, on a gradient field. */
 static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bdf2 *b)
 {
@@ -42,13 +49,10 @@ static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bd
     for (int i = 0; i < pinned->count; i++)
         s->phi[pinned->node[i]] -= (ns_pinned_on_wall(&p->constraints, i) ? pressure : s->p_work)[pinned->node[i]];
     ns_splitting_solve_increment(s, b->tau, step->next);
-    for (int i = 0; i < pinned->count; i++)
-        if (ns_pinned_on_wall(&p->constraints, i))
-            s->div[pinned->node[i]] = 0;
-    NS_TRY(ns_mass_solve(s->pressure_mass, s->div, 1e-6, s->p_work));
-    for (int i = 0; i < pinned->count; i++)
-        if (ns_pinned_on_wall(&p->constraints, i))
-            s->p_work[pinned->node[i]] = 0;
+    ns_vector_copy(p->pair.pressure.count, s->div, s->r);
+    clear_on_walls(&p->constraints, s->r);
+    NS_TRY(ns_mass_solve(s->pressure_mass, s->r, 1e-6, s->p_work));
+    clear_on_walls(&p->constraints, s->p_work);
     ns_vector_add(p->pair.pressure.count, 1, s->phi, pressure);
     ns_vector_add(p->pair.pressure.count, -2 * p->c->flow.viscosity, s->p_work, pressure);
     ns_splitting_level_pressure(s, pressure);

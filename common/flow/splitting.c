@@ -180,6 +180,7 @@ ns_status ns_splitting_start(ns_splitting *s, double *state)
     ns_vector_zero(p->pair.size, state);
     for (int node = 0; p->c->flow.initial_velocity && node < p->pair.velocity.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_velocity, x[node], 0, state + node * p->mesh->dim));
+    ns_constraints_slip(&p->constraints, state);
     for (int node = 0; p->c->flow.initial_pressure && node < p->pair.pressure.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));
     if (!p->c->flow.initial_pressure)

@@ -56,6 +56,9 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
     const ns_form form = *j->form;
     const ns_region *region = &j->domain->region;
     const ns_batch *batch = &region->batch[b];
+    ns_lanes momentum[MAX_VELOCITIES], continuity[MAX_QUADRATIC]; /* local, so that they can stay in registers */
+    ns_clear(dim * nodes, momentum);
+    ns_clear(pressures, continuity);
     for (int q = 0; q < region->rule.count; q++) {
         const double *row = ns_table_at(&j->domain->velocity, batch, q),
                      *p_row = ns_table_at(&j->domain->pressure, batch, q);
@@ -69,7 +72,7 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
             for (int k = 1; k < dim; k++)
                 divergence += gradient[k][k];
             divergence *= form.divergence;
-            ns_test_value(dim, pressures, 1, p_row, &frame, &divergence, l->continuity);
+            ns_test_value(dim, pressures, 1, p_row, &frame, &divergence, continuity);
             ns_value_at(dim, pressures, 1, p_row, l->p, &p);
         }
         ns_stress(dim, form.viscosity, gradient, form.pressure * p, flux);
@@ -81,8 +84,14 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
             value[c] -= form.force[((ptrdiff_t)b * region->rule.count + q) * dim + c];
         if (form.convection != NS_CONVECTION_NONE)
             add_convection(dim, j, batch, q, &frame, l, u, gradient, value, flux);
-        ns_test_velocity(dim, nodes, row, &frame, value, flux, l->momentum);
+        ns_test_velocity(dim, nodes, row, &frame, value, flux, momentum);
     }
+    NS_UNROLL
+    for (int i = 0; i < dim * nodes; i++)
+        l->momentum[i] = momentum[i];
+    NS_UNROLL
+    for (int i = 0; i < pressures; i++)
+        l->continuity[i] = continuity[i];
 }
 
 NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals *restrict l)
@@ -91,6 +100,8 @@ NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals
     const ns_form *form = j->form;
     const ns_region *region = &j->domain->region;
     const ns_batch *batch = &region->batch[b];
+    ns_clear(dim * nodes, l->momentum);
+    ns_clear(ns_node_count(dim, degree - 1), l->continuity);
     const bool adjoint = form->convection == NS_CONVECTION_ADJOINT,
                linear = adjoint || form->convection == NS_CONVECTION_LINEAR;
     for (int q = 0; q < region->rule.count; q++) {
@@ -121,8 +132,6 @@ NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals
 
 NS_INLINE void terms(const int dim, const int degree, const job *j, int b, locals *l)
 {
-    ns_clear(dim * ns_node_count(dim, degree), l->momentum);
-    ns_clear(ns_node_count(dim, degree - 1), l->continuity);
     if (j->domain == &j->op->cells)
         cell_terms(dim, degree, j, b, l);
     else

@@ -2,6 +2,7 @@
 
 #include "layout.h"
 
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -61,6 +62,7 @@ static ns_status save(void *context, const ns_checkpoint *checkpoint)
     NS_TRY(ns_h5_close(h5));
     NS_TRY(ns_output_commit(output));
     unlink(keeper->writer->output->left);
+    keeper->writer->output->resumable = true;
     return NS_OK;
 }
 
@@ -90,9 +92,17 @@ static ns_status examine(ns_pool *pool, ns_checkpointer *keeper, uint64_t *check
     return replay(keeper, *checksum, NULL);
 }
 
-static void remove_checkpoint(void *path)
+ns_status ns_checkpointer_end(const ns_checkpointer *keeper, ns_status outcome)
 {
-    unlink(path);
+    ns_output *output = keeper->writer->output;
+    const bool lacked_room =
+        outcome && (outcome == ns_out_of_memory() || errno == ENOSPC || errno == EDQUOT || errno == EFBIG);
+    if (!keeper->path || lacked_room)
+        return outcome;
+    output->resumable = false;
+    unlink(keeper->path);
+    unlink(output->left);
+    return outcome;
 }
 
 ns_status ns_checkpointer_start(ns_pool *pool, ns_checkpointer *keeper, ns_primal_task *task)
@@ -105,7 +115,6 @@ ns_status ns_checkpointer_start(ns_pool *pool, ns_checkpointer *keeper, ns_prima
     NS_TRY(ns_format(pool, &keeper->path, "%s.checkpoint", output->path));
     NS_TRY(ns_format(pool, &unfinished, "%s.part", keeper->path));
     unlink(unfinished);
-    NS_TRY(ns_pool_defer(pool, remove_checkpoint, (void *)keeper->path));
     task->save = save, task->context = keeper;
     uint64_t checksum = 0;
     const ns_status unusable = examine(pool, keeper, &checksum);

@@ -67,6 +67,10 @@ static ns_status walk(const char *path, void (*visit)(void *, const char *, ptrd
             (i || ns_ends_with(path, ".geo") || ns_ends_with(path, ".geo_unrolled")))
             ns_status_free(ns_decode(&scratch, bytes, size, &script));
         visit(context, bytes, size, script);
+        const char *options = NULL; /* which Gmsh reads by itself */
+        NS_TRY(ns_format(&names, &options, "%s.opt", files.word[i]));
+        if (!access(options, R_OK))
+            NS_TRY(ns_words_add(&names, &files, options));
         size_t length = 0;
         for (const char *name = script; name && (name = next_reference(name, &length)); name += length + 1) {
             const char *other = NULL;

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static ns_status start_with_parameters(ns_pool *pool, const ns_case *c, const char *path)
 {
@@ -98,12 +99,29 @@ static ns_status generate(const ns_case *c, ns_model *model)
     return ns_gmsh_check(0);
 }
 
-static ns_status open_model(const ns_case *c, const char *path, ns_model *model)
+/* A script can silence the log, but not this. */
+static ns_status check_last_error(void)
 {
+    char *message = NULL;
+    NS_TRY(ns_gmsh_check(0));
+    NS_GMSH(gmshLoggerGetLastError, &message);
+    const ns_status status = message[0] ? ns_fail("Gmsh failed: %s", message) : NS_OK;
+    gmshFree(message);
+    return status;
+}
+
+/* `file` is `path`, or its copy. */
+static ns_status open_model(const ns_case *c, const char *path, const char *file, ns_model *model)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const char *options = NULL;
+    NS_TRY(ns_format(&scratch, &options, "%s.opt", path));
     /* In MSH 2 one entity may hold elements of different groups, and Gmsh would put it whole into each of them. */
     NS_GMSH(gmshOptionSetNumber, "Mesh.SwitchElementTags", model->groups_are_entities);
-    NS_GMSH(gmshOpen, path);
-    NS_TRY(ns_gmsh_check(0));
+    NS_GMSH(gmshOpen, file);
+    if (file != path && !access(options, R_OK))
+        NS_GMSH(gmshMerge, options);
+    NS_TRY(check_last_error());
     NS_GMSH(gmshOptionSetNumber, "General.Terminal", 0);
     NS_GMSH(gmshOptionSetNumber, "General.Verbosity", 1);
     NS_GMSH(gmshOptionSetNumber, "General.AbortOnError", 1);
@@ -134,7 +152,7 @@ ns_status ns_model_load(ns_pool *pool, const ns_case *c, const char *path, ns_mo
     const char *file = path;
     NS_TRY(prepare_file(pool, model, &file));
     NS_TRY(start_with_parameters(pool, c, path));
-    return ns_at(open_model(c, file, model), path);
+    return ns_at(open_model(c, path, file, model), path);
 }
 
 /* Gmsh lists no group that is empty, but it remembers the name. */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_TEXT = 1 << 28, MAX_COMPRESSION = 1100 };
@@ -57,6 +58,7 @@ static void close_file(void *object)
 
 static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result, hid_t *settings)
 {
+    unsetenv("HDF5_USE_FILE_LOCKING"); /* it would override the setting below, and collide with our own lock */
     H5dont_atexit();
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     H5PLset_loading_state(0); /* a file must not be able to load code */

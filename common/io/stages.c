@@ -21,7 +21,7 @@ ns_status ns_stage_primal(ns_pool *pool, const ns_log *log, const ns_writer *wri
     NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(keeper.history)));
     ns_primal_task task = {&r->boundary, &r->loop.plan, log, .history = ns_history_stream(keeper.history)};
     NS_TRY(ns_checkpointer_start(pool, &keeper, &task));
-    NS_TRY(ns_primal_solve(pool, &task, &r->series, &r->primal_counts));
+    NS_TRY(ns_checkpointer_end(&keeper, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
     r->fingerprint = keeper.identity + ns_history_checksum(keeper.history);
     return ns_history_finish(keeper.history);
 }

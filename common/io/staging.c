@@ -94,6 +94,13 @@ ns_status ns_input_stage(ns_pool *pool, const char *path, const char **file, boo
     return copy_all(from, path ? path : "standard input", to, *file);
 }
 
+static ns_status resolve(ns_pool *pool, const char *path, const char **resolved)
+{
+    char *real = realpath(path, NULL);
+    *resolved = real;
+    return real ? ns_pool_defer(pool, free, real) : cannot(path, "find it");
+}
+
 /* The lock dies with its process, so it tells a running writer from a killed one. That may take a moment to die. */
 static ns_status lock_working_file(ns_pool *pool, ns_output *o)
 {
@@ -116,9 +123,9 @@ static ns_status lock_working_file(ns_pool *pool, ns_output *o)
 static void abandon(void *output)
 {
     const ns_output *o = output;
-    if (!o->committed)
+    if (!o->committed && !o->resumable)
         unlink(o->working);
-    if (o->left)
+    if (o->committed && o->left)
         unlink(o->left);
 }
 
@@ -145,11 +152,14 @@ ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep
     const bool exists = path && !stat(path, &status);
     if (exists && S_ISDIR(status.st_mode))
         return ns_fail("%s is a folder; give -o the name of a file", path);
-    if (path && strcmp(path, "/dev/stdout") != 0 && (!exists || S_ISREG(status.st_mode))) {
+    const bool is_stdout = !path || !strcmp(path, "/dev/stdout") || !strcmp(path, "/dev/fd/1");
+    if (!is_stdout && (!exists || S_ISREG(status.st_mode))) {
         o->path = path;
+        if (exists && !lstat(path, &status) && S_ISLNK(status.st_mode)) /* the link stays, and its file is replaced */
+            NS_TRY(resolve(pool, path, &o->path));
         return open_named(pool, keep_left, o);
     }
-    if (path && strcmp(path, "/dev/stdout") != 0)
+    if (!is_stdout)
         NS_TRY(open_scoped(pool, path, O_WRONLY, &o->stream));
     if (binary && isatty(o->stream))
         return ns_fail_usage("the output is a terminal, and this tool writes binary data; use -o FILE or a pipe");
@@ -201,13 +211,6 @@ bool ns_same_file(const char *a, const char *b)
     struct stat first, second;
     return a && b && !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
-}
-
-static ns_status resolve(ns_pool *pool, const char *path, const char **resolved)
-{
-    char *real = realpath(path, NULL);
-    *resolved = real;
-    return real ? ns_pool_defer(pool, free, real) : cannot(path, "find it");
 }
 
 ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, const char **relative)

@@ -1,6 +1,7 @@
 #include "factor_parts.h"
 
 #include <cholmod.h>
+#include <omp.h>
 
 _Static_assert(sizeof(SuiteSparse_long) == sizeof(int64_t), "SuiteSparse's long interfaces must have 64-bit indices");
 
@@ -93,7 +94,10 @@ ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a)
     w->common.supernodal_switch = 150; /* below that many flops per entry, the simplicial code is the faster */
     w->factor = cholmod_l_analyze_p(&matrix, a->order, NULL, 0, &w->common);
     NS_TRY(checked(w));
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0); /* its loops take four threads, whatever OMP_NUM_THREADS says */
     cholmod_l_factorize(&matrix, w->factor, &w->common);
+    omp_set_max_active_levels(levels);
     NS_TRY(checked(w));
     cholmod_l_change_factor(CHOLMOD_REAL, 1, 0, 1, 1, w->factor, &w->common);
     NS_TRY(checked(w));

@@ -1,12 +1,11 @@
 #include "factor_parts.h"
 
 #include "ns/lanes.h"
+#include "ns/threads.h"
 #include "ns/vector.h"
 
 #include <math.h>
 #include <sys/mman.h>
-
-enum { THREADED = 8000 };
 
 /* OpenBLAS's own threads would compete with OpenMP's, and make rounding depend on their number. */
 extern void openblas_set_num_threads(int count) __attribute__((weak));
@@ -100,32 +99,42 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
     return NS_OK;
 }
 
+/* out[i * out_step + c * out_gap] = scale[i] * in[from[i] * in_step + c * in_gap] */
+typedef struct shuffle {
+    const int *from;
+    const double *scale, *in;
+    double *out;
+    int components, in_step, in_gap, out_step, out_gap;
+} shuffle;
+
+static double shuffle_part(const void *context, int first, int end)
+{
+    const shuffle s = *(const shuffle *)context;
+    for (ptrdiff_t c = 0; c < s.components; c++) {
+        const double *in = s.in + c * s.in_gap;
+        double *out = s.out + c * s.out_gap;
+#pragma GCC unroll 4
+        for (ptrdiff_t i = first; i < end; i++)
+            out[i * s.out_step] = s.scale[i] * in[(ptrdiff_t)s.from[i] * s.in_step];
+    }
+    return 0;
+}
+
 static void forward(ns_factor *f, int components, const double *b)
 {
-    const int stride = f->schedule.strips * NS_LANES, *restrict from = f->source;
-    const double *restrict scale = f->source_scale;
-    double *restrict work = f->work;
-#pragma omp parallel if (f->schedule.rows > THREADED)
-    for (int c = 0; c < components; c++) {
-#pragma omp for schedule(static) nowait
-        for (int i = 0; i < stride; i++)
-            work[(ptrdiff_t)c * stride + i] = scale[i] * b[from[i] * components + c];
-    }
+    const int stride = f->schedule.strips * NS_LANES;
+    ns_over_parts(stride, 3 * components, shuffle_part,
+                  &(shuffle){f->source, f->source_scale, b, f->work, components, components, 1, 1, stride});
     ns_triangle_solve(&f->schedule, &f->lower, components, f->work);
 }
 
 void ns_factor_solve(ns_factor *f, int components, const double *b, double *x)
 {
-    const int rows = f->schedule.rows, stride = f->schedule.strips * NS_LANES, *restrict from = f->result;
-    const double *restrict scale = f->scale, *work = f->work;
+    const int stride = f->schedule.strips * NS_LANES;
     forward(f, components, b);
     ns_triangle_solve(&f->schedule, &f->upper, components, f->work);
-#pragma omp parallel if (rows > THREADED)
-    for (int c = 0; c < components; c++) {
-#pragma omp for schedule(static) nowait
-        for (int i = 0; i < rows; i++)
-            x[i * components + c] = scale[i] * work[(ptrdiff_t)c * stride + from[i]];
-    }
+    ns_over_parts(f->schedule.rows, 3 * components, shuffle_part,
+                  &(shuffle){f->result, f->scale, f->work, x, components, 1, stride, components, 1});
 }
 
 double ns_factor_energy(ns_factor *factor, int components, const double *b)

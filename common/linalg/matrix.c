@@ -1,6 +1,7 @@
 #include "ns/matrix.h"
 
 #include "ns/lanes.h"
+#include "ns/threads.h"
 
 #include <string.h>
 
@@ -167,20 +168,27 @@ NS_INLINE void multiply_rows(const ns_matrix *a, const int components, const dou
     }
 }
 
-NS_CLONED static void apply_rows(const ns_matrix *a, int components, const double *x, double *y, int first, int end)
+typedef struct product {
+    const ns_matrix *a;
+    int components;
+    const double *x;
+    double *y;
+} product;
+
+NS_CLONED static double apply_rows(const void *context, int first, int end)
 {
-    if (components == 1)
-        multiply_rows(a, 1, x, y, first, end);
-    else if (components == 2)
-        multiply_rows(a, 2, x, y, first, end);
+    const product *p = context;
+    if (p->components == 1)
+        multiply_rows(p->a, 1, p->x, p->y, first, end);
+    else if (p->components == 2)
+        multiply_rows(p->a, 2, p->x, p->y, first, end);
     else
-        multiply_rows(a, 3, x, y, first, end);
+        multiply_rows(p->a, 3, p->x, p->y, first, end);
+    return 0;
 }
 
 void ns_matrix_apply(const ns_matrix *a, int components, const double *x, double *y)
 {
-    enum { ROWS = 512, THREADED = 40000 };
-#pragma omp parallel for schedule(dynamic) if (a->rows && a->start[a->rows] > THREADED)
-    for (int first = 0; first < a->rows; first += ROWS)
-        apply_rows(a, components, x, y, first, NS_MIN(first + ROWS, a->rows));
+    if (a->rows)
+        ns_over_parts(a->rows, 2 + (int)(a->start[a->rows] / a->rows), apply_rows, &(product){a, components, x, y});
 }

@@ -2,7 +2,7 @@
 
 #include "ns/lanes.h"
 
-#include <stdlib.h>
+#include <omp.h>
 #include <string.h>
 
 typedef float ns_floats __attribute__((vector_size(NS_LANES * sizeof(float))));
@@ -254,7 +254,11 @@ NS_CLONED static void sweep(const ns_schedule *s, const ns_triangle *t, const ta
 void ns_triangle_solve(const ns_schedule *schedule, const ns_triangle *triangle, int vectors, double *x)
 {
     const int count = schedule->task_count;
-#pragma omp parallel if (count > 1)
+    if (count == 1 || omp_get_max_threads() == 1) { /* any order of the strips gives the same sums */
+        sweep(schedule, triangle, &(task){0, schedule->strips, 0}, vectors, x);
+        return;
+    }
+#pragma omp parallel
     for (int first = 0, end = 0; first < count; first = end) {
         const int origin = triangle->upper ? 0 : count - 1, direction = triangle->upper ? 1 : -1;
         const task *tasks = schedule->task + origin;

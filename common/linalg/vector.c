@@ -1,11 +1,9 @@
 #include "ns/vector.h"
 
 #include "ns/lanes.h"
+#include "ns/threads.h"
 
 #include <string.h>
-
-/* Below THREADED entries a loop is over before a second thread has started. Sums always have PARTS parts. */
-enum { THREADED = 24000, PARTS = 16 };
 
 typedef struct operands {
     double a, b;
@@ -14,35 +12,23 @@ typedef struct operands {
     const double *w;
 } operands;
 
-typedef double (*piece)(const operands *o, int first, int end);
-
-static double over_parts(int n, piece work, const operands *o)
+static double zero(const void *context, int first, int end)
 {
-    if (n < THREADED)
-        return work(o, 0, n);
-    double part[PARTS], total = 0;
-#pragma omp parallel for schedule(static)
-    for (int p = 0; p < PARTS; p++)
-        part[p] = work(o, (int)((int64_t)n * p / PARTS), (int)((int64_t)n * (p + 1) / PARTS));
-    for (int p = 0; p < PARTS; p++)
-        total += part[p];
-    return total;
-}
-
-static double zero(const operands *o, int first, int end)
-{
+    const operands *o = context;
     memset(o->z + first, 0, (size_t)(end - first) * sizeof *o->z);
     return 0;
 }
 
-static double copy(const operands *o, int first, int end)
+static double copy(const void *context, int first, int end)
 {
+    const operands *o = context;
     memcpy(o->z + first, o->x + first, (size_t)(end - first) * sizeof *o->z);
     return 0;
 }
 
-NS_CLONED static double combine(const operands *o, int first, int end)
+NS_CLONED static double combine(const void *context, int first, int end)
 {
+    const operands *o = context;
     const operands v = *o;
 #pragma omp simd
     for (int i = first; i < end; i++)
@@ -50,8 +36,9 @@ NS_CLONED static double combine(const operands *o, int first, int end)
     return 0;
 }
 
-NS_CLONED static double multiply(const operands *o, int first, int end)
+NS_CLONED static double multiply(const void *context, int first, int end)
 {
+    const operands *o = context;
     const operands v = *o;
 #pragma omp simd
     for (int i = first; i < end; i++)
@@ -82,19 +69,20 @@ NS_INLINE double sum_products(const bool weighted, const operands v, int i, int 
     return total;
 }
 
-NS_CLONED static double inner(const operands *o, int first, int end)
+NS_CLONED static double inner(const void *context, int first, int end)
 {
+    const operands *o = context;
     return o->w ? sum_products(true, *o, first, end) : sum_products(false, *o, first, end);
 }
 
 void ns_vector_zero(int n, double *x)
 {
-    over_parts(n, zero, &(operands){.z = x});
+    ns_over_parts(n, 1, zero, &(operands){.z = x});
 }
 
 void ns_vector_copy(int n, const double *x, double *y)
 {
-    over_parts(n, copy, &(operands){.x = x, .z = y});
+    ns_over_parts(n, 1, copy, &(operands){.x = x, .z = y});
 }
 
 void ns_vector_add(int n, double a, const double *x, double *y)
@@ -104,12 +92,12 @@ void ns_vector_add(int n, double a, const double *x, double *y)
 
 void ns_vector_combine(int n, double a, const double *x, double b, const double *y, double *z)
 {
-    over_parts(n, combine, &(operands){a, b, x, y, z, NULL});
+    ns_over_parts(n, 1, combine, &(operands){a, b, x, y, z, NULL});
 }
 
 void ns_vector_multiply(int n, const double *x, const double *y, double *z)
 {
-    over_parts(n, multiply, &(operands){.x = x, .y = y, .z = z});
+    ns_over_parts(n, 1, multiply, &(operands){.x = x, .y = y, .z = z});
 }
 
 double ns_vector_dot(int n, const double *x, const double *y)
@@ -119,7 +107,7 @@ double ns_vector_dot(int n, const double *x, const double *y)
 
 double ns_vector_inner(int n, const double *w, const double *x, const double *y)
 {
-    return over_parts(n, inner, &(operands){.x = x, .y = y, .w = w});
+    return ns_over_parts(n, 1, inner, &(operands){.x = x, .y = y, .w = w});
 }
 
 double ns_vector_sum(int n, const double *x)

@@ -27,6 +27,10 @@ typedef struct ns_constraints {
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
                                 ns_constraints *constraints);
 
+/* Removes the flow through slip planes, also at held nodes: what the data lose there is a miss that the estimate sees.
+ */
+void ns_constraints_slip(const ns_constraints *constraints, double *velocity);
+
 /* Projects a velocity, or a residual, on the space with homogeneous conditions. */
 void ns_constraints_project(const ns_constraints *constraints, double *velocity);
 

@@ -15,6 +15,7 @@ typedef struct ns_observer {
     double **inertia;    /* [terms] M lift, or NULL */
     double *memory;      /* [terms * NS_TERM_MEMORY] what the next step needs of the last two */
     double *flow;        /* [conditions * 2] work */
+    double flux_passed;  /* the largest net flux that the data have explained */
     bool warned_of_backflow, warned_of_flux;
 } ns_observer;
 

@@ -14,7 +14,8 @@ typedef struct ns_pool {
 
 void ns_pool_clear(ns_pool *pool);
 
-/* Asks the C library to reuse freed blocks and not return them to the system, whose fresh pages are slow to touch. */
+/* Asks the C library for huge pages, and to reuse freed blocks: touching fresh small pages can take a fifth of a short
+ * run. */
 void ns_pool_keep_memory(void);
 
 /* Zeroed memory, aligned for vector loads; NULL if there is none. */

@@ -15,6 +15,7 @@ typedef struct ns_output {
     int descriptor;      /* of the working file, which it locks */
     int stream;          /* where a stream's bytes go */
     bool committed;
+    bool resumable; /* the working file is worth keeping after a failure */
 } ns_output;
 
 /* `path` is NULL for standard output. Clearing the pool removes the working file. `keep_left` is for a writer that can

@@ -1,9 +1,13 @@
-/* Layer base. Gives up threads while other processes want the cores. OpenMP's threads spin at every barrier, so two
- * runs that each use every core would both crawl. No result depends on the number of threads. */
+/* Layer base. Loops on threads, and giving up threads while other processes want the cores. OpenMP's threads spin at
+ * every barrier, so two runs that each use every core would both crawl. No result depends on the number of threads. */
 #ifndef NS_THREADS_H
 #define NS_THREADS_H
 
 #include "ns/status.h"
+
+/* The sum of work(context, first, end) over parts of [0, count), in parallel if the job is large enough. `cost` is an
+ * item's, in entries of a vector sum. The parts depend on those two alone, so the sum does too. */
+double ns_over_parts(int count, int cost, double (*work)(const void *context, int first, int end), const void *context);
 
 typedef struct ns_thread_watch {
     int wanted;

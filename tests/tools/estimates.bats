@@ -118,3 +118,39 @@ smooth_flow() {
     refuses 'adapt.dual = enriched' ns-info estimate.h5 corrected
     run ! grep -E '"(eta|corrected)"' <(ns-info estimate.h5 --json)
 }
+
+@test "a pulse within a step is seen, in a pressure, a force, an inflow and a goal's weight" {
+    small_case
+    local pulse='(t > 0.052)*(t < 0.058)'
+    for where in "boundary left.pressure=$pulse" "flow.force=$pulse, 0" "boundary left.velocity=y*(1 - y)*$pulse, 0"; do
+        level case.ini "boundary left.pressure=0" "$where" adapt.dual=enriched
+        holds 'goal == 0 && E > 5e-4' "goal=$(ns-info estimate.h5 goal)" "E=$(ns-info estimate.h5 E)"
+    done
+    local steady=("flow.initial_velocity=5*y*(1 - y), 0" goal.type=volume goal.boundary=)
+    index 0.9 1.1 0.005 case.ini "${steady[@]}" "goal.velocity=$pulse, 0"
+    index 0.99 1.01 0.0833333333333 case.ini "${steady[@]}" "goal.velocity=t > 0.1, 0"
+}
+
+@test "the level that a pinned wall gives the pressure is counted" {
+    index 0.98 1.02 "$(awk 'BEGIN { printf "%.15g", (1 - cos(10))/10 }')" "$CAVITY" "boundary lid.velocity=0, 0" \
+        "boundary bottom.pressure=sin(10*t)" goal.velocity= goal.pressure=1 time.step=0.04
+}
+
+@test "a force by residual that ends at slip lines does not depend on the pressure's level" {
+    for p in 0 100; do
+        level "$CAVITY" "boundary sides.velocity=" "boundary sides.slip=yes" "boundary bottom.pressure=" "boundary lid.velocity=" \
+            "boundary lid.pressure=$p" flow.initial_pressure= "flow.force=sin(pi*x)*y, 0" goal.type=force goal.velocity= \
+            goal.boundary=bottom "goal.direction=1, 0" goal.evaluation=residual adapt.dual=enriched time.adaptive=no
+        ns-info estimate.h5 corrected >"corrected-$p"
+    done
+    holds 'abs(a - b) < 1e-6 && a > 0.01' "a=$(cat corrected-0)" "b=$(cat corrected-100)"
+}
+
+@test "a lid that runs into slip walls has an honest error bar" {
+    local lid=("$CAVITY" "boundary sides.velocity=" "boundary sides.slip=yes" "boundary bottom.pressure=" "boundary lid.velocity=min(10*t, 1), 0"
+        time.scheme=rotational flow.end_time=0.3 adapt.dual=enriched)
+    level "${lid[@]}" parameters.n=32
+    exact=$(ns-info estimate.h5 corrected)
+    level "${lid[@]}" parameters.n=6
+    holds 'E >= abs(goal - exact)' "exact=$exact" "goal=$(ns-info estimate.h5 goal)" "E=$(ns-info estimate.h5 E)"
+}

@@ -77,6 +77,11 @@ mistake() {
     holds 'abs(goal - 0.02) < 1e-12' "goal=$(ns-info estimate.h5 goal)"
 }
 
+@test "a short net inflow into a closed domain stops the run" {
+    with 'ns-mesh -o mesh.h5' "$CAVITY" "boundary lid.velocity=0, -(t > 0.025)*(t < 0.035)" time.adaptive=no
+    refuses 'net inflow' ns-primal mesh.h5 -o out.h5
+}
+
 @test "an override cannot change what a file already depends on" {
     small_case
     level case.ini

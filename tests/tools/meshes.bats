@@ -118,6 +118,8 @@ EOF
 @test "Gmsh's errors are ours, even when it leaves a mesh" {
     variant broken.geo '' 'Line(9) = {1, 99};'
     refuses 'broken.geo: Gmsh failed' ns-mesh case.ini --set mesh.file=broken.geo -o out.h5
+    variant silent.geo '' 'General.Verbosity = 0; Line(9) = {1, 99};'
+    refuses 'silent.geo: Gmsh failed' ns-mesh case.ini --set mesh.file=silent.geo -o out.h5
     variant exits.geo '' 'Exit;'
     run -1 ns-mesh case.ini --set mesh.file=exits.geo -o exits.h5
     [ ! -e exits.h5 ]

@@ -35,8 +35,9 @@ stamps() {
     small_case
     mv square.geo shape.geo
     echo 'Include "shape.geo";' >square.geo
+    echo 'Mesh.MeshSizeFactor = 0.7;' >options
     adapt case.ini adapt.tolerance=1
-    for change in 'sed -i s/0.1/0.2/ case.ini' 'sed -i s/8/5/ shape.geo'; do
+    for change in 'sed -i s/0.1/0.2/ case.ini' 'sed -i s/8/5/ shape.geo' 'cp options square.geo.opt'; do
         goal=$(last goal)
         $change
         adapt case.ini adapt.tolerance=1

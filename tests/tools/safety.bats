@@ -113,3 +113,21 @@ limited() {
     cmp first second
     refuses 'another process is writing' flock busy.h5.part ns-primal run/level-00/mesh.h5 -o busy.h5
 }
+
+@test "a mistyped restart and a full disk both leave the checkpoint usable" {
+    interrupt
+    run -1 ns-primal mesh.h5 --set flow.viscocity=1 -o primal.h5
+    run -1 limited "$(($(stat -c %s whole.h5) * 7 / 10240))" ns-primal mesh.h5 -o primal.h5
+    ns-primal mesh.h5 -o primal.h5 2>messages
+    grep -q 'going on from the checkpoint' messages
+    h5diff whole.h5 primal.h5 /primal
+}
+
+@test "an output may be a link, and HDF5's own locking does no harm" {
+    mkdir scratch
+    touch scratch/mesh.h5
+    ln -s scratch/mesh.h5 mesh.h5
+    HDF5_USE_FILE_LOCKING=TRUE ns-mesh "$CAVITY" -o mesh.h5
+    [ -L mesh.h5 ]
+    ns-info scratch/mesh.h5 dofs
+}

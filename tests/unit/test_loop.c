@@ -84,6 +84,7 @@ static void the_papers_rule_sees_only_e_k(void **state)
     const ns_level ours = level_with(&pool, "[time]\ncontrol = residual", 1e-4, 2e-3),
                    paper = level_with(&pool, "[time]\ncontrol = paper", 1e-4, 2e-3);
     ns_step_plan plan;
+    ours.series->residual[1] = 0; /* a step at rest says nothing of tol_k */
     expect_ok(ns_level_plan(&pool, &ours, &plan));
     assert_between(plan.tolerance, 1e-5, 0.5 / STEPS);
     expect_ok(ns_level_plan(&pool, &paper, &plan));

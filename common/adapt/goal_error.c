@@ -1,0 +1,164 @@
+#include "ns/goal_error.h"
+
+#include "ns/observer.h"
+#include "ns/time_rule.h"
+#include "ns/vector.h"
+#include "ns/wall_error.h"
+
+typedef struct term {
+    ns_functional own, finer;
+    double *inertia;
+    ns_wall_error *wall;
+    ns_probes probes;
+    double lift_flux; /* what a unit of pressure adds to r(lift) */
+} term;
+
+struct ns_goal_error {
+    const ns_problem *problem;
+    term *term; /* [goals] */
+    double *node_data, *node_wall, *work;
+    /* In a closed domain with pinned walls: the gauge, and the rule and probes for their data. */
+    double *gauge;
+    ns_rule rule;
+    ns_probes pinned;
+};
+
+static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *source, term *t)
+{
+    enum { FINER = 3 };
+    const ns_problem *p = e->problem;
+    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, 0, &t->own));
+    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, FINER, &t->finer));
+    NS_TRY(ns_lift_inertia(pool, p, &t->own, &t->inertia));
+    if (e->node_wall)
+        NS_TRY(ns_wall_error_create(pool, p, &t->own, &t->wall));
+    const int places = source->type == NS_TERM_POINT ? 1 : t->own.chosen ? p->mesh->facet_count : p->mesh->cell_count;
+    for (int i = 0; !t->own.steady && i < places; i++) {
+        ns_point at = t->own.at;
+        if (t->own.chosen)
+            ns_side_centre(p->mesh, p->mesh->facet_side[i], &at);
+        else if (source->type == NS_TERM_VOLUME)
+            ns_cell_centre(p->mesh, i, &at);
+        ns_probes_offer(&t->probes, t->own.chosen && t->own.chosen[i] ? source->direction : source->velocity, at.x);
+        ns_probes_offer(&t->probes, source->pressure, at.x);
+    }
+    if (!t->own.lift)
+        return NS_OK;
+    ns_operator_apply(&p->op, &(ns_form){.divergence = 1}, t->own.lift, e->work);
+    t->lift_flux = ns_vector_sum(p->pair.pressure.count, e->work + p->pair.velocity_size);
+    return NS_OK;
+}
+
+ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, double *node_data, double *node_wall,
+                               ns_goal_error **error)
+{
+    const ns_node_set *pinned = &p->constraints.pinned;
+    ns_goal_error *e;
+    NS_NEW(pool, e, 1);
+    *error = e;
+    *e = (ns_goal_error){.problem = p, .node_data = node_data, .node_wall = node_wall};
+    NS_NEW(pool, e->term, p->c->goal_count);
+    NS_NEW(pool, e->work, p->pair.size);
+    for (int i = 0; i < p->c->goal_count; i++)
+        NS_TRY(create_term(pool, e, &p->c->term[i], &e->term[i]));
+    if (!p->boundary->closed || !pinned->count)
+        return NS_OK;
+    for (int i = 0; i < pinned->count; i++)
+        ns_probes_offer(&e->pinned, p->c->condition[pinned->condition[i]].pressure, pinned->x[i]);
+    NS_TRY(ns_rule_create(pool, p->mesh->dim - 1, 5, &e->rule));
+    return ns_constraints_gauge(pool, &p->constraints, &e->gauge);
+}
+
+double ns_add_quadrature_error(int size, double factor, const double *fine, const double *coarse, const double *x,
+                               double *work, double *by_dof)
+{
+    ns_vector_combine(size, factor, fine, -factor, coarse, work);
+    const double sum = ns_vector_dot(size, work, x);
+    ns_vector_multiply(size, work, x, work);
+    ns_vector_add(size, 1, work, by_dof);
+    return sum;
+}
+
+/* The mean of the pressure's data over the pinned walls. */
+static ns_status pinned_level(const ns_goal_error *e, double t, double *level)
+{
+    const ns_mesh *mesh = e->problem->mesh;
+    double sum = 0, area = 0;
+    for (int f = 0; f < mesh->facet_count; f++)
+        for (int q = 0; ns_boundary_at(e->problem->boundary, f)->pressure && q < e->rule.count; q++) {
+            ns_point p;
+            double value = 0;
+            ns_side_point(mesh, mesh->facet_side[f], e->rule.lambda[q], &p);
+            NS_TRY(ns_expression_evaluate(ns_boundary_at(e->problem->boundary, f)->pressure, p.x, t, &value));
+            sum += e->rule.weight[q] * p.measure * value, area += e->rule.weight[q] * p.measure;
+        }
+    *level = sum / area;
+    return NS_OK;
+}
+
+/* The dual is blind to the pressure's constant, which those walls fix. `weight` is the goal's on it. */
+static ns_status add_level_error(const ns_goal_error *e, const ns_interval *step, double weight, double *space,
+                                 double *time)
+{
+    const ns_pair *pair = &e->problem->pair;
+    ns_time_rule rule;
+    double level = 0, miss = -ns_vector_dot(pair->pressure.count, e->gauge, step->middle + pair->velocity_size);
+    NS_TRY(ns_time_rule_choose(&e->pinned, step->t0, step->t1, &rule));
+    for (int i = 0; i < rule.count; i++) {
+        NS_TRY(pinned_level(e, step->t0 + rule.at[i] * step->k, &level));
+        miss += rule.weight[i] * level;
+    }
+    NS_TRY(pinned_level(e, step->t1, &level));
+    const double at_end = level - ns_vector_dot(pair->pressure.count, e->gauge, step->u1 + pair->velocity_size);
+    *space += weight * at_end;
+    *time += weight * (miss - at_end);
+    return NS_OK;
+}
+
+/* The mean over the step of j(t) . U(t), less the trapezoidal rule's. */
+static ns_status add_weight_error(const ns_pair *pair, term *t, const ns_interval *step, double weight, double *time)
+{
+    ns_time_rule rule;
+    NS_TRY(ns_time_rule_choose(&t->probes, step->t0, step->t1, &rule));
+    for (int i = -1; i <= rule.count; i++) {
+        const bool is_end = i < 0 || i == rule.count;
+        const double at = is_end ? i > 0 : rule.at[i];
+        NS_TRY(ns_functional_update(&t->own, at == 1 ? step->t1 : step->t0 + at * step->k));
+        *time += weight * (is_end ? -0.5 : rule.weight[i]) *
+                 ((1 - at) * ns_vector_dot(pair->size, t->own.vector, step->u0) +
+                  at * ns_vector_dot(pair->size, t->own.vector, step->u1));
+    }
+    return NS_OK;
+}
+
+ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z, double *space, double *time)
+{
+    const ns_pair *pair = &e->problem->pair;
+    const int n = pair->velocity_size;
+    double on_level = 0;
+    for (term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
+        const double weight = step->k * ns_term_weight(t->own.term, step->t0, step->t1), *lift = t->own.lift;
+        const bool final = t->own.term->when == NS_WHEN_FINAL && step->t1 == e->problem->c->flow.end_time;
+        if (weight == 0 && !final)
+            continue;
+        if (t->wall)
+            NS_TRY(
+                ns_wall_error_add(t->wall, (step->t0 + step->t1) / 2, weight, step->middle, step->mean, e->node_wall));
+        if (lift) {
+            const double ends = (ns_vector_dot(n, lift, step->steady0) + ns_vector_dot(n, lift, step->steady1)) / 2;
+            *time += weight * (ns_vector_dot(n, lift, step->mean) - ends + ns_vector_dot(n, t->inertia, step->rate));
+            ns_vector_add(n, -weight / step->k, lift, z);
+        }
+        if (!t->own.steady && !final)
+            NS_TRY(add_weight_error(pair, t, step, weight, time));
+        NS_TRY(ns_functional_update(&t->own, step->t1));
+        if (e->gauge)
+            on_level += weight * (ns_vector_sum(pair->pressure.count, t->own.vector + n) + t->lift_flux);
+        if (t->own.rule.count == t->finer.rule.count)
+            continue;
+        NS_TRY(ns_functional_update(&t->finer, step->t1));
+        *space += ns_add_quadrature_error(pair->size, final ? 1 : weight, t->finer.vector, t->own.vector,
+                                          final ? step->u1 : step->middle, e->work, e->node_data);
+    }
+    return on_level != 0 ? add_level_error(e, step, on_level, space, time) : NS_OK;
+}
