@@ -69,9 +69,10 @@ static ns_status narrow(ns_pool *pool, const char *encoding, const char **bytes,
 
 ns_status ns_decode(ns_pool *pool, const char *bytes, ptrdiff_t size, const char **text)
 {
-    static const char *const plain[][2] = {{"\r\n", "\n"},   {"\r", "\n"},     {"\x1a", ""},    {"\ufeff", ""},
-                                           {"\u200b", ""},   {"\u00a0", " "},  {"\u202f", " "}, {"\u2212", "-"},
-                                           {"\u201c", "\""}, {"\u201d", "\""}, {"\u2018", "'"}, {"\u2019", "'"}};
+    static const char *const plain[][2] = {{"\r\n", "\n"},  {"\r", "\n"},     {"\x1a", ""},     {"\ufeff", ""},
+                                           {"\u200b", ""},  {"\u00a0", " "},  {"\u202f", " "},  {"\u2212", "-"},
+                                           {"\u2013", "-"}, {"\u201c", "\""}, {"\u201d", "\""}, {"\u2018", "'"},
+                                           {"\u2019", "'"}};
     NS_SCOPED ns_pool scratch = {0};
     const char *encoding = wide_encoding(bytes, size);
     if (encoding)

@@ -80,9 +80,10 @@ static ns_status normalise(ns_pool *pool, const char *formula, const ns_constant
         } else if (strchr("<>=!", c[0]) && c[1] == '=') {
             *end++ = *c++, *end++ = *c++;
         } else if (!strchr("+-*/^(),<>&|?: \t", *c)) {
-            return ns_fail("%s", *c == '='   ? "a single = is no comparison; write == or, safer, < or >"
-                                 : *c == ';' ? "commas separate components, and a comment needs a blank before its ;"
-                                             : "it has a character that no formula may have");
+            return ns_fail("%s", *c == '=' ? "a single = is no comparison; write == or, safer, < or >"
+                                 : *c == ';'
+                                     ? "commas separate components, and a comment starts after a blank, outside quotes"
+                                     : "it has a character that no formula may have");
         } else {
             *end++ = *c == '\t' ? ' ' : *c, c++;
         }

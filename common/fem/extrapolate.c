@@ -95,7 +95,7 @@ static double fit(const fitter *f, int cell, patch *p)
                 q[j][i] -= part * q[k][i];
         }
         const double after = dot(m, q[j], q[j]), scale = 1 / sqrt(after);
-        if (!(after > 1e-8 * before))
+        if (!(after > 1e-18 * before))
             return INFINITY;
         for (int i = 0; i < m + n; i++)
             q[j][i] *= scale;
@@ -121,7 +121,7 @@ static bool fit_cell(const fitter *f, int cell, patch *p)
     while (widen(f->from, p))
         if (2 * p->node_count >= 3 * f->to->element.count && fit(f, cell, p) <= 4)
             return true;
-    return isfinite(fit(f, cell, p));
+    return fit(f, cell, p) < 1e4;
 }
 
 /* Every cell's fit, one after the other: its patch's nodes, and a row of weights for each of its new nodes. */

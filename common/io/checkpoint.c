@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static uint64_t hash_array(uint64_t seed, const void *array, ptrdiff_t count, size_t size)
@@ -89,6 +90,11 @@ static ns_status examine(ns_pool *pool, ns_checkpointer *keeper, uint64_t *check
     ns_h5 *h5 = NULL;
     NS_TRY(ns_h5_open(pool, keeper->path, keeper->path, &h5));
     NS_TRY(layout(h5, keeper, &keeper->saved, checksum));
+    /* After a full disk the file is shorter than it says, and HDF5 would refuse all of it. */
+    struct stat status;
+    const off_t missing = (off_t)(2 * ns_history_row_bytes(keeper->history)) + (1 << 20);
+    if (stat(keeper->writer->output->left, &status) || truncate(keeper->writer->output->left, status.st_size + missing))
+        return ns_fail("its history is missing");
     return replay(keeper, *checksum, NULL);
 }
 

@@ -45,7 +45,9 @@ static ns_status prepare_file(ns_pool *pool, ns_model *model, const char **path)
     const char *text = bytes;
     static const char header[] = "$MeshFormat";
     const bool is_mesh = ns_ends_with(*path, ".msh");
-    const bool as_is = is_mesh ? !strncmp(bytes, header, strlen(header)) && strchr(bytes, '\n') : !model->is_script;
+    /* Gmsh's mesh reader loses its place in some files with CR LF. A mesh with zero bytes is binary. */
+    const bool as_is =
+        is_mesh && !strncmp(bytes, header, strlen(header)) && (!strchr(bytes, '\r') || (ptrdiff_t)strlen(bytes) < size);
     if (!as_is)
         NS_TRY(ns_at(ns_decode(&scratch, bytes, size, &text), *path));
     if (is_mesh) {
@@ -55,7 +57,7 @@ static ns_status prepare_file(ns_pool *pool, ns_model *model, const char **path)
         model->groups_are_entities = strtod(format + strlen(header), NULL) < 3;
         text = format;
     }
-    if (as_is || only_line_ends_differ(bytes, size, text))
+    if (as_is || (!is_mesh && only_line_ends_differ(bytes, size, text)))
         return NS_OK;
     if (model->is_script)
         NS_TRY(ns_geometry_relocate(&scratch, *path, text, &text));

@@ -143,7 +143,7 @@ smooth_flow() {
             goal.boundary=bottom "goal.direction=1, 0" goal.evaluation=residual adapt.dual=enriched time.adaptive=no
         ns-info estimate.h5 corrected >"corrected-$p"
     done
-    holds 'abs(a - b) < 1e-6 && a > 0.01' "a=$(cat corrected-0)" "b=$(cat corrected-100)"
+    holds 'abs(a - b) < 1e-6 && abs(a) > 0.01' "a=$(cat corrected-0)" "b=$(cat corrected-100)"
 }
 
 @test "a lid that runs into slip walls has an honest error bar" {

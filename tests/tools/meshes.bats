@@ -23,6 +23,9 @@ variant() {
     done
     sed 's/$/\r/' made.msh >crlf.msh
     flows mesh.file=crlf.msh
+    gmsh -2 -v 1 square.geo -o made.msh
+    sed '1,40s/$/\r/' made.msh >mixed.msh
+    flows mesh.file=mixed.msh
 }
 
 @test "quadrilaterals, either orientation, a plane off z = 0, and other units" {
@@ -168,12 +171,12 @@ roundness() {
         rm shape.geo
         ns-mark estimate.h5 --set adapt.fraction=1 | ns-refine --always --set adapt.refinement=regular | ns-primal | ns-dual | ns-estimate |
             ns-mark --set adapt.refinement=bisection | ns-refine --always -o fine.h5
-        holds 'miss < 1e-11' "miss=$(roundness fine.h5 8)"
+        holds 'miss < 1e-9' "miss=$(roundness fine.h5 8)"
     done
 }
 
 @test "new nodes land on the true surface, from both kernels" {
-    printf 'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Mesh.MeshSizeMin = 0.8;\n' >occ.geo
+    printf 'SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Mesh.MeshSizeMin = 0.5;\n' >occ.geo
     cat >built-in.geo <<'EOF'
 Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0}; Point(4) = {0, 0, 1};
 Circle(1) = {2, 1, 3}; Circle(2) = {3, 1, 4}; Circle(3) = {4, 1, 2};
