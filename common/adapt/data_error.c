@@ -68,7 +68,7 @@ static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_
     int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
     const int n = ns_space_facet_nodes(space, facet, nodes, local);
     const bool sampled = may_miss(e, facet);
-    double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES];
+    double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES] = {0};
     for (int q = 0; q < rule->count; q++) {
         sample s = {.gap = ns_gap_at(mesh, facet, rule->lambda[q]),
                     .g = ns_boundary_at(e->primal->boundary, facet)->velocity};

@@ -149,7 +149,7 @@ static ns_status parse(ns_pool *pool, const ns_tool *tool, const table *t, int a
         if (!strcmp(option->name, "set"))
             NS_TRY(ns_words_add(pool, &a->settings, value));
     }
-    if (a->operands.count > tool->max_operands)
+    if (a->operands.word && a->operands.count > tool->max_operands)
         return ns_fail_usage("unexpected argument \"%s\"; usage: %s %s%s", a->operands.word[tool->max_operands],
                              tool->name, tool->operands, tool->has_output ? " [-o FILE]" : "");
     a->input = named_file(a->operands.count ? a->operands.word[0] : NULL);

@@ -52,7 +52,7 @@ ns_status ns_split(ns_pool *pool, const char *text, char separator, ns_words *wo
         if (closing) {
             c = closing;
         } else if (*c == separator || !*c) {
-            const char *word = NULL;
+            const char *word = "";
             NS_TRY(ns_trim(pool, start, c - start, &word));
             NS_TRY(ns_words_add(pool, words, word));
             if (!*c)

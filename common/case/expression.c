@@ -85,7 +85,7 @@ static ns_status normalise(ns_pool *pool, const char *formula, const ns_constant
                                      ? "commas separate components, and a comment starts after a blank, outside quotes"
                                      : "it has a character that no formula may have");
         } else {
-            *end++ = *c == '\t' ? ' ' : *c, c++;
+            *end++ = (char)(*c == '\t' ? ' ' : *c), c++;
         }
     }
     return NS_OK;

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a member's name cannot have them
 #define IN_CASE(section, key, kind) .name = #key, .type = NS_KEY_##kind, .offset = offsetof(ns_case, section.key)
 #define IN(record, key, kind)                                                                                          \
     .name = #key, .type = NS_KEY_##kind, .offset = offsetof(record, key), .stage = NS_STAGE_PRIMAL

@@ -16,8 +16,8 @@ typedef enum ns_key_type {
 
 typedef struct ns_key {
     const char *name;
-    ns_key_type type;
     size_t offset;
+    ns_key_type type;
     ns_stage stage;       /* the first that acts on it */
     const char *fallback; /* NULL if there is none; "" if the key is required */
     double most;

@@ -26,12 +26,12 @@ static void integrate_cell(const integrator *in, int cell, double *block)
     const int m = in->rows->element.count, n = in->columns->element.count, components = in->components;
     const bool curved = ns_cell_is_curved(mesh, cell);
     memset(block, 0, (size_t)(m * n * components) * sizeof *block);
+    double g[NS_MAX_NODES][3] = {{0}};
     ns_point p;
     for (int q = 0; q < in->rule.count; q++) {
         if (curved || !q)
             ns_cell_point(mesh, cell, in->rule.lambda[q], &p);
         const double w = in->rule.weight[q] * p.measure, *test = in->test[q].value, *trial = in->trial[q].value;
-        double g[NS_MAX_NODES][3];
         if (in->form != NS_MASS)
             to_space(&p, in->form == NS_DIVERGENCE ? n : m, in->form == NS_DIVERGENCE ? &in->trial[q] : &in->test[q],
                      g);

@@ -139,6 +139,8 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
     patch *patches;
     NS_NEW(&scratch, patches, group);
     NS_NEW(pool, all->start, mesh->cell_count + 1);
+    NS_NEW(pool, all->node, mesh->cell_count);
+    NS_NEW(pool, all->weight, mesh->cell_count);
     for (int first = 0; first < mesh->cell_count; first += group) {
         const int count = NS_MIN(group, mesh->cell_count - first);
 #pragma omp parallel for schedule(static) if (mesh->cell_count > GROUP)

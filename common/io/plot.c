@@ -111,7 +111,7 @@ static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_fie
     const int cell = c->cell[at], right = at % c->width + 1 < c->width ? c->cell[at + 1] : -1;
     if (shading == NS_SHADE_MESH) {
         const bool on_rim = at < c->width || at % c->width == 0 || at + c->width >= c->width * c->height;
-        return on_rim ? cell >= 0 : right != cell || c->cell[at + c->width] != cell;
+        return (on_rim ? cell >= 0 : right != cell || c->cell[at + c->width] != cell) ? 1.0F : 0.0F;
     }
     if (cell < 0)
         return NAN;

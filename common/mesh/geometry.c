@@ -65,7 +65,7 @@ void ns_side_point(const ns_mesh *mesh, int side, const double *mu, ns_point *po
 {
     const int opposite = side % (mesh->dim + 1);
     double lambda[4] = {0};
-    for (int i = 0; i < mesh->dim; i++)
+    for (int i = 0; i < (mesh->dim == 2 ? 2 : 3); i++)
         lambda[i + (i >= opposite)] = mu[i];
     ns_cell_point(mesh, side / (mesh->dim + 1), lambda, point);
     const double *inward = point->gradient[opposite], length = sqrt(ns_dot3(inward, inward));

@@ -209,6 +209,7 @@ static ns_status cut_marked(refiner *r, int level)
 static ns_status copy_mesh(refiner *r, const ns_mesh *mesh, const int *cuts)
 {
     const int corners = mesh->dim + 1;
+    NS_NEW(r->pool, r->draft.cell, mesh->cell_count);
     for (int v = 0, number; v < mesh->vertex_count; v++)
         NS_TRY(ns_draft_add_vertex(&r->draft, mesh->x[v], &number));
     for (int c = 0; c < mesh->cell_count; c++) {

@@ -29,7 +29,7 @@ ns_status ns_pool_defer(ns_pool *pool, void (*release)(void *), void *object);
 
 #define NS_NEW(pool, pointer, count)                                                                                   \
     do {                                                                                                               \
-        (pointer) = ns_pool_allocate(pool, count, sizeof *(pointer));                                                  \
+        (pointer) = ns_pool_allocate(pool, count, sizeof(__typeof__(*(pointer))));                                     \
         if (!(pointer))                                                                                                \
             return ns_out_of_memory();                                                                                 \
     } while (0)

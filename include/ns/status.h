@@ -27,10 +27,19 @@ typedef const ns_error *ns_status;
             return ns_try_status;                                                                                      \
     } while (0)
 
+extern const ns_error ns_no_memory;
+ns_status ns_error_create(int exit_status, const char *format, ...) NS_PRINTF(2);
+
+/* Lets the compiler and the analyser see that a failure is never a success. */
+static inline ns_status ns_failed(ns_status status)
+{
+    return status ? status : &ns_no_memory;
+}
+
 /* A message says where, what, and what to do, on one line and without a full stop. */
-ns_status ns_fail(const char *format, ...) NS_PRINTF(1) __attribute__((returns_nonnull));
-ns_status ns_fail_usage(const char *format, ...) NS_PRINTF(1) __attribute__((returns_nonnull));
-ns_status ns_out_of_memory(void) __attribute__((returns_nonnull));
+#define ns_fail(...) ns_failed(ns_error_create(1, __VA_ARGS__))
+#define ns_fail_usage(...) ns_failed(ns_error_create(2, __VA_ARGS__))
+#define ns_out_of_memory() (&ns_no_memory)
 
 /* Puts "PLACE: " before the message of `status`, which it consumes. Success passes through. */
 ns_status ns_at(ns_status status, const char *place);

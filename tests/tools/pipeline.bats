@@ -84,8 +84,10 @@ stamps() {
 
 @test "LAUNCH runs the heavy stages through a prefix, and make -j runs cases side by side" {
     small_case
+    # shellcheck disable=SC2016
     printf '#!/bin/sh\nbasename "$2" >>"$1" && shift && exec "$@"\n' >launcher
     chmod +x launcher
+    # shellcheck disable=SC2016
     printf 'all: 0.1 0.2\n0.%%:\n\t$(MAKE) -f %s CASE=case.ini OUT=$@ SET="adapt.tolerance=1 flow.viscosity=$@" REPORT=no LAUNCH="%s"\n' \
         "$ROOT/pipelines/adapt.mk" "$PWD/launcher $PWD/log" >Makefile
     BIN=$BUILD/bin make -s -j2

@@ -26,6 +26,7 @@ exports() {
 
 @test "the pipeline makes a self-contained report, in which names stay text" {
     small_case
+    # shellcheck disable=SC2016
     printf '[monitor <script>alert(1)</script> `touch made`]\ntype = flux\nboundary = left\n' >>case.ini
     ns-adapt case.ini -o run --set adapt.tolerance=1 >lines 2>warnings
     [ ! -s warnings ]

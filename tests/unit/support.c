@@ -4,12 +4,6 @@
 
 #include <stdio.h>
 
-void expect_ok(ns_status status)
-{
-    if (status)
-        fail_msg("%s", status->message);
-}
-
 void expect_failure(ns_status status, const char *words)
 {
     if (!status || !strstr(status->message, words))

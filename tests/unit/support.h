@@ -10,11 +10,18 @@
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include <cmocka.h>
 
-void expect_ok(ns_status status);
+static inline void expect_ok(ns_status status)
+{
+    if (status) {
+        fail_msg("%s", status->message);
+        abort(); /* not reached, which cmocka does not declare */
+    }
+}
 
 /* The call must fail, with these words in its message. */
 void expect_failure(ns_status status, const char *words);

@@ -73,8 +73,8 @@ static const char *const goals[] = {
     "type = volume\nvelocity = y, x*t\npressure = x",
     "type = volume\nvelocity = cos(3*y), x\nwhen = final",
     "type = point\nat = 0.6, 0.4\nvelocity = 1, 2\npressure = 1",
-    "type = flux\nwhere = x > 0.99 && y < 0.5\nscale = -2\n[goal second]\ntype = point\nat = 0.3, 0.7\nvelocity = 1, "
-    "0\nwhen = final",
+    ("type = flux\nwhere = x > 0.99 && y < 0.5\nscale = -2\n[goal second]\ntype = point\nat = 0.3, 0.7\nvelocity = 1, "
+     "0\nwhen = final"),
 };
 
 static flow *forced(ns_pool *pool, const ns_mesh *mesh, const char *goal, const char *dual, double amount)
