@@ -69,9 +69,10 @@ level-00/mesh.h5: $(if $(NS_OUTDATED),FORCE)
 %/marks.h5: %/estimate.h5
 	$(call tool,ns-mark) $< -o $@
 
+# NS_LIMITS are today's max_levels and max_dofs, which may have changed since the earlier levels were made.
 ifdef PREVIOUS
 $(LEVEL)/mesh.h5: $(PREVIOUS)/marks.h5
-	mkdir -p $(@D) && $(call tool,ns-refine) $< -o $@
+	mkdir -p $(@D) && $(call tool,ns-refine) $(NS_LIMITS) $< -o $@
 endif
 
 report.html: summary.tsv

@@ -152,7 +152,7 @@ static ns_status parse(ns_pool *pool, const ns_tool *tool, const table *t, int a
     if (a->operands.word && a->operands.count > tool->max_operands)
         return ns_fail_usage("unexpected argument \"%s\"; usage: %s %s%s", a->operands.word[tool->max_operands],
                              tool->name, tool->operands, tool->has_output ? " [-o FILE]" : "");
-    a->input = named_file(a->operands.count ? a->operands.word[0] : NULL);
+    a->input = named_file(a->operands.word ? a->operands.word[0] : NULL);
     a->output = named_file(ns_argument(a, "output"));
     a->log = (ns_log){tool->name, ns_argument(a, "quiet") != NULL};
     return record_command(pool, tool, argc, argv, &a->command);

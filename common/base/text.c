@@ -101,14 +101,14 @@ static int slips(const char *a, const char *b)
 ns_status ns_suggest(ns_pool *pool, const char *typed, const ns_words *known, const char *lead, const char **advice)
 {
     int fewest = strlen(typed) > 4 ? 3 : strlen(typed) > 2 ? 2 : 1;
-    const char *nearest = NULL;
+    int nearest = -1;
     for (int i = 0; i < known->count; i++) {
         const int count = slips(typed, known->word[i]);
         if (count < fewest)
-            fewest = count, nearest = known->word[i];
+            fewest = count, nearest = i;
     }
-    if (nearest)
-        return ns_format(pool, advice, "; did you mean \"%s\"?", nearest);
+    if (nearest >= 0)
+        return ns_format(pool, advice, "; did you mean \"%s\"?", known->word[nearest]);
     const char *all = NULL;
     NS_TRY(ns_join(pool, known, ", ", &all));
     return ns_format(pool, advice, "; %s: %s", lead, known->count ? all : "none");

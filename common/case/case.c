@@ -145,17 +145,22 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
     return read_lists(pool, c);
 }
 
-const ns_entry *ns_case_late_change(const ns_case *c, int known, ns_stage used, ns_stage *stage)
+static bool is_change(const ns_section *s, const ns_entry *e, int known, ns_stage *stage)
+{
+    const ns_schema *schema = ns_schema_find(s->kind);
+    const ns_key *key = ns_schema_key(schema, e->key);
+    *stage = key ? key->stage : schema->stage;
+    if (e->override <= known)
+        return false;
+    return e->before || !key || !key->fallback || (strcmp(key->fallback, e->value) != 0);
+}
+
+const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_stage *stage)
 {
     for (const ns_section *s = c->settings.section; s < c->settings.section + c->settings.count; s++)
-        for (const ns_entry *e = s->entry; e < s->entry + s->count; e++) {
-            const ns_schema *schema = ns_schema_find(s->kind);
-            const ns_key *key = ns_schema_key(schema, e->key);
-            const bool is_default = !e->before && key && key->fallback && !strcmp(key->fallback, e->value);
-            *stage = key ? key->stage : schema->stage;
-            if (e->override > known && *stage <= used && *stage != NS_STAGE_MARKS && !is_default)
+        for (const ns_entry *e = s->entry; e < s->entry + s->count; e++)
+            if (is_change(s, e, known, stage) && *stage <= last)
                 return e;
-        }
     return NULL;
 }
 

@@ -67,7 +67,12 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
                             i < known ? before.source.overrides.word[i] : overrides->word[i - known]));
     NS_TRY(ns_case_parse(pool, &source, &r->c));
     ns_stage stage;
-    const ns_entry *late = ns_case_late_change(&r->c, known, used, &stage);
+    if (!ns_case_change(&r->c, known, NS_STAGE_MARKS, &stage)) {
+        r->c = before;
+        return NS_OK;
+    }
+    /* The keys of the loop itself can always change. */
+    const ns_entry *late = ns_case_change(&r->c, known, NS_MIN(used, NS_STAGE_ESTIMATE), &stage);
     if (late)
         return ns_fail("%s: %s already depends on \"%s\"; give this to %s instead", late->place, r->file->name,
                        late->key, makers[stage]);

@@ -243,7 +243,7 @@ ns_status ns_report(const char *folder, const ns_words *overrides, FILE *out)
     NS_TRY(write_pictures(&r));
     fputs("<h2>The case</h2><pre>", out);
     ns_print_escaped(r.last->c.source.text, out);
-    for (int i = 0; i < r.last->c.source.overrides.count - overrides->count; i++) {
+    for (int i = 0; i < r.last->c.source.overrides.count; i++) {
         fputs("\n--set ", out);
         ns_print_escaped(r.last->c.source.overrides.word[i], out);
     }

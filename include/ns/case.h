@@ -69,9 +69,9 @@ typedef struct ns_case {
 
 ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c);
 
-/* The first entry that an override after the first `known` has changed, among those that stage `used` or an earlier
- * one has already acted on; or NULL. `stage` receives the stage that acts on it. */
-const ns_entry *ns_case_late_change(const ns_case *c, int known, ns_stage used, ns_stage *stage);
+/* The first entry that an override after the first `known` has changed, among those that stages up to `last` act on; or
+ * NULL. `stage` receives the one that acts on it. */
+const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_stage *stage);
 
 /* A fingerprint of everything that affects a level's files: not comments or layout, nor the limits of the loop. */
 uint64_t ns_case_fingerprint(const ns_case *c);

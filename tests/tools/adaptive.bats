@@ -2,16 +2,19 @@
 load common
 
 @test "the flap, by bisection" {
+    long
     adapt "$FLAP"
     bar_holds 0.02004 1e-3
 }
 
 @test "the flap, by regular cut" {
+    long
     adapt "$FLAP" adapt.refinement=regular
     bar_holds 0.02004 1e-3
 }
 
 @test "the cavity" {
+    long
     adapt "$CAVITY"
     bar_holds -0.0393904 1e-5
 }

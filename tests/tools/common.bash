@@ -95,3 +95,8 @@ EOF
 need_python() {
     /usr/bin/python3 -c "import $1" 2>/dev/null || skip "needs Python's $1"
 }
+
+# For a test that takes long only to reach an accuracy, through code that shorter tests run too.
+long() {
+    [ -z "${NS_SANITIZED:-}" ] || skip "too long under the sanitizers"
+}

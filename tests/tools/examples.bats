@@ -30,11 +30,13 @@ coarse() {
 }
 
 @test "DFG 2D-3 has its peak drag on a coarse mesh" {
+    long
     with ns-mesh "$ROOT/examples/dfg-2d-3/case.ini" mesh.size_factor=0.4 flow.end_time=4.5 | ns-primal -o primal.h5
     holds 'abs(peak / 2.950921575 - 1) < 0.02' "peak=$(ns-info primal.h5 --series | cut -f 4 | sort -g | tail -n 1)"
 }
 
 @test "DFG 2D-2 sheds vortices, and steps that are far too long are cut" {
+    long
     with ns-mesh "$ROOT/examples/dfg-2d-2/case.ini" mesh.size_factor=0.6 time.step=0.2 | ns-primal -o primal.h5 2>/dev/null
     holds 'lift > 0.3 && lift < 1.5' "lift=$(ns-info primal.h5 --series | cut -f 5 | sort -g | tail -n 1)"
 }

@@ -29,6 +29,9 @@ stamps() {
     [[ ${lines[-1]} == *max_dofs* ]]
     holds 'level > 1 && dofs <= 400' "level=$(last level)" "dofs=$(last dofs)"
     [ "$before" = "$(stamps | grep level-01)" ]
+    rm -r run
+    run -1 adapt "$CAVITY" adapt.max_dofs=200 adapt.tolerance=1e-3
+    adapt "$CAVITY" adapt.tolerance=1e-3
 }
 
 @test "a changed case, geometry, included file or SET starts afresh; a comment or a mistake does not" {

@@ -27,6 +27,7 @@ flap() {
 }
 
 @test "flap, n = 20" {
+    long
     flap 20
     matches 0.0221898639756 1e-8 -2.86e-5 -4.9e-7 0 9.29e-3 14099
 }
