@@ -38,7 +38,9 @@ FLAP := $(PAPER) mesh.file=grid.geo
 # Most studies go on to a size, whatever the estimate says, so that a run may end above its tolerance; it has failed
 # only if it has no verdict. Level by level, ns-adapt does the work and the helper adds the true error and the time.
 $(OUT)/%/levels.tsv:
-	ns-adapt $(case) -o $(@D) --quiet --drop-histories --no-report --set-all '$(SET)' | cat >$(@D).result || grep -q 'above the tol' $(@D).result
+	@mkdir -p $(@D)
+	ns-adapt $(case) -o $(@D) --quiet --drop-histories --no-report --set-all '$(SET)' >$(@D)/result || \
+	    grep -q 'above the tolerance' $(@D)/result
 	$(HELPERS)/levels $(@D) $(exact) >$@
 
 # A study's table is its runs' tables under one header.
