@@ -99,7 +99,7 @@ static ns_status parser_failure(void *parser, const char *formula)
         return ns_fail("its syntax is wrong near character %d", position);
     const char *message = mupGetErrorMsg(parser);
     const int length = (int)strlen(message) - ns_ends_with(message, ".");
-    return ns_fail("%.*s; write every * and pair all parentheses", length, message);
+    return ns_fail("%.*s; write every *, pair all parentheses, and put none around a vector", length, message);
 }
 
 static ns_status compile(ns_pool *pool, const ns_constants *constants, ns_expression *e)

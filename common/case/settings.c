@@ -88,7 +88,7 @@ static ns_status start_section(parser *p)
     NS_TRY(parse_header(p->pool, p->line + 1, end - p->line - 1, p->place, &section));
     for (const ns_section *s = p->settings->section; s < p->settings->section + p->settings->count; s++)
         if (!strcmp(s->kind, section.kind) && same_label(s->label, section.label))
-            return ns_fail("%s is repeated; it first stands at %s; merge the two or rename one", p->line, s->place);
+            return ns_fail("%s is repeated; it first stands at %s; merge the two", p->line, s->place);
     return add_section(p->pool, p->settings, &section);
 }
 

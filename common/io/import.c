@@ -69,6 +69,28 @@ static ns_status rehearse(const ns_boundary *boundary)
     return NS_OK;
 }
 
+/* Both keys make a wall whose pressure is pinned. On an inflow that is almost always a line left behind. */
+static ns_status warn_of_pinned_inflow(const ns_log *log, const ns_boundary *boundary)
+{
+    for (int f = 0; f < boundary->mesh->facet_count; f++) {
+        const ns_condition *b = ns_boundary_at(boundary, f);
+        if (!b->velocity || !b->pressure)
+            continue;
+        ns_point centre;
+        double g[3] = {0};
+        ns_side_centre(boundary->mesh, boundary->mesh->facet_side[f], &centre);
+        NS_TRY(ns_expression_evaluate(b->velocity, centre.x, 0.7 * boundary->c->flow.end_time, g));
+        if (ns_dot3(g, centre.normal) * ns_dot3(g, centre.normal) > 0.01 * ns_dot3(g, g)) {
+            ns_warn(log,
+                    "%s: fluid crosses this boundary, which has both a velocity and a pressure; that converges very "
+                    "slowly, so remove one of them",
+                    b->section->place);
+            break;
+        }
+    }
+    return NS_OK;
+}
+
 ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, ns_record *r)
 {
     NS_SCOPED ns_pool session = {0};
@@ -92,5 +114,6 @@ ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path,
         return ns_fail("%s gives %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
                        model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);
     NS_TRY(ns_boundary_create(pool, &r->c, mesh, &r->boundary));
-    return rehearse(&r->boundary);
+    NS_TRY(rehearse(&r->boundary));
+    return warn_of_pinned_inflow(log, &r->boundary);
 }

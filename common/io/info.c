@@ -205,24 +205,24 @@ static ns_status need_estimate(const ns_record *r)
                                                   r->file->name, ns_kind_names[r->kind]);
 }
 
-ns_status ns_info_line(const ns_record *r, FILE *out)
-{
-    NS_TRY(need_estimate(r));
-    const double *t = r->estimate.total;
-    fprintf(out, "level %2d  dofs %7d  steps %5d  goal %-13.8g  E %.2e  (h %.1e  k %.1e  c %.1e  d %.1e)",
-            r->loop.level, ns_pair_size(&r->mesh, 2), r->series.steps, r->series.goal, t[NS_E], t[NS_E_h], t[NS_E_k],
-            t[NS_E_c], t[NS_E_d]);
-    if (!isnan(t[NS_eta]))
-        fprintf(out, "  eta %+.2e", t[NS_eta]);
-    fputc('\n', out);
-    return NS_OK;
-}
-
 /* Rounded up, so that the printed bar is never shorter than the computed one. */
 static double round_up(double bound)
 {
     const double unit = pow(10, floor(log10(bound)) - 2);
     return bound > 0 ? unit * ceil(bound / unit) : 0;
+}
+
+ns_status ns_info_line(const ns_record *r, FILE *out)
+{
+    NS_TRY(need_estimate(r));
+    const double *t = r->estimate.total;
+    fprintf(out, "level %2d  dofs %7d  steps %5d  goal %-13.8g  E %.2e  (h %.1e  k %.1e  c %.1e  d %.1e)",
+            r->loop.level, ns_pair_size(&r->mesh, 2), r->series.steps, r->series.goal, round_up(t[NS_E]), t[NS_E_h],
+            t[NS_E_k], t[NS_E_c], t[NS_E_d]);
+    if (!isnan(t[NS_eta]))
+        fprintf(out, "  eta %+.2e", t[NS_eta]);
+    fputc('\n', out);
+    return NS_OK;
 }
 
 ns_status ns_info_result(ns_pool *pool, const ns_record *r, const char **result)

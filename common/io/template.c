@@ -46,6 +46,11 @@ static bool is_inlet(const ns_group *g)
     return !strncasecmp(g->name, "inlet", 5) || !strncasecmp(g->name, "inflow", 6);
 }
 
+static bool is_symmetry(const ns_group *g)
+{
+    return !strncasecmp(g->name, "sym", 3) || !strcasecmp(g->name, "axis") || !strcasecmp(g->name, "slip");
+}
+
 /* `body` receives the wall with the least extent: a guess at what the force is wanted on. */
 static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out, const char **body)
 {
@@ -71,13 +76,16 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
             const box b = box_around(mesh, g->root_count, g->root);
             fprintf(out, "[boundary %s]   ; group %d: %d facets from %s to %s\n", name, g->tag, g->root_count,
                     ns_place_text(mesh->dim, b.low).text, ns_place_text(mesh->dim, b.high).text);
-            if (walls)
+            if (is_symmetry(g))
+                fputs("slip = yes\n\n", out);
+            else if (walls)
                 fprintf(out, "velocity = %s\n\n", zero);
             else if (is_inlet(g))
-                fprintf(out, "pressure = 1   ; or an inflow, such as velocity = 4*y*(1 - y)%s\n\n", zero + 1);
+                fprintf(out, "pressure = 1   ; or, in its place, an inflow such as velocity = 4*y*(1 - y)%s\n\n",
+                        zero + 1);
             else
                 fputs("pressure = 0\n\n", out);
-            if (walls && ns_distance2(b.low, b.high) < least)
+            if (walls && !is_symmetry(g) && ns_distance2(b.low, b.high) < least)
                 least = ns_distance2(b.low, b.high), *body = name;
             for (int i = 0; i < g->root_count; i++)
                 uncovered -= !covered[g->root[i]], covered[g->root[i]] = true;
@@ -141,5 +149,8 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
         NS_TRY(spell(&scratch, g, &name));
         fprintf(stderr, "%s: group %d, %s: %d boundary facets\n", log->tool, g->tag, name, g->root_count);
     }
+    if (case_path && !log->quiet)
+        fprintf(stderr, "%s: wrote %s, whose goal is the drag on %s; check every value in it\n", log->tool, case_path,
+                body);
     return NS_OK;
 }

@@ -142,9 +142,3 @@ double ns_factor_energy(ns_factor *factor, int components, const double *b)
     forward(factor, components, b);
     return ns_vector_dot(components * factor->schedule.strips * NS_LANES, factor->work, factor->work);
 }
-
-double ns_factor_bytes(const ns_factor *f)
-{
-    const size_t entry = sizeof(int) + NS_LANES * (f->lower.single ? sizeof(float) : sizeof(double));
-    return (double)(f->lower.start[f->schedule.strips] + f->upper.start[f->schedule.strips]) * (double)entry;
-}

@@ -30,9 +30,6 @@ void ns_factor_solve(ns_factor *factor, int components, const double *b, double 
 /* b' inv(A) b, summed over the components, at half the cost of a solve. Cholesky only. */
 double ns_factor_energy(ns_factor *factor, int components, const double *b);
 
-/* The bytes that one solve reads. */
-double ns_factor_bytes(const ns_factor *factor);
-
 /* s such that diag(s) A diag(s) has a unit diagonal, or unit rows where its diagonal is zero. */
 void ns_matrix_equilibrate(const ns_matrix *a, double *scale);
 

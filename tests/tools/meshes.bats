@@ -140,8 +140,10 @@ EOF
 @test "--init writes a case that runs" {
     mkdir elsewhere
     ns-mesh --init "$ROOT/examples/dfg-2d-1/cylinder.geo" -o elsewhere/case.ini 2>groups
-    [ "$(grep -cE 'inlet|outlet|walls|cylinder' groups)" -eq 4 ]
+    [ "$(grep -cE 'group .*(inlet|outlet|walls|cylinder)' groups)" -eq 4 ]
+    grep -q 'the drag on cylinder' groups
     ns-mesh elsewhere/case.ini | ns-primal | ns-info - goal
+    ns-mesh elsewhere/case.ini --set 'boundary inlet.velocity=1, 0' 2>&1 >mesh.h5 | grep -q 'warning: .*both a velocity and a pressure'
     refuses 'replaces nothing' ns-mesh --init square.geo -o case.ini
 }
 
