@@ -6,7 +6,12 @@
 #include "ns/region.h"
 #include "ns/space.h"
 
+/* Clang unrolls these loops by itself, and with its sanitizers the pragma makes it take minutes. */
+#ifdef __clang__
+#define NS_UNROLL
+#else
 #define NS_UNROLL _Pragma("GCC unroll 20")
+#endif
 
 /* The geometry at one quadrature point. */
 typedef struct ns_frame {
