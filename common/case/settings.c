@@ -95,7 +95,7 @@ static ns_status start_section(parser *p)
 /* One physical line without its comment or surrounding blanks. */
 static ns_status take_line(parser *p, const char **line)
 {
-    const char *start = p->next + strspn(p->next, " \t\f"), *end = start + strcspn(start, "\n"), *c = start;
+    const char *start = p->next + strspn(p->next, " \t\f\v"), *end = start + strcspn(start, "\n"), *c = start;
     p->next = end + (*end == '\n');
     p->lines_read++;
     for (; c < end; c++) {
@@ -176,7 +176,7 @@ static int handle(void *user, const char *section, const char *key, const char *
 {
     parser *p = user;
     (void)section;
-    if (key && value) {
+    if (key && value && strpbrk(p->line, "=:")) {
         p->awaited = false;
         p->status = store(p, key);
     }

@@ -75,7 +75,7 @@ static void mistakes_are_named(void **state)
         {"force = (1, 0", "c.ini:6: force"},
         {"[boundary a]\npressure = 0\nwhere = x = 1", "single ="},
         {"[boundary a]", "a boundary takes"},
-        {"just words", "c.ini:6:"},
+        {"just words", "c.ini:6:"}, {"\vwords", "c.ini:6: \"words\" is neither"},
         {"[goal]\ntype = flux", "needs \"boundary\""},
         {"[goal]\ntype = flux\nboundary = a\nat = 1, 1", "takes no \"at\""},
         {"[goal]\ntype = volume\npressure = 1\nwhen = final", "when = mean"},
