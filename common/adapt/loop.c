@@ -39,7 +39,8 @@ static bool has_stalled(const ns_level *l)
     return since > 0.8 * before;
 }
 
-/* Whether the goal has moved one way on each of the last levels, and not ever more slowly. */
+/* Whether the goal has moved one way on each of the last levels, not ever more slowly, and by more than the steps
+ * explain: the splitting error also grows as cells shrink. */
 static bool drifts(const ns_level *l)
 {
     const int last = l->loop->level;
@@ -48,7 +49,8 @@ static bool drifts(const ns_level *l)
     int against = 0;
     for (int level = last - PATIENCE; level < last; level++)
         against += (column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * late <= 0;
-    return against <= 1 && early * late > 0 && fabs(late) > 0.6 * fabs(early) && fabs(late) > l->c->adapt.tolerance;
+    return against <= 1 && early * late > 0 && fabs(late) > 0.6 * fabs(early) &&
+           fabs(late) > fmax(l->c->adapt.tolerance, 3 * l->estimate->total[NS_E_time]);
 }
 
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
@@ -64,10 +66,10 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
         fmin(l->growth, fmin(column(l, level - 1, NS_PAST_GROWTH), column(l, level - 2, NS_PAST_GROWTH))) > 1e6)
         return NS_VERDICT_DUAL_GROWS;
     if (has_stalled(l))
-        return l->growth > 1e3                                                ? NS_VERDICT_DUAL_GROWS
-               : !l->c->time.adaptive && total[NS_E_time] > total[NS_E_space] ? NS_VERDICT_FIXED_STEP
-               : drifts(l)                                                    ? NS_VERDICT_UNBOUNDED
-                                                                              : NS_VERDICT_STALLED;
+        return l->growth > 1e3                                        ? NS_VERDICT_DUAL_GROWS
+               : drifts(l)                                            ? NS_VERDICT_UNBOUNDED
+               : !l->c->time.adaptive && total[NS_E_time] > tolerance ? NS_VERDICT_FIXED_STEP
+                                                                      : NS_VERDICT_STALLED;
     if (level + 1 >= l->c->adapt.max_levels)
         return NS_VERDICT_MAX_LEVELS;
     return NS_MAX(next_dofs, l->dofs) > l->c->adapt.max_dofs ? NS_VERDICT_MAX_DOFS : NS_VERDICT_CONTINUE;

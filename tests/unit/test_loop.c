@@ -93,10 +93,10 @@ static void the_papers_rule_sees_only_e_k(void **state)
 }
 
 /* After levels on which E shrank by `rate` each, the goal moved by `drift`, and the dual grew by `growth`. */
-static ns_verdict verdict_after(double rate, double drift, double growth)
+static ns_verdict verdict_after(double rate, double drift, double growth, double time)
 {
     NS_SCOPED ns_pool pool = {0};
-    ns_level level = level_with(&pool, "", 1, 0);
+    ns_level level = level_with(&pool, "[time]\nadaptive = no", 1 - time, time);
     const ns_loop loop = {.level = LEVELS, .past = zeros(&pool, LEVELS * NS_PAST_COLUMNS)};
     for (int i = 0; i < LEVELS; i++) {
         double *row = loop.past + i * NS_PAST_COLUMNS;
@@ -108,10 +108,11 @@ static ns_verdict verdict_after(double rate, double drift, double growth)
 
 static void a_hopeless_run_is_told_apart(void **state)
 {
-    assert_int_equal(verdict_after(0.9, 0, 1), NS_VERDICT_CONTINUE);
-    assert_int_equal(verdict_after(1, 0, 1), NS_VERDICT_STALLED);
-    assert_int_equal(verdict_after(1, 0.5, 1), NS_VERDICT_UNBOUNDED);
-    assert_int_equal(verdict_after(0.9, 0, 1e8), NS_VERDICT_DUAL_GROWS);
+    assert_int_equal(verdict_after(0.9, 0, 1, 0), NS_VERDICT_CONTINUE);
+    assert_int_equal(verdict_after(1, 0, 1, 0), NS_VERDICT_STALLED);
+    assert_int_equal(verdict_after(1, 0.5, 1, 0), NS_VERDICT_UNBOUNDED);
+    assert_int_equal(verdict_after(1, 0.01, 1, 0.1), NS_VERDICT_FIXED_STEP);
+    assert_int_equal(verdict_after(0.9, 0, 1e8, 0), NS_VERDICT_DUAL_GROWS);
 }
 
 int main(void)
