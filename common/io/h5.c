@@ -231,14 +231,17 @@ ns_status ns_h5_points(const ns_h5 *h5, const char *object, int rows, int dim, d
     ns_h5 brief = *h5;
     double *packed = NULL;
     brief.pool = &scratch;
-    if (h5->writing)
+    if (rows < 0)
+        return ns_h5_damaged(h5, object, "has the wrong shape");
+    if (brief.writing) {
         NS_NEW(&scratch, packed, (ptrdiff_t)rows * dim);
-    for (ptrdiff_t i = 0; h5->writing && i < (ptrdiff_t)rows * dim; i++)
-        packed[i] = (*points)[i / dim][i % dim];
+        for (ptrdiff_t i = 0; i < (ptrdiff_t)rows * dim; i++)
+            packed[i] = (*points)[i / dim][i % dim];
+        return ns_h5_doubles(&brief, object, rows, dim, &packed);
+    }
     NS_TRY(ns_h5_doubles(&brief, object, rows, dim, &packed));
-    if (!h5->writing)
-        NS_NEW(h5->pool, *points, rows);
-    for (ptrdiff_t i = 0; !h5->writing && i < (ptrdiff_t)rows * 3; i++)
+    NS_NEW(h5->pool, *points, rows);
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)rows * 3; i++)
         (*points)[i / 3][i % 3] = i % 3 < dim ? packed[i / 3 * dim + i % 3] : z;
     return NS_OK;
 }
