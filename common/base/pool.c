@@ -76,6 +76,7 @@ void ns_pool_clear(ns_pool *pool)
 void ns_pool_keep_memory(void)
 {
 #ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 1); /* what one thread frees, another reuses */
     mallopt(M_MMAP_THRESHOLD, MAPPED_BYTES);
     mallopt(M_TRIM_THRESHOLD, 2 * HEAP_BYTES);
 #ifndef __SANITIZE_ADDRESS__

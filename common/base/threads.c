@@ -26,6 +26,21 @@ double ns_over_parts(int count, int cost, double (*work)(const void *context, in
     return total;
 }
 
+void ns_in_rounds(int rounds, const int *start, void (*work)(const void *context, int item), const void *context)
+{
+    if (start[rounds] <= rounds || omp_get_max_threads() == 1) { /* a barrier makes a system call even for one thread */
+        for (int item = 0; item < start[rounds]; item++)
+            work(context, item);
+        return;
+    }
+#pragma omp parallel
+    for (int round = 0; round < rounds; round++) {
+#pragma omp for schedule(dynamic)
+        for (int item = start[round]; item < start[round + 1]; item++)
+            work(context, item);
+    }
+}
+
 static void take_reading(ns_thread_watch *watch, double now)
 {
     struct rusage usage = {0};

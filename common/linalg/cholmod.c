@@ -37,21 +37,33 @@ static ns_status checked(const workspace *w)
     return w->common.status < CHOLMOD_OK ? ns_fail("CHOLMOD failed with status %d", w->common.status) : NS_OK;
 }
 
-static cholmod_sparse view(const ns_long_matrix *a)
+/* diag(scale) A diag(scale), or its pattern if `scale` is NULL. */
+static ns_status convert(ns_pool *pool, const ns_matrix *a, const double *scale, cholmod_sparse *out)
 {
-    const size_t n = (size_t)a->pattern->rows;
-    return (cholmod_sparse){.nrow = n,
-                            .ncol = n,
-                            .nzmax = (size_t)a->pattern->start[n],
-                            .p = a->pattern->start,
-                            .i = a->column,
-                            .x = a->value,
+    int64_t *column;
+    double *value = NULL;
+    NS_NEW(pool, column, a->start[a->rows]);
+    if (scale)
+        NS_NEW(pool, value, a->start[a->rows]);
+    for (int i = 0; i < a->rows; i++)
+        for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
+            column[e] = a->column[e];
+            if (scale)
+                value[e] = scale[i] * a->value[e] * scale[a->column[e]];
+        }
+    *out = (cholmod_sparse){.nrow = (size_t)a->rows,
+                            .ncol = (size_t)a->rows,
+                            .nzmax = (size_t)a->start[a->rows],
+                            .p = a->start,
+                            .i = column,
+                            .x = value,
                             .stype = 1,
                             .itype = CHOLMOD_LONG,
-                            .xtype = a->value ? CHOLMOD_REAL : CHOLMOD_PATTERN,
+                            .xtype = scale ? CHOLMOD_REAL : CHOLMOD_PATTERN,
                             .dtype = CHOLMOD_DOUBLE,
                             .sorted = 1,
                             .packed = 1};
+    return NS_OK;
 }
 
 static void copy_order(const cholmod_factor *factor, int *order)
@@ -65,11 +77,8 @@ ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
     NS_SCOPED ns_pool scratch = {0};
     workspace *w = NULL;
     NS_TRY(start(&scratch, &w));
-    ns_long_matrix a = {.pattern = pattern};
-    NS_NEW(&scratch, a.column, pattern->start[pattern->rows]);
-    for (int64_t e = 0; e < pattern->start[pattern->rows]; e++)
-        a.column[e] = pattern->column[e];
-    cholmod_sparse graph = view(&a);
+    cholmod_sparse graph;
+    NS_TRY(convert(&scratch, pattern, NULL, &graph));
     w->common.supernodal = CHOLMOD_SIMPLICIAL;
     w->common.method[0].ordering = CHOLMOD_NESDIS;
     w->factor = cholmod_l_analyze(&graph, &w->common);
@@ -82,17 +91,22 @@ ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
     return NS_OK;
 }
 
-ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a)
+ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a)
 {
     NS_SCOPED ns_pool scratch = {0};
     workspace *w = NULL;
     NS_TRY(start(&scratch, &w));
-    cholmod_sparse matrix = view(a);
+    cholmod_sparse matrix;
+    int64_t *order;
+    NS_TRY(convert(&scratch, a, factor->scale, &matrix));
+    NS_NEW(&scratch, order, a->rows);
+    for (int k = 0; k < a->rows; k++)
+        order[k] = factor->order[k];
     w->common.method[0].ordering = CHOLMOD_GIVEN;
     w->common.postorder = 0;
     w->common.final_ll = 1;
     w->common.supernodal_switch = 150; /* below that many flops per entry, the simplicial code is the faster */
-    w->factor = cholmod_l_analyze_p(&matrix, a->order, NULL, 0, &w->common);
+    w->factor = cholmod_l_analyze_p(&matrix, order, NULL, 0, &w->common);
     NS_TRY(checked(w));
     const int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0); /* its loops take four threads, whatever OMP_NUM_THREADS says */
@@ -105,11 +119,12 @@ ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a)
     NS_TRY(checked(w));
     copy_order(w->factor, factor->row_order);
     copy_order(w->factor, factor->column_order);
-    NS_TRY(
-        ns_schedule_create(&factor->numeric, a->pattern, factor->row_order, factor->column_order, &factor->schedule));
-    const bool single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE;
-    ns_triangle_source source = {.start = w->lower->p, .index = w->lower->i, .value = w->lower->x};
-    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &source, single, &factor->lower));
-    source.upper = source.by_rows = true;
-    return ns_triangle_pack(&factor->numeric, &factor->schedule, &source, single, &factor->upper);
+    NS_TRY(ns_schedule_create(&factor->numeric, a, factor->row_order, factor->column_order, NULL, &factor->schedule));
+    ns_triangle_part all = {.own = a->rows, .single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE};
+    NS_TRY(ns_triangle_part_fill(&scratch, &(ns_long_matrix){a->rows, w->lower->p, w->lower->i, w->lower->x}, &all));
+    cholmod_l_free_sparse(&w->lower, &w->common);
+    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &(ns_triangle_source){false, false, 1, &all},
+                            &factor->lower));
+    return ns_triangle_pack(&factor->numeric, &factor->schedule, &(ns_triangle_source){true, true, 1, &all},
+                            &factor->upper);
 }

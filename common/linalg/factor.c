@@ -1,3 +1,4 @@
+#include "blas.h"
 #include "factor_parts.h"
 
 #include "ns/lanes.h"
@@ -5,12 +6,6 @@
 #include "ns/vector.h"
 
 #include <math.h>
-#include <sys/mman.h>
-
-/* OpenBLAS's own threads would compete with OpenMP's, and make rounding depend on their number. */
-extern void openblas_set_num_threads(int count) __attribute__((weak));
-
-extern void dpotrf_(const char *triangle, const int *n, double *a, const int *stride, int *info);
 
 static void release(void *object)
 {
@@ -19,27 +14,11 @@ static void release(void *object)
     ns_pool_clear(&factor->lasting);
 }
 
-/* OpenBLAS tries for ever if it cannot map its work space. So that is done while there is known to be room. */
-static ns_status prepare_blas(void)
-{
-    enum { WORK_SPACE = 160 << 20 };
-    if (!openblas_set_num_threads)
-        return NS_OK;
-    openblas_set_num_threads(1);
-    void *room = mmap(NULL, WORK_SPACE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (room == MAP_FAILED)
-        return ns_out_of_memory();
-    munmap(room, WORK_SPACE);
-    int one = 1, info = 0;
-    dpotrf_("L", &one, &(double){1}, &one, &info);
-    return NS_OK;
-}
-
 ns_status ns_factor_create(ns_pool *pool, ns_factor_kind kind, const int *order, ns_factor **factor)
 {
-    NS_TRY(prepare_blas());
+    NS_TRY(ns_blas_prepare());
     NS_NEW(pool, *factor, 1);
-    **factor = (ns_factor){.kind = kind, .order = order};
+    **factor = (ns_factor){.kind = kind, .order = order, .pieces = 1};
     return ns_pool_defer(pool, release, *factor);
 }
 
@@ -61,7 +40,6 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
 
 ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
 {
-    NS_SCOPED ns_pool scratch = {0};
     if (!factor->order) {
         int *order;
         NS_NEW(&factor->lasting, order, a->rows);
@@ -73,18 +51,7 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
     NS_NEW(&factor->numeric, factor->row_order, a->rows);
     NS_NEW(&factor->numeric, factor->column_order, a->rows);
     ns_matrix_equilibrate(a, factor->scale);
-    ns_long_matrix scaled = {.pattern = a, .pool = &scratch};
-    NS_NEW(&scratch, scaled.column, a->start[a->rows]);
-    NS_NEW(&scratch, scaled.value, a->start[a->rows]);
-    NS_NEW(&scratch, scaled.order, a->rows);
-    for (int i = 0; i < a->rows; i++) {
-        scaled.order[i] = factor->order[i];
-        for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
-            scaled.column[e] = a->column[e];
-            scaled.value[e] = factor->scale[i] * a->value[e] * factor->scale[a->column[e]];
-        }
-    }
-    NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_umfpack_factorise)(factor, &scaled));
+    NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_lu_factorise)(factor, a));
     const int padded = factor->schedule.strips * NS_LANES;
     NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * padded);
     NS_NEW(&factor->numeric, factor->source, padded);
@@ -97,6 +64,11 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
         factor->result[factor->column_order[i]] = place;
     }
     return NS_OK;
+}
+
+int ns_factor_pieces(const ns_factor *factor)
+{
+    return factor->pieces;
 }
 
 /* out[i * out_step + c * out_gap] = scale[i] * in[from[i] * in_step + c * in_gap] */

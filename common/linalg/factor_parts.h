@@ -10,7 +10,8 @@ struct ns_factor {
     const int *order;
     ns_pool lasting;               /* what every factorisation of the pattern shares */
     ns_pool numeric;               /* what the next one replaces */
-    void *symbolic;                /* UMFPACK's analysis */
+    struct ns_lu_plan *plan[2];    /* UMFPACK's analyses: in pieces, and whole */
+    int pieces;                    /* of the last factorisation */
     double *scale;                 /* [rows] */
     int *row_order, *column_order; /* [rows] the pivots */
     ns_schedule schedule;
@@ -21,16 +22,8 @@ struct ns_factor {
     double *work;         /* [3 * strips * NS_LANES] */
 };
 
-/* The scaled matrix, with the 64-bit indices of SuiteSparse's long interfaces. */
-typedef struct ns_long_matrix {
-    ns_pool *pool; /* of the arrays below; a back end clears it as soon as it can */
-    const ns_matrix *pattern;
-    int64_t *column, *order;
-    double *value;
-} ns_long_matrix;
-
-/* Each fills in the pivots, the schedule and the triangles. */
-ns_status ns_cholmod_factorise(ns_factor *factor, const ns_long_matrix *a);
-ns_status ns_umfpack_factorise(ns_factor *factor, const ns_long_matrix *a);
+/* Each factorises diag(scale) A diag(scale), and fills in the pivots, the schedule and the triangles. */
+ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a);
+ns_status ns_lu_factorise(ns_factor *factor, const ns_matrix *a);
 
 #endif

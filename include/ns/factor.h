@@ -24,6 +24,9 @@ ns_status ns_factor_create(ns_pool *pool, ns_factor_kind kind, const int *order,
 /* Factorises `a`, which is not kept. Later calls must have the same pattern, and reuse its analysis. */
 ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a);
 
+/* In how many pieces the last factorisation was computed; threads share them. */
+int ns_factor_pieces(const ns_factor *factor);
+
 /* Solves A x = b for 1 to 3 interleaved components; x may be b. */
 void ns_factor_solve(ns_factor *factor, int components, const double *b, double *x);
 

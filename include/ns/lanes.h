@@ -2,6 +2,8 @@
 #ifndef NS_LANES_H
 #define NS_LANES_H
 
+#include <stdint.h> /* which defines __GLIBC__ */
+
 enum { NS_LANES = 8 };
 
 typedef double ns_lanes __attribute__((vector_size(NS_LANES * sizeof(double)), aligned(NS_LANES * sizeof(double))));

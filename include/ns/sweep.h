@@ -7,21 +7,41 @@
 #ifndef NS_SWEEP_H
 #define NS_SWEEP_H
 
-#include "ns/matrix.h"
+#include "ns/dissection.h"
 
 /* Where each row sits in the padded work vector, and which strips may be swept at the same time. */
 typedef struct ns_schedule {
     int rows, strips;
     int *place; /* [rows] */
-    int task_count;
-    struct ns_sweep_task *task; /* [task_count], the top of the tree first */
+    ns_dissection tree;
 } ns_schedule;
 
-/* A triangular matrix as a library hands it over. */
+/* Compressed rows or columns with the 64-bit indices of SuiteSparse's long interfaces. */
+typedef struct ns_long_matrix {
+    int lines;
+    int64_t *start, *index;
+    double *value;
+} ns_long_matrix;
+
+/* The share of a triangle that comes from eliminating the turns [first, first + own). Its indices, and its first `own`
+ * lines, count from `first`. The later lines are its border. */
+typedef struct ns_triangle_part {
+    int first, own, lines;
+    const int *border; /* [lines - own] their turns */
+    bool single;       /* values are floats, which halves the traffic of a preconditioner */
+    int64_t *start;
+    int *index;
+    void *value;
+} ns_triangle_part;
+
+/* Fills in a part whose `own` and `single` are set, with the entries of `from` whose index is below `own`. */
+ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, ns_triangle_part *part);
+
+/* A triangular matrix. Each part must start a branch of the schedule. */
 typedef struct ns_triangle_source {
     bool upper, by_rows;
-    const int64_t *start, *index;
-    const double *value;
+    int count;
+    const ns_triangle_part *part; /* [count] */
 } ns_triangle_source;
 
 typedef struct ns_triangle {
@@ -31,12 +51,12 @@ typedef struct ns_triangle {
     void *value;    /* [start[strips] * NS_LANES], floats if `single`, else doubles */
 } ns_triangle;
 
-/* For the factors of the matrix whose entry (i, j) is a[row_order[i], column_order[j]]. */
+/* For the factors of the matrix whose entry (i, j) is a[row_order[i], column_order[j]]. It keeps the cuts of `top`,
+ * which may be NULL. */
 ns_status ns_schedule_create(ns_pool *pool, const ns_matrix *a, const int *row_order, const int *column_order,
-                             ns_schedule *schedule);
+                             const ns_dissection *top, ns_schedule *schedule);
 
-/* `single` stores the values as floats, which halves the traffic of a preconditioner. */
-ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_triangle_source *source, bool single,
+ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_triangle_source *source,
                            ns_triangle *triangle);
 
 /* Solves in place for 1 to 3 work vectors of strips * NS_LANES entries, one after the other in x. */

@@ -9,6 +9,10 @@
  * item's, in entries of a vector sum. The parts depend on those two alone, so the sum does too. */
 double ns_over_parts(int count, int cost, double (*work)(const void *context, int first, int end), const void *context);
 
+/* Calls work(context, item) for each item below start[rounds]. Round r is the items [start[r], start[r + 1]), which run
+ * in parallel once the round before has ended. */
+void ns_in_rounds(int rounds, const int *start, void (*work)(const void *context, int item), const void *context);
+
 typedef struct ns_thread_watch {
     int wanted;
     double since, cpu; /* seconds on the clock and of the processors, at the last review */

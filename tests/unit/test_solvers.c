@@ -4,10 +4,12 @@
 #include "ns/factor.h"
 #include "ns/vector.h"
 
-/* A P2 mass matrix, large enough to be swept in several tasks. */
-static ns_matrix mass_matrix(ns_pool *pool)
+#include <omp.h>
+
+/* A P2 mass matrix; from 36 cells a side, large enough to be factorised and swept in several branches. */
+static ns_matrix mass_matrix(ns_pool *pool, int cells)
 {
-    const ns_mesh mesh = box_mesh(pool, 2, 36, 0.2);
+    const ns_mesh mesh = box_mesh(pool, 2, cells, 0.2);
     ns_space space;
     ns_matrix a;
     expect_ok(ns_space_create(pool, &mesh, 2, &space));
@@ -30,7 +32,7 @@ static void every_factor_solves(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     uint64_t seed = 4;
-    ns_matrix a = mass_matrix(&pool);
+    ns_matrix a = mass_matrix(&pool, 36);
     for (ns_factor_kind kind = NS_FACTOR_CHOLESKY; kind <= NS_FACTOR_LU_SINGLE; kind++) {
         for (int64_t e = 0; kind == NS_FACTOR_LU && e < a.start[a.rows]; e++)
             a.value[e] *= 1 + 0.2 * uniform(&seed);
@@ -46,7 +48,7 @@ static void every_factor_solves(void **state)
 static void lu_pivots_off_a_zero_diagonal(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
-    ns_matrix a = mass_matrix(&pool);
+    ns_matrix a = mass_matrix(&pool, 36);
     ns_factor *factor = NULL;
     expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &factor));
     expect_ok(ns_factor_compute(factor, &a));
@@ -56,10 +58,79 @@ static void lu_pivots_off_a_zero_diagonal(void **state)
     assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-8);
 }
 
+static void lu_in_pieces_solves_alike_on_any_threads(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    uint64_t seed = 6;
+    ns_matrix a = mass_matrix(&pool, 64);
+    for (int64_t e = 0; e < a.start[a.rows]; e++)
+        a.value[e] *= 1 + 0.2 * uniform(&seed);
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &factor));
+    const double *b = random_vector(&pool, a.rows, &seed);
+    double *x[2] = {zeros(&pool, a.rows), zeros(&pool, a.rows)};
+    for (int threads = 5; threads > 0; threads--) {
+        omp_set_num_threads(threads);
+        expect_ok(ns_factor_compute(factor, &a));
+        ns_factor_solve(factor, 1, b, x[threads < 5]);
+        if (threads < 5)
+            assert_memory_equal(x[0], x[1], a.rows * sizeof(double));
+    }
+    assert_true(ns_factor_pieces(factor) >= 7);
+    assert_between(solve_error(&pool, &a, factor, 2), 0, 1e-12);
+}
+
+/* Two chains of `length` rows each, then a row that joins their ends with the weight `link`. */
+static ns_matrix chains(ns_pool *pool, int length, double link, int **order)
+{
+    const int last = 2 * length, rows = last + (link != 0);
+    ns_matrix a = {.columns = rows};
+    for (int i = 0; i < last; i++) {
+        const bool start = i % length == 0, end = i % length == length - 1;
+        expect_ok(ns_matrix_append_row(pool, &a, 3, (int[]){i - 1, i, end ? last : i + 1},
+                                       (double[]){start ? 0 : 1, 4, end ? link : 2}));
+    }
+    if (link != 0)
+        expect_ok(ns_matrix_append_row(pool, &a, 3, (int[]){length - 1, last - 1, last}, (double[]){link, link, 4}));
+    *order = ns_pool_allocate(pool, rows, sizeof(int));
+    for (int i = 0; i < rows; i++)
+        (*order)[i] = i;
+    return a;
+}
+
+static void lu_of_unjoined_parts(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    int *order = NULL;
+    const ns_matrix a = chains(&pool, 3001, 0, &order);
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
+    expect_ok(ns_factor_compute(factor, &a));
+    assert_int_equal(ns_factor_pieces(factor), 3);
+    assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-14);
+}
+
+static void lu_is_whole_while_a_piece_is_singular(void **state)
+{
+    enum { LENGTH = 3001 };
+    NS_SCOPED ns_pool pool = {0};
+    int *order = NULL;
+    const ns_matrix a = chains(&pool, LENGTH, 1, &order);
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
+    for (int round = 0; round < 4; round++) {
+        double *row = a.value + a.start[LENGTH - 1]; /* in odd rounds it keeps only the link */
+        row[0] = round % 2 ? 0 : 1, row[1] = round % 2 ? 0 : 4;
+        expect_ok(ns_factor_compute(factor, &a));
+        assert_int_equal(ns_factor_pieces(factor), round % 2 ? 1 : 3);
+        assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-12);
+    }
+}
+
 static void bad_matrices_are_errors(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
-    ns_matrix a = mass_matrix(&pool);
+    ns_matrix a = mass_matrix(&pool, 36);
     ns_factor *cholesky = NULL, *lu = NULL;
     expect_ok(ns_factor_create(&pool, NS_FACTOR_CHOLESKY, NULL, &cholesky));
     expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &lu));
@@ -107,8 +178,12 @@ static void gmres_converges_or_says_so(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_factor_solves), cmocka_unit_test(lu_pivots_off_a_zero_diagonal),
-        cmocka_unit_test(bad_matrices_are_errors), cmocka_unit_test(gmres_converges_or_says_so)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_factor_solves),
+                                       cmocka_unit_test(lu_pivots_off_a_zero_diagonal),
+                                       cmocka_unit_test(lu_in_pieces_solves_alike_on_any_threads),
+                                       cmocka_unit_test(lu_of_unjoined_parts),
+                                       cmocka_unit_test(lu_is_whole_while_a_piece_is_singular),
+                                       cmocka_unit_test(bad_matrices_are_errors),
+                                       cmocka_unit_test(gmres_converges_or_says_so)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,37 @@
+#include "blas.h"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+extern void openblas_set_num_threads(int count) __attribute__((weak));
+extern int openblas_get_parallel(void) __attribute__((weak));
+extern void dpotrf_(const char *triangle, const int *n, double *a, const int *stride, int *info);
+
+ns_status ns_blas_prepare(void)
+{
+    enum { WORK_SPACE = 160 << 20 };
+    if (!openblas_set_num_threads)
+        return NS_OK;
+    /* Its own threads would compete with OpenMP's, and make rounding depend on their number. */
+    openblas_set_num_threads(1);
+    /* It tries for ever if it cannot map its work space. So that is done while there is known to be room. */
+    void *room = mmap(NULL, WORK_SPACE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED)
+        return ns_out_of_memory();
+    munmap(room, WORK_SPACE);
+    int one = 1, info = 0;
+    dpotrf_("L", &one, &(double){1}, &one, &info);
+    return NS_OK;
+}
+
+static bool is_limited(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) || limit.rlim_cur != RLIM_INFINITY;
+}
+
+/* A build without threads may have no locks. And each further caller maps a work space, which a limit could refuse. */
+bool ns_blas_allows_threads(void)
+{
+    return !openblas_get_parallel || (openblas_get_parallel() && !is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA));
+}
