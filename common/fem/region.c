@@ -1,6 +1,6 @@
 #include "ns/region.h"
 
-#include <omp.h>
+#include "ns/threads.h"
 
 static void reference_point(const ns_region *region, int side, int q, double lambda[4])
 {
@@ -135,21 +135,23 @@ ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, const bool *ch
     return colour(pool, region);
 }
 
+typedef struct job {
+    const ns_region *region;
+    void (*kernel)(const void *context, int first, int end);
+    const void *context;
+} job;
+
+static void run_chunk(const void *context, int chunk)
+{
+    const job *j = context;
+    const int first = j->region->chunk[chunk];
+    j->kernel(j->context, first, NS_MIN(first + j->region->chunk_size, j->region->batch_count));
+}
+
 void ns_region_run(const ns_region *region, void (*kernel)(const void *context, int first, int end),
                    const void *context)
 {
-    const int chunks = region->colour_start[region->colour_count];
-    if (chunks <= 1 || omp_get_max_threads() == 1) { /* a barrier makes a system call even for one thread */
-        for (int c = 0; c < chunks; c++)
-            kernel(context, region->chunk[c], NS_MIN(region->chunk[c] + region->chunk_size, region->batch_count));
-        return;
-    }
-#pragma omp parallel
-    for (int colour = 0; colour < region->colour_count; colour++) {
-#pragma omp for schedule(static)
-        for (int c = region->colour_start[colour]; c < region->colour_start[colour + 1]; c++)
-            kernel(context, region->chunk[c], NS_MIN(region->chunk[c] + region->chunk_size, region->batch_count));
-    }
+    ns_in_rounds(region->colour_count, region->colour_start, run_chunk, &(job){region, kernel, context});
 }
 
 ns_status ns_table_create(ns_pool *pool, const ns_region *region, int degree, ns_table *table)

@@ -2,7 +2,6 @@
 #include "factor_parts.h"
 
 #include "ns/lanes.h"
-#include "ns/threads.h"
 #include "ns/vector.h"
 
 #include <math.h>
@@ -52,16 +51,12 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
     NS_NEW(&factor->numeric, factor->column_order, a->rows);
     ns_matrix_equilibrate(a, factor->scale);
     NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_lu_factorise)(factor, a));
-    const int padded = factor->schedule.strips * NS_LANES;
-    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * padded);
-    NS_NEW(&factor->numeric, factor->source, padded);
-    NS_NEW(&factor->numeric, factor->source_scale, padded);
-    NS_NEW(&factor->numeric, factor->result, a->rows);
+    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * factor->schedule.strips * NS_LANES);
+    NS_NEW(&factor->numeric, factor->row_scale, a->rows);
+    NS_NEW(&factor->numeric, factor->column_scale, a->rows);
     for (int i = 0; i < a->rows; i++) {
-        const int place = factor->schedule.place[i];
-        factor->source[place] = factor->row_order[i];
-        factor->source_scale[place] = factor->scale[factor->row_order[i]];
-        factor->result[factor->column_order[i]] = place;
+        factor->row_scale[i] = factor->scale[factor->row_order[i]];
+        factor->column_scale[i] = factor->scale[factor->column_order[i]];
     }
     return NS_OK;
 }
@@ -71,46 +66,56 @@ int ns_factor_pieces(const ns_factor *factor)
     return factor->pieces;
 }
 
-/* out[i * out_step + c * out_gap] = scale[i] * in[from[i] * in_step + c * in_gap] */
-typedef struct shuffle {
-    const int *from;
-    const double *scale, *in;
-    double *out;
-    int components, in_step, in_gap, out_step, out_gap;
-} shuffle;
+typedef struct job {
+    const ns_factor *factor;
+    int components;
+    const double *b;
+    double *x;
+} job;
 
-static double shuffle_part(const void *context, int first, int end)
+/* A branch's thread moves that branch's entries to and from the work vectors, so that they stay in its cache. */
+static void sweep_forward(void *context, int branch)
 {
-    const shuffle s = *(const shuffle *)context;
-    for (ptrdiff_t c = 0; c < s.components; c++) {
-        const double *in = s.in + c * s.in_gap;
-        double *out = s.out + c * s.out_gap;
+    const job j = *(const job *)context;
+    const ns_factor *f = j.factor;
+    const ptrdiff_t first = f->schedule.tree.branch[branch].first, end = f->schedule.tree.branch[branch].end;
+    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+    for (int c = 0; c < j.components; c++) {
+        double *work = f->work + c * stride + f->schedule.place[first];
+        ptrdiff_t i = first;
 #pragma GCC unroll 4
-        for (ptrdiff_t i = first; i < end; i++)
-            out[i * s.out_step] = s.scale[i] * in[(ptrdiff_t)s.from[i] * s.in_step];
+        for (; i < end; i++)
+            work[i - first] = f->row_scale[i] * j.b[(ptrdiff_t)f->row_order[i] * j.components + c];
+        for (; (i - first) % NS_LANES; i++) /* a number that was not finite may have reached the padding */
+            work[i - first] = 0;
     }
-    return 0;
+    ns_triangle_sweep(&f->schedule, &f->lower, branch, j.components, f->work);
 }
 
-static void forward(ns_factor *f, int components, const double *b)
+static void sweep_back(void *context, int branch)
 {
-    const int stride = f->schedule.strips * NS_LANES;
-    ns_over_parts(stride, 3 * components, shuffle_part,
-                  &(shuffle){f->source, f->source_scale, b, f->work, components, components, 1, 1, stride});
-    ns_triangle_solve(&f->schedule, &f->lower, components, f->work);
+    const job j = *(const job *)context;
+    const ns_factor *f = j.factor;
+    const ptrdiff_t first = f->schedule.tree.branch[branch].first, end = f->schedule.tree.branch[branch].end;
+    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
+    ns_triangle_sweep(&f->schedule, &f->upper, branch, j.components, f->work);
+    for (int c = 0; c < j.components; c++) {
+        const double *work = f->work + c * stride + f->schedule.place[first];
+#pragma GCC unroll 4
+        for (ptrdiff_t i = first; i < end; i++)
+            j.x[(ptrdiff_t)f->column_order[i] * j.components + c] = f->column_scale[i] * work[i - first];
+    }
 }
 
 void ns_factor_solve(ns_factor *f, int components, const double *b, double *x)
 {
-    const int stride = f->schedule.strips * NS_LANES;
-    forward(f, components, b);
-    ns_triangle_solve(&f->schedule, &f->upper, components, f->work);
-    ns_over_parts(f->schedule.rows, 3 * components, shuffle_part,
-                  &(shuffle){f->result, f->scale, f->work, x, components, 1, stride, components, 1});
+    job j = {f, components, b, x};
+    ns_dissection_walk(&f->schedule.tree, true, sweep_forward, &j);
+    ns_dissection_walk(&f->schedule.tree, false, sweep_back, &j);
 }
 
-double ns_factor_energy(ns_factor *factor, int components, const double *b)
+double ns_factor_energy(ns_factor *f, int components, const double *b)
 {
-    forward(factor, components, b);
-    return ns_vector_dot(components * factor->schedule.strips * NS_LANES, factor->work, factor->work);
+    ns_dissection_walk(&f->schedule.tree, true, sweep_forward, &(job){f, components, b, NULL});
+    return ns_vector_dot(components * f->schedule.strips * NS_LANES, f->work, f->work);
 }

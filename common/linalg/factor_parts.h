@@ -16,10 +16,8 @@ struct ns_factor {
     int *row_order, *column_order; /* [rows] the pivots */
     ns_schedule schedule;
     ns_triangle lower, upper;
-    int *source;          /* [strips * NS_LANES] the row of b for each place in the work vector */
-    double *source_scale; /* [strips * NS_LANES] and its scale, 0 in the padding */
-    int *result;          /* [rows] the place of each unknown */
-    double *work;         /* [3 * strips * NS_LANES] */
+    double *row_scale, *column_scale; /* [rows] of the pivots */
+    double *work;                     /* [3 * strips * NS_LANES] */
 };
 
 /* Each factorises diag(scale) A diag(scale), and fills in the pivots, the schedule and the triangles. */

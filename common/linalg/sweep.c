@@ -1,7 +1,6 @@
 #include "strips.h"
 
 #include <math.h>
-#include <omp.h>
 
 enum { CACHE_LINE = 64 };
 
@@ -60,26 +59,9 @@ NS_CLONED static void sweep(const ns_schedule *s, const ns_triangle *t, int firs
         t->single ? sweep_strips(s, t, first, end, true, 3, x) : sweep_strips(s, t, first, end, false, 3, x);
 }
 
-typedef struct job {
-    const ns_schedule *schedule;
-    const ns_triangle *triangle;
-    int vectors;
-    double *x;
-} job;
-
-static void sweep_branch(void *context, int index)
+void ns_triangle_sweep(const ns_schedule *s, const ns_triangle *triangle, int branch, int vectors, double *x)
 {
-    const job *j = context;
-    const ns_schedule *s = j->schedule;
-    const ns_branch *b = &s->tree.branch[index];
+    const ns_branch *b = &s->tree.branch[branch];
     if (b->first < b->end)
-        sweep(s, j->triangle, s->place[b->first] / NS_LANES, s->place[b->end - 1] / NS_LANES + 1, j->vectors, j->x);
-}
-
-void ns_triangle_solve(const ns_schedule *schedule, const ns_triangle *triangle, int vectors, double *x)
-{
-    if (omp_get_max_threads() == 1) /* any order of the strips gives the same sums */
-        sweep(schedule, triangle, 0, schedule->strips, vectors, x);
-    else
-        ns_dissection_walk(&schedule->tree, !triangle->upper, sweep_branch, &(job){schedule, triangle, vectors, x});
+        sweep(s, triangle, s->place[b->first] / NS_LANES, s->place[b->end - 1] / NS_LANES + 1, vectors, x);
 }

@@ -59,7 +59,8 @@ ns_status ns_schedule_create(ns_pool *pool, const ns_matrix *a, const int *row_o
 ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_triangle_source *source,
                            ns_triangle *triangle);
 
-/* Solves in place for 1 to 3 work vectors of strips * NS_LANES entries, one after the other in x. */
-void ns_triangle_solve(const ns_schedule *schedule, const ns_triangle *triangle, int vectors, double *x);
+/* Solves in place for one branch's rows of 1 to 3 work vectors, which lie one after the other in x and have
+ * strips * NS_LANES entries. A lower triangle is swept from the leaves up, and an upper one from the root down. */
+void ns_triangle_sweep(const ns_schedule *schedule, const ns_triangle *triangle, int branch, int vectors, double *x);
 
 #endif
