@@ -3,6 +3,8 @@
 
 #include "ns/threads.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 NS_INLINE double value_at(const void *values, bool single, int64_t e)
@@ -28,12 +30,23 @@ ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, ns_tr
         return ns_out_of_memory();
     const ns_triangle_part to = *part;
     int64_t count = 0;
-    for (int line = 0; line < from->lines; to.start[++line] = count)
-        for (int64_t e = from->start[line], end = from->start[line + 1]; e < end; e++)
-            if (from->index[e] < to.own && from->value[e] != 0) {
-                to.index[count] = (int)from->index[e];
-                set_value(to.value, to.single, count++, from->value[e]);
+    for (int line = 0; line < from->lines; to.start[++line] = count) {
+        /* Where mass dominates, entries decay fast with distance. A line may lose as much as rounding 1 to a float
+         * does. */
+        const double negligible = to.single ? FLT_EPSILON / 16 : 0;
+        double allowance = 8 * negligible;
+        for (int64_t e = from->start[line], end = from->start[line + 1]; e < end; e++) {
+            const double size = fabs(from->value[e]);
+            if (from->index[e] >= to.own)
+                continue;
+            if (size <= negligible && size <= allowance && from->index[e] != line) {
+                allowance -= size;
+                continue;
             }
+            to.index[count] = (int)from->index[e];
+            set_value(to.value, to.single, count++, from->value[e]);
+        }
+    }
     return NS_OK;
 }
 
