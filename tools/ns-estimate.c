@@ -5,7 +5,7 @@ static ns_status run(ns_pool *pool, const ns_arguments *arguments)
     ns_record *record = NULL;
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_DUAL, &record));
+    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_DUAL, NS_STAGE_DUAL, &record));
     NS_TRY(ns_stage_estimate(pool, &arguments->log, record));
     return ns_writer_commit(&writer, record, NS_STAGE_ESTIMATE);
 }

@@ -22,8 +22,7 @@ static ns_status run(ns_pool *pool, const ns_arguments *arguments)
     NS_TRY(number_option(arguments, "time", &time));
     if (every < 1 || every > INT_MAX || every != floor(every))
         return ns_fail_usage("--every needs a whole number, 1 or more");
-    if (ns_same_file(arguments->input, arguments->output))
-        return ns_fail_usage("%s is both the input and the output; choose another name for -o", arguments->output);
+    NS_TRY(ns_output_spares(arguments->output, arguments->input));
     ns_record *record = NULL;
     NS_TRY(ns_record_read(pool, arguments->input, &record));
     NS_TRY(ns_record_override(pool, record, &arguments->settings, record->kind));

@@ -6,8 +6,7 @@ static ns_status run(ns_pool *pool, const ns_arguments *arguments)
     ns_record *record = NULL;
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MARKS, &record));
-    NS_TRY(ns_record_override(pool, record, &arguments->settings, NS_STAGE_MESH));
+    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MARKS, NS_STAGE_MESH, &record)); /* the next level is yet to run */
     ns_record next = {.commands = record->commands, .c = record->c, .mesh = record->mesh, .geometry = record->geometry};
     const ns_level level = ns_record_level(record);
     NS_TRY(ns_level_next(pool, &level, &next.loop));

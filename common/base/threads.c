@@ -22,13 +22,22 @@ static bool take(stretch *s, int first, int end, bool from_back, int *item)
     return front + back < end - first;
 }
 
+static bool is_eaten(const stretch *s, int length)
+{
+    const uint64_t taken = atomic_load_explicit(&s->taken, memory_order_relaxed);
+    return (int)(taken & UINT32_MAX) + (int)(taken >> 32) >= length;
+}
+
+/* A thread starts on its own stretch, and then helps with the others. */
 static void eat(stretch *stretches, int count, int first, int end, void (*work)(const void *, int), const void *context)
 {
     const int thread = omp_get_thread_num();
     for (int turn = 0, item; turn < count; turn++) {
         const int s = (thread / 2 + turn) % count;
         const int low = first + (end - first) * s / count, high = first + (end - first) * (s + 1) / count;
-        while (low < high && take(&stretches[s], low, high, thread % 2, &item))
+        if (low == high || (turn && is_eaten(&stretches[s], high - low)))
+            continue;
+        while (take(&stretches[s], low, high, thread % 2, &item))
             work(context, item);
     }
 }

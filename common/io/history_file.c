@@ -20,6 +20,7 @@ struct ns_history_file {
     const ns_h5 *h5;
     int count, rows, width;
     field field[2];
+    bool summed; /* only a primal history has a checksum */
     uint64_t checksum;
 };
 
@@ -35,6 +36,7 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
     NS_NEW(pool, h, 1);
     *history = h;
     h->h5 = h5;
+    h->summed = fields == NS_FIELDS_PRIMAL;
     const int dim = r->mesh.dim, degree = fields == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
     int width = dim * ns_space_count(&r->mesh, degree);
     if (fields == NS_FIELDS_REACTION)
@@ -184,7 +186,7 @@ static ns_status read_row(void *context, int level, double *row)
         if (!isfinite(ns_vector_max(f->width, part)))
             return ns_h5_damaged(h->h5, f->object, "holds a number that is not finite");
     }
-    if (!h->h5->writing)
+    if (h->summed && !h->h5->writing)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     return NS_OK;
 }
@@ -192,7 +194,8 @@ static ns_status read_row(void *context, int level, double *row)
 static ns_status write_row(void *context, int level, const double *row)
 {
     ns_history_file *h = context;
-    h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
+    if (h->summed)
+        h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     h->rows = NS_MAX(h->rows, level + 1);
     for (field *f = h->field; f < h->field + h->count; row += f++->width) {
         if ((hsize_t)level >= f->shape[0])

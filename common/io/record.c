@@ -82,7 +82,8 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
     return ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
 }
 
-ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_record **record)
+ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_stage used,
+                         ns_record **record)
 {
     NS_TRY(open_record(pool, arguments->input, record));
     ns_record *r = *record;
@@ -92,7 +93,7 @@ ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage 
                        ns_kind_names[wanted], makers[wanted], takers[r->kind]);
     NS_TRY(read_contents(pool, r));
     NS_TRY(ns_format(pool, &r->commands, "%s\n%s", r->commands, arguments->command));
-    return wanted == NS_STAGE_MARKS ? NS_OK : ns_record_override(pool, r, &arguments->settings, wanted);
+    return ns_record_override(pool, r, &arguments->settings, used);
 }
 
 ns_level ns_record_level(const ns_record *r)
@@ -102,8 +103,7 @@ ns_level ns_record_level(const ns_record *r)
 
 ns_status ns_writer_open(ns_pool *pool, const ns_arguments *arguments, bool resumable, ns_writer *writer)
 {
-    if (ns_same_file(arguments->input, arguments->output))
-        return ns_fail_usage("%s is both the input and the output; choose another name for -o", arguments->output);
+    NS_TRY(ns_output_spares(arguments->output, arguments->input));
     NS_TRY(ns_output_open(pool, arguments->output, true, resumable, &writer->output));
     NS_TRY(ns_h5_create(pool, writer->output->working, writer->output->name, &writer->file));
     if (!writer->output->path)

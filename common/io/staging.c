@@ -213,6 +213,13 @@ bool ns_same_file(const char *a, const char *b)
            first.st_ino == second.st_ino;
 }
 
+ns_status ns_output_spares(const char *output, const char *input)
+{
+    return ns_same_file(input, output)
+               ? ns_fail_usage("%s is both the input and the output; choose another name for -o", output)
+               : NS_OK;
+}
+
 ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, const char **relative)
 {
     const char *from = "", *to = "";

@@ -21,7 +21,7 @@ ns_history ns_history_stream(ns_history_file *history);
 /* The bytes in one row. */
 double ns_history_row_bytes(const ns_history_file *history);
 
-/* A fingerprint of all the rows that have been written, or read, in any order. */
+/* A fingerprint of all the primal rows that have been written, or read, in any order. */
 uint64_t ns_history_checksum(const ns_history_file *history);
 
 /* Ends a history that is being written. */

@@ -49,8 +49,9 @@ extern const char *const ns_kind_names[];
 ns_status ns_record_read(ns_pool *pool, const char *path, ns_record **record);
 
 /* Reads a tool's input, which must be of kind `wanted`, applies its overrides and notes its command. An override of
- * something that the file's contents already depend on is an error. */
-ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_record **record);
+ * something that stages up to `used` depend on is an error. */
+ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_stage used,
+                         ns_record **record);
 
 /* Adds overrides to the record's case, of which stages up to `used` have been run. */
 ns_status ns_record_override(ns_pool *pool, ns_record *record, const ns_words *overrides, ns_stage used);

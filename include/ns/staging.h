@@ -43,6 +43,9 @@ void ns_temporary_remove(void *path);
 
 bool ns_same_file(const char *a, const char *b);
 
+/* Fails if writing `output` would replace `input`. Either may be NULL, for a standard stream. */
+ns_status ns_output_spares(const char *output, const char *input);
+
 /* `target` as seen from the folder that holds `file`, which need not exist yet. */
 ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, const char **relative);
 
