@@ -24,14 +24,15 @@ ns_status ns_blas_prepare(void)
     return NS_OK;
 }
 
-static bool is_limited(int resource)
+static bool is_memory_limited(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) || limit.rlim_cur != RLIM_INFINITY;
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) || getrlimit(RLIMIT_DATA, &data) || space.rlim_cur != RLIM_INFINITY ||
+           data.rlim_cur != RLIM_INFINITY;
 }
 
 /* A build without threads may have no locks. And each further caller maps a work space, which a limit could refuse. */
 bool ns_blas_allows_threads(void)
 {
-    return !openblas_get_parallel || (openblas_get_parallel() && !is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA));
+    return !openblas_get_parallel || (openblas_get_parallel() && !is_memory_limited());
 }

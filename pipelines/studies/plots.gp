@@ -6,6 +6,7 @@ panels = ARG1 eq '3-loop' || ARG1 eq '4-orders' ? 4 : 2
 set terminal svg size 1000,190 * panels font 'sans-serif,13' noenhanced background 'white'
 set datafile separator tab
 set logscale
+set format y '%g'
 set grid
 set key below
 set style data linespoints
@@ -26,6 +27,7 @@ if (ARG1 eq '3-loop') {
     }
 } else { if (ARG1 eq '4-orders') {
     set xlabel 'k'
+    set xrange [0.001:0.0125]
     set xtics (0.00125, 0.0025, 0.005, 0.01)
     do for [part in 'E_h E_k E_c_mom E_c_con'] {
         set title part
