@@ -3,7 +3,7 @@
 #   make -f adapt.mk CASE=case.ini OUT=runs/name SET='adapt.tolerance=5e-4 time.scheme=rotational'
 #   make -f adapt.mk CASE=case.ini OUT=runs/name runs/name/level-02/primal.h5
 #
-#   HISTORIES=drop   remove primal.h5 and dual.h5 of finished levels
+#   HISTORIES=drop   remove primal.h5 and dual.h5 of every level but the last
 #   LAUNCH=srun      put a prefix before ns-primal, ns-dual and ns-estimate
 #   REPORT=no        make no report.html
 #

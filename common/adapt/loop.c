@@ -70,9 +70,13 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
                : drifts(l)                                            ? NS_VERDICT_UNBOUNDED
                : !l->c->time.adaptive && total[NS_E_time] > tolerance ? NS_VERDICT_FIXED_STEP
                                                                       : NS_VERDICT_STALLED;
-    if (level + 1 >= l->c->adapt.max_levels)
-        return NS_VERDICT_MAX_LEVELS;
-    return NS_MAX(next_dofs, l->dofs) > l->c->adapt.max_dofs ? NS_VERDICT_MAX_DOFS : NS_VERDICT_CONTINUE;
+    const bool last_level = level + 1 >= l->c->adapt.max_levels;
+    if (!last_level && NS_MAX(next_dofs, l->dofs) <= l->c->adapt.max_dofs)
+        return NS_VERDICT_CONTINUE;
+    if (!l->c->time.adaptive &&
+        total[NS_E_time] > fmax(tolerance, total[NS_E_space])) /* a higher limit would not help */
+        return NS_VERDICT_FIXED_STEP;
+    return last_level ? NS_VERDICT_MAX_LEVELS : NS_VERDICT_MAX_DOFS;
 }
 
 bool ns_level_needs_mesh(const ns_level *l)

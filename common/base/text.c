@@ -125,3 +125,14 @@ ns_status ns_path_beside(ns_pool *pool, const char *file, const char *name, cons
     const char *slash = name[0] == '/' ? NULL : strrchr(file, '/');
     return ns_format(pool, path, "%.*s%s", slash ? (int)(slash - file) + 1 : 0, file, name);
 }
+
+ns_digits ns_exact(double value)
+{
+    ns_digits digits;
+    for (int precision = 15; precision <= 17; precision++) {
+        snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
+        if (strtod(digits.text, NULL) == value)
+            break;
+    }
+    return digits;
+}

@@ -93,8 +93,8 @@ static ns_status read_term(ns_pool *pool, const ns_case *c, const ns_section *se
                        "over a last window, such as from = %g",
                        ns_section_find(section, "when")->place, 0.95 * end);
     if (is_goal && (t->from < 0 || t->to > end * (1 + same_time) || t->to - t->from < 100 * same_time * end))
-        return ns_fail("%s: the window from %g to %g must be a part of the time from 0 to end_time = %g",
-                       section->place, t->from, t->to, end);
+        return ns_fail("%s: the window from %s to %s must be a part of the time from 0 to end_time = %s",
+                       section->place, ns_exact(t->from).text, ns_exact(t->to).text, ns_exact(end).text);
     if (t->at && (t->at->varies_in_space || t->at->varies_in_time))
         return ns_fail("%s: \"at\" must be a fixed point, without x, y, z or t", t->at->entry->place);
     if (t->evaluation == NS_EVALUATION_RESIDUAL && t->direction->varies_in_time)
@@ -140,8 +140,8 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
         c->time.max_step = fmax(c->time.step, c->flow.end_time / 20);
     if (c->flow.end_time / c->time.step > c->time.max_steps + 0.5 && !c->time.adaptive)
         return ns_fail(
-            "%s: a step of %g takes %.3g steps, more than time.max_steps = %d; use a larger step or raise that limit",
-            source->name, c->time.step, c->flow.end_time / c->time.step, c->time.max_steps);
+            "%s: a step of %g takes %.9g steps, more than time.max_steps = %d; use a larger step or raise that limit",
+            source->name, c->time.step, round(c->flow.end_time / c->time.step), c->time.max_steps);
     return read_lists(pool, c);
 }
 

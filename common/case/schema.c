@@ -135,9 +135,10 @@ static ns_status read_number(const ns_key *key, const ns_entry *entry, const ns_
     if (key->type != NS_KEY_NUMBER && value <= 0)
         return ns_fail("%s: %s is %g, and must be above zero", entry->place, entry->key, value);
     if (key->most > 0 && value > key->most)
-        return ns_fail("%s: %s is %g, and must be at most %g", entry->place, entry->key, value, key->most);
+        return ns_fail("%s: %s is %s, and must be at most %s", entry->place, entry->key, ns_exact(value).text,
+                       ns_exact(key->most).text);
     if (key->type == NS_KEY_COUNT && value != floor(value))
-        return ns_fail("%s: %s is %g, and must be a whole number", entry->place, entry->key, value);
+        return ns_fail("%s: %s is %s, and must be a whole number", entry->place, entry->key, ns_exact(value).text);
     if (key->type == NS_KEY_COUNT)
         *(int *)field = (int)value;
     else

@@ -4,6 +4,8 @@
 #include "ns/stepper.h"
 #include "ns/vector.h"
 
+#include <limits.h>
+#include <math.h>
 #include <string.h>
 
 typedef struct run {
@@ -15,10 +17,24 @@ typedef struct run {
     ns_step step;
     double *state[3]; /* at time levels n, modulo 3 */
     ns_checkpoint checkpoint;
+    ns_solver_counts earlier; /* before the checkpoint that the run went on from */
 } run;
 
-/* A checkpoint's state is the last step's size, the stepper's state and the observer's memory. */
-enum { STEPPER_SIZE = sizeof(ns_stepper_state) / sizeof(double) };
+/* Where a checkpoint's state has the last step's size, the solver's counts, the stepper's state and the observer's
+ * memory. */
+enum { LAST_STEP, SOLVES, ITERATIONS, BUILDS, STEPPER, OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double) };
+
+static ns_solver_counts count_work(const run *r)
+{
+    const ns_solver_counts own = ns_solver_count(r->splitting.momentum.solver);
+    return (ns_solver_counts){r->earlier.solves + own.solves, r->earlier.iterations + own.iterations,
+                              r->earlier.builds + own.builds};
+}
+
+static int saved_count(const ns_checkpoint *saved, int place)
+{
+    return (int)fmin(fmax(saved->state[place], 0), INT_MAX / 2);
+}
 
 static ns_status prepare(ns_pool *pool, run *r)
 {
@@ -28,7 +44,7 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_observer_create(pool, &r->splitting, r->task->log, &r->observer));
     for (int i = 0; i < 3; i++)
         NS_NEW(pool, r->state[i], r->problem.pair.size);
-    r->checkpoint.size = 1 + STEPPER_SIZE + r->problem.c->term_count * NS_TERM_MEMORY;
+    r->checkpoint.size = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
     NS_NEW(pool, r->checkpoint.state, r->checkpoint.size);
     return NS_OK;
 }
@@ -53,9 +69,11 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
     ns_vector_copy(n + 1, saved->series.time, series->time);
     ns_vector_copy(n + 1, saved->series.residual, series->residual);
     ns_vector_copy((n + 1) * series->columns, saved->series.value, series->value);
-    r->step.k_before = saved->state[0];
-    memcpy(&r->stepper.state, saved->state + 1, sizeof r->stepper.state);
-    ns_vector_copy(saved->size - 1 - STEPPER_SIZE, saved->state + 1 + STEPPER_SIZE, r->observer.memory);
+    r->step.k_before = saved->state[LAST_STEP];
+    r->earlier =
+        (ns_solver_counts){saved_count(saved, SOLVES), saved_count(saved, ITERATIONS), saved_count(saved, BUILDS)};
+    memcpy(&r->stepper.state, saved->state + STEPPER, sizeof r->stepper.state);
+    ns_vector_copy(saved->size - OBSERVER, saved->state + OBSERVER, r->observer.memory);
     for (int level = n - 1; level <= n; level++)
         NS_TRY(r->task->history.read(r->task->history.context, level, r->state[level % 3]));
     return NS_OK;
@@ -70,9 +88,12 @@ static ns_status pass_checkpoint(run *r, const ns_series *series)
         return NS_OK;
     ns_solver_forget(r->splitting.momentum.solver);
     r->checkpoint.series = *series;
-    r->checkpoint.state[0] = r->step.k_before;
-    memcpy(r->checkpoint.state + 1, &r->stepper.state, sizeof r->stepper.state);
-    ns_vector_copy(r->checkpoint.size - 1 - STEPPER_SIZE, r->observer.memory, r->checkpoint.state + 1 + STEPPER_SIZE);
+    const ns_solver_counts counts = count_work(r);
+    double *state = r->checkpoint.state;
+    state[LAST_STEP] = r->step.k_before;
+    state[SOLVES] = counts.solves, state[ITERATIONS] = counts.iterations, state[BUILDS] = counts.builds;
+    memcpy(state + STEPPER, &r->stepper.state, sizeof r->stepper.state);
+    ns_vector_copy(r->checkpoint.size - OBSERVER, r->observer.memory, state + OBSERVER);
     return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
 }
 
@@ -115,6 +136,6 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
         NS_TRY(take_step(pool, &r, series));
         ns_progress_update(&progress, (r.step.end - begun) / (end - begun));
     }
-    *counts = ns_solver_count(r.splitting.momentum.solver);
+    *counts = count_work(&r);
     return NS_OK;
 }

@@ -1,4 +1,5 @@
 #include "export_formats.h"
+#include "h5.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,6 +19,24 @@ static int nearest_level(const ns_export_task *task, const ns_snapshot *s)
     return best;
 }
 
+static ns_status check_times(const ns_export_task *task, bool single, bool series)
+{
+    const ns_record *r = task->record;
+    const double end = r->c.flow.end_time;
+    if (task->every > 1 && !series)
+        return ns_fail_usage("--every thins a time series; end the output's name in .pvd or .xdmf");
+    if (isnan(task->time))
+        return NS_OK;
+    if (!single)
+        return ns_fail_usage("--time picks the one time of a .vtu; end the output's name in that, or use --every");
+    if (r->kind != NS_STAGE_PRIMAL && r->kind != NS_STAGE_DUAL)
+        return ns_fail_usage("%s has no fields in time; give --time with a primal or a dual", r->file->name);
+    if (task->time < 0 || task->time > end * (1 + 1e-9))
+        return ns_fail_usage("--time %s lies outside the run, which goes from 0 to %s", ns_exact(task->time).text,
+                             ns_exact(end).text);
+    return NS_OK;
+}
+
 ns_status ns_export(const ns_export_task *task)
 {
     enum { VTU, PVD, XDMF, XMF, MSH };
@@ -32,6 +51,7 @@ ns_status ns_export(const ns_export_task *task)
         return ns_fail_usage("unknown format \"%s\"; end the output's name in .pvd or .xdmf (a time series), .vtu (one "
                              "time) or .msh (the mesh), or use --format",
                              name);
+    NS_TRY(check_times(task, format == VTU, format != VTU && format != MSH));
     ns_output *output = NULL;
     FILE *out = NULL;
     ns_snapshot snapshot;

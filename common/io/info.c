@@ -6,17 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-ns_digits ns_exact(double value)
-{
-    ns_digits digits;
-    for (int precision = 15; precision <= 17; precision++) {
-        snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
-        if (strtod(digits.text, NULL) == value)
-            break;
-    }
-    return digits;
-}
-
 ns_verdict ns_record_verdict(const ns_record *r)
 {
     const ns_level level = ns_record_level(r);

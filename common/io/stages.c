@@ -4,6 +4,8 @@
 
 #include "ns/stepper.h"
 
+#include <math.h>
+
 ns_status ns_stage_primal(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -13,9 +15,9 @@ ns_status ns_stage_primal(ns_pool *pool, const ns_log *log, const ns_writer *wri
                        ns_pair_size(&r->mesh, 2), r->c.adapt.max_dofs);
     if (steps > r->c.time.max_steps + 0.5)
         return ns_fail(
-            "this level needs %.3g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance, or "
+            "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance, or "
             "use time.scheme = rotational",
-            steps, r->c.time.max_steps);
+            round(steps), r->c.time.max_steps);
     ns_checkpointer keeper = {.record = r, .writer = writer};
     NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 0, &keeper.history));
     NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(keeper.history)));

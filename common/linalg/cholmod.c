@@ -119,9 +119,11 @@ ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a)
     NS_TRY(checked(w));
     copy_order(w->factor, factor->row_order);
     copy_order(w->factor, factor->column_order);
+    ns_factor_scale_pivots(factor, a->rows);
     NS_TRY(ns_schedule_create(&factor->numeric, a, factor->row_order, factor->column_order, NULL, &factor->schedule));
     ns_triangle_part all = {.own = a->rows, .single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE};
-    NS_TRY(ns_triangle_part_fill(&scratch, &(ns_long_matrix){a->rows, w->lower->p, w->lower->i, w->lower->x}, &all));
+    NS_TRY(ns_triangle_part_fill(&scratch, &(ns_long_matrix){a->rows, w->lower->p, w->lower->i, w->lower->x},
+                                 factor->row_scale, &all));
     cholmod_l_free_sparse(&w->lower, &w->common);
     NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &(ns_triangle_source){false, false, 1, &all},
                             &factor->lower));

@@ -37,6 +37,14 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
     }
 }
 
+void ns_factor_scale_pivots(ns_factor *factor, int rows)
+{
+    for (int i = 0; i < rows; i++) {
+        factor->row_scale[i] = factor->scale[factor->row_order[i]];
+        factor->column_scale[i] = factor->scale[factor->column_order[i]];
+    }
+}
+
 ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
 {
     if (!factor->order) {
@@ -49,15 +57,11 @@ ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
     NS_NEW(&factor->numeric, factor->scale, a->rows);
     NS_NEW(&factor->numeric, factor->row_order, a->rows);
     NS_NEW(&factor->numeric, factor->column_order, a->rows);
+    NS_NEW(&factor->numeric, factor->row_scale, a->rows);
+    NS_NEW(&factor->numeric, factor->column_scale, a->rows);
     ns_matrix_equilibrate(a, factor->scale);
     NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_lu_factorise)(factor, a));
     NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * factor->schedule.strips * NS_LANES);
-    NS_NEW(&factor->numeric, factor->row_scale, a->rows);
-    NS_NEW(&factor->numeric, factor->column_scale, a->rows);
-    for (int i = 0; i < a->rows; i++) {
-        factor->row_scale[i] = factor->scale[factor->row_order[i]];
-        factor->column_scale[i] = factor->scale[factor->column_order[i]];
-    }
     return NS_OK;
 }
 

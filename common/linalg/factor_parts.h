@@ -20,7 +20,11 @@ struct ns_factor {
     double *work;                     /* [3 * strips * NS_LANES] */
 };
 
-/* Each factorises diag(scale) A diag(scale), and fills in the pivots, the schedule and the triangles. */
+/* Sets row_scale and column_scale from the pivots. */
+void ns_factor_scale_pivots(ns_factor *factor, int rows);
+
+/* Each factorises diag(scale) A diag(scale), and fills in the pivots and their scales, the schedule and the triangles.
+ */
 ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a);
 ns_status ns_lu_factorise(ns_factor *factor, const ns_matrix *a);
 

@@ -54,6 +54,7 @@ static void factorise_branch(void *context, int b)
     if (children && !(children[0].sound && children[1].sound))
         return;
     j->status[b] = ns_piece_factorise(&j->plan->piece[b], &j->matrix, branch, children);
+    j->plan->piece[b].sound &= !j->status[b];
 }
 
 static ns_status factorise_pieces(plan *p, const ns_ordered_matrix *matrix)
@@ -113,11 +114,16 @@ static ns_status attempt(ns_factor *factor, const ns_ordered_matrix *m, bool who
     plan *p = factor->plan[whole];
     NS_TRY(ns_pool_defer(&scratch, forget_factors, p));
     NS_TRY(factorise_pieces(p, m));
-    *sound = p->piece[0].sound;
+    int64_t entries = 0;
+    for (int b = 0; b < p->tree.count; b++)
+        entries += p->piece[b].entries;
+    *sound =
+        p->piece[0].sound && entries == m->a->start[m->a->rows]; /* an unsymmetric pattern may slip between pieces */
     if (!*sound)
         return NS_OK;
     factor->pieces = p->tree.count;
     read_pivots(factor, p);
+    ns_factor_scale_pivots(factor, m->a->rows);
     NS_TRY(ns_schedule_create(&factor->numeric, m->a, factor->row_order, factor->column_order, &p->tree,
                               &factor->schedule));
     NS_TRY(pack(factor, p, false));

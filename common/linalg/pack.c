@@ -20,7 +20,7 @@ NS_INLINE void set_value(void *values, bool single, int64_t e, double value)
         ((double *)values)[e] = value;
 }
 
-ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, ns_triangle_part *part)
+ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, const double *scale, ns_triangle_part *part)
 {
     part->lines = from->lines;
     NS_NEW(pool, part->start, from->lines + 1);
@@ -36,9 +36,13 @@ ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, ns_tr
         const double negligible = to.single ? FLT_EPSILON / 16 : 0;
         double allowance = 8 * negligible;
         for (int64_t e = from->start[line], end = from->start[line + 1]; e < end; e++) {
-            const double size = fabs(from->value[e]);
             if (from->index[e] >= to.own)
                 continue;
+            double size = fabs(from->value[e]);
+            if (size <= negligible) {
+                const double ratio = scale[line] / scale[from->index[e]];
+                size *= ratio > 1 ? ratio : 1 / ratio;
+            }
             if (size <= negligible && size <= allowance && from->index[e] != line) {
                 allowance -= size;
                 continue;

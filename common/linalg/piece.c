@@ -2,6 +2,9 @@
 
 #include "umfpack_lu.h"
 
+#include <float.h>
+#include <math.h>
+
 /* The border's diagonal: well above the entries of an equilibrated matrix, so that its pivots stay on it. */
 static const double BALLAST = 8;
 
@@ -52,7 +55,7 @@ static ns_status list_unknowns(const work *w)
 /* An entry belongs to the piece that eliminates the earlier of its row and column. */
 static ns_status copy_entries(ns_pool *pool, const work *w, ns_long_matrix *b)
 {
-    const ns_piece *p = w->piece;
+    ns_piece *p = w->piece;
     const ns_matrix *a = w->m->a;
     int64_t count = 0;
     for (int i = 0; i < p->size; i++)
@@ -61,7 +64,7 @@ static ns_status copy_entries(ns_pool *pool, const work *w, ns_long_matrix *b)
     NS_NEW(pool, b->start, p->size + 1);
     NS_NEW(pool, b->index, count);
     NS_NEW(pool, b->value, count);
-    count = 0;
+    count = p->entries = 0;
     for (int i = 0; i < p->size; b->start[++i] = count) {
         const int row = p->unknown[i];
         for (int64_t e = a->start[row]; e < a->start[row + 1]; e++) {
@@ -69,6 +72,7 @@ static ns_status copy_entries(ns_pool *pool, const work *w, ns_long_matrix *b)
             const bool own = NS_MIN(w->m->turn[row], w->m->turn[column]) < w->branch->end;
             if (w->place[column] < 0 || (!own && column != row))
                 continue;
+            p->entries += own;
             b->index[count] = w->place[column];
             b->value[count++] = own ? w->m->scale[row] * a->value[e] * w->m->scale[column] : BALLAST;
         }
@@ -124,36 +128,51 @@ static bool is_sound(const ns_piece *p, const ns_lu *lu)
     return sound;
 }
 
+/* The ballast leaves rounding errors in a Schur complement, which could pass for a singular separator's last pivot. */
+static bool has_noise_for_pivot(const work *w, const ns_long_matrix *lower)
+{
+    for (int k = 0; w->children && k < w->piece->own; k++)
+        if (fabs(lower->value[lower->start[k + 1] - 1]) < 1000 * BALLAST * DBL_EPSILON)
+            return true;
+    return false;
+}
+
 /* Keeps the piece's share of a triangle, and puts the border's corner of it in a full matrix, by rows. */
-static ns_status take_triangle(ns_piece *p, const ns_lu *lu, bool upper, double *corner)
+static ns_status take_triangle(const work *w, const ns_lu *lu, bool upper, double *corner)
 {
     NS_SCOPED ns_pool scratch = {0};
+    ns_piece *p = w->piece;
     const ptrdiff_t border = p->size - p->own;
     ns_long_matrix t = {0};
     NS_TRY(ns_umfpack_triangle(&scratch, lu, upper, &t));
+    p->sound &= upper || !has_noise_for_pivot(w, &t);
     for (ptrdiff_t i = 0; i < border; i++)
         for (int64_t e = t.start[p->own + i + 1] - 1; e >= t.start[p->own + i] && t.index[e] >= p->own; e--) {
             const ptrdiff_t j = t.index[e] - p->own;
             corner[upper ? j * border + i : i * border + j] = t.value[e];
         }
-    return ns_triangle_part_fill(&p->numeric, &t, &p->triangle[upper]);
+    double *scale;
+    NS_NEW(&scratch, scale, p->size);
+    for (int k = 0; k < p->size; k++)
+        scale[k] = w->m->scale[p->unknown[(upper ? lu->column_order : lu->row_order)[k]]];
+    return ns_triangle_part_fill(&p->numeric, &t, scale, &p->triangle[upper]);
 }
 
-static ns_status take_factors(ns_piece *p, const ns_lu *lu)
+static ns_status take_factors(const work *w, const ns_lu *lu)
 {
     NS_SCOPED ns_pool scratch = {0};
+    ns_piece *p = w->piece;
     const int n = p->size - p->own;
     double *lower;
     NS_NEW(&scratch, lower, (ptrdiff_t)n * n);
     NS_NEW(&p->numeric, p->schur, (ptrdiff_t)n * n);
-    NS_TRY(take_triangle(p, lu, false, lower));
-    NS_TRY(take_triangle(p, lu, true, p->schur));
+    NS_TRY(take_triangle(w, lu, false, lower));
+    NS_TRY(take_triangle(w, lu, true, p->schur));
     if (n) /* the BLAS goes by columns, so this is U' L' */
         dtrmm_("R", "U", "N", "N", &n, &n, &(double){1}, lower, &n, p->schur, &n);
     for (ptrdiff_t i = 0; i < n; i++)
         p->schur[i * n + i] -= BALLAST;
     p->row_order = lu->row_order, p->column_order = lu->column_order;
-    p->sound = true;
     return NS_OK;
 }
 
@@ -161,7 +180,7 @@ ns_status ns_piece_factorise(ns_piece *p, const ns_ordered_matrix *m, const ns_b
 {
     NS_SCOPED ns_pool scratch = {0};
     work w = {p, m, branch, children, NULL};
-    if (!p->analysis)
+    if (!p->order)
         NS_TRY(list_unknowns(&w));
     p->triangle[0] = p->triangle[1] = (ns_triangle_part){.first = branch->first, .own = p->own, .single = m->single};
     p->sound = !p->size; /* the separator of two parts that nothing joins */
@@ -169,7 +188,8 @@ ns_status ns_piece_factorise(ns_piece *p, const ns_ordered_matrix *m, const ns_b
         return NS_OK;
     ns_lu lu = {0};
     NS_TRY(factorise(&scratch, &w, &lu));
-    return is_sound(p, &lu) ? take_factors(p, &lu) : NS_OK;
+    p->sound = is_sound(p, &lu);
+    return p->sound ? take_factors(&w, &lu) : NS_OK;
 }
 
 void ns_piece_forget(ns_piece *piece)

@@ -21,12 +21,13 @@ typedef struct ns_piece {
     int own, size;   /* unknowns without and with the border */
     int *unknown;    /* [size] ascending */
     int64_t *order;  /* [size] places in `unknown`, by their turns; the border comes last */
+    int64_t entries; /* of the matrix, that belong to it */
     void *analysis;
     ns_pool numeric;                         /* what ns_piece_forget drops */
     const int64_t *row_order, *column_order; /* [size] the pivots, as places in `unknown` */
     ns_triangle_part triangle[2];            /* lower and upper; their `border` is not set */
     double *schur;                           /* [border * border] by rows, in the order of the turns */
-    bool sound;                              /* not singular, and no pivot came from the border */
+    bool sound;                              /* not singular, and no pivot came from the border or from rounding */
 } ns_piece;
 
 /* `children` are the two factorised pieces below a separator, or NULL. */

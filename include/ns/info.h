@@ -29,11 +29,4 @@ ns_status ns_info_result(ns_pool *pool, const ns_record *record, const char **re
 
 ns_verdict ns_record_verdict(const ns_record *record);
 
-/* The shortest decimal form that reads back as the same number. */
-typedef struct ns_digits {
-    char text[32];
-} ns_digits;
-
-ns_digits ns_exact(double value);
-
 #endif

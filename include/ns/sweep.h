@@ -34,9 +34,10 @@ typedef struct ns_triangle_part {
     void *value;
 } ns_triangle_part;
 
-/* Fills in a part whose `own` and `single` are set, with the entries of `from` whose index is below `own`. As floats,
- * those that are negligible beside 1 are left out, so the matrix must be equilibrated. */
-ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, ns_triangle_part *part);
+/* Fills in a part whose `own` and `single` are set, with the entries of `from` whose index is below `own`. The matrix
+ * must be equilibrated, by `scale` for each line. Floats that are negligible with and without that scaling are left
+ * out. */
+ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, const double *scale, ns_triangle_part *part);
 
 /* A triangular matrix. Each part must start a branch of the schedule. */
 typedef struct ns_triangle_source {

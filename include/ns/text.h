@@ -36,6 +36,13 @@ ns_status ns_read_file(ns_pool *pool, const char *path, ptrdiff_t limit, char **
  * as UTF-8 with LF. Bytes that are not UTF-8 pass through, so a legacy code page does no harm in comments. */
 ns_status ns_decode(ns_pool *pool, const char *bytes, ptrdiff_t size, const char **text);
 
+/* The shortest decimal form that reads back as the same number. */
+typedef struct ns_digits {
+    char text[32];
+} ns_digits;
+
+ns_digits ns_exact(double value);
+
 /* A 64-bit fingerprint, chained through `seed`. It detects accidents, not forgery. */
 uint64_t ns_hash(uint64_t seed, const void *bytes, ptrdiff_t size);
 uint64_t ns_hash_text(uint64_t seed, const char *text);

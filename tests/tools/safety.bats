@@ -41,6 +41,7 @@ interrupt() {
         grep -q 'going on from the checkpoint' messages
         h5diff whole.h5 primal.h5 /primal
         h5diff whole.h5 primal.h5 /series
+        h5diff whole.h5 primal.h5 /solver
         [ "$(echo primal.h5*)" = primal.h5 ]
     done
 }

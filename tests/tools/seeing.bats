@@ -24,6 +24,27 @@ exports() {
         "boundary outlet.velocity=-y, x, 0" "boundary outlet.pressure="
 }
 
+@test "an export takes the time it is given, and refuses options that it cannot honour" {
+    small_case
+    level case.ini
+    ns-export primal.h5 -o end.vtu
+    ns-export primal.h5 --time 0.2 | cmp - end.vtu
+    ns-export primal.h5 --time 0.1 -o middle.vtu
+    run -1 cmp middle.vtu end.vtu
+    while IFS='|' read -r words options; do
+        read -ra options <<<"$options"
+        run -2 ns-export "${options[@]}"
+        [[ $output == *"$words"* ]]
+        run -1 compgen -G 'out*'
+    done <<'EOF'
+outside the run|primal.h5 --time 0.3 -o out.vtu
+outside the run|dual.h5 --time -1 -o out.vtu
+one time of a .vtu|primal.h5 --time 0.1 -o out.pvd
+no fields in time|estimate.h5 --time 0.1 -o out.vtu
+thins a time series|primal.h5 --every 2 -o out.vtu
+EOF
+}
+
 @test "the pipeline makes a self-contained report, in which names stay text" {
     small_case
     # shellcheck disable=SC2016

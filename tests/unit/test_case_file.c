@@ -82,6 +82,9 @@ static void mistakes_are_named(void **state)
         {"[goal]\ntype = volume\npressure = 1\nwhen = final", "when = mean"},
         {"[goal]\ntype = volume\npressure = 1\nto = 3", "window"},
         {"[adapt]\nmax_levels = 2.5", "whole number"},
+        {"[time]\nmax_steps = 1234567.5", "is 1234567.5, and"},
+        {"[time]\nmax_steps = 10000001", "is 10000001, and must be at most 10000000"},
+        {"[goal]\ntype = volume\npressure = 1\nfrom = 1e-7\nto = 1.0000001e-7", "to 1.0000001e-07"},
         {"[constants]\npi = 3", "built in"},
         {"[time]\nadaptive = no\nstep = 1e-9", "max_steps"},
     };

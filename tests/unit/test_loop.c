@@ -115,11 +115,26 @@ static void a_hopeless_run_is_told_apart(void **state)
     assert_int_equal(verdict_after(0.9, 0, 1e8, 0), NS_VERDICT_DUAL_GROWS);
 }
 
+static void a_limit_is_blamed_only_if_raising_it_can_help(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    const char *fixed = "[adapt]\nmax_dofs = 1000\n[time]\nadaptive = no";
+    const ns_level mesh = level_with(&pool, fixed, 0.9, 0.1), step = level_with(&pool, fixed, 0.1, 0.9),
+                   adaptive = level_with(&pool, "[adapt]\nmax_dofs = 1000", 0.1, 0.9);
+    assert_int_equal(ns_level_verdict(&mesh, 1001), NS_VERDICT_MAX_DOFS);
+    assert_int_equal(ns_level_verdict(&adaptive, 1001), NS_VERDICT_MAX_DOFS);
+    assert_int_equal(ns_level_verdict(&step, 1001), NS_VERDICT_FIXED_STEP);
+    assert_int_equal(ns_level_verdict(&step, 1000), NS_VERDICT_CONTINUE);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(marking_breaks_ties_by_number),       cmocka_unit_test(a_dominant_cell_is_cut_more_often),
-        cmocka_unit_test(steps_shrink_where_their_error_lies), cmocka_unit_test(steps_within_their_share_do_not_shrink),
-        cmocka_unit_test(the_papers_rule_sees_only_e_k),       cmocka_unit_test(a_hopeless_run_is_told_apart)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(marking_breaks_ties_by_number),
+                                       cmocka_unit_test(a_dominant_cell_is_cut_more_often),
+                                       cmocka_unit_test(steps_shrink_where_their_error_lies),
+                                       cmocka_unit_test(steps_within_their_share_do_not_shrink),
+                                       cmocka_unit_test(the_papers_rule_sees_only_e_k),
+                                       cmocka_unit_test(a_hopeless_run_is_told_apart),
+                                       cmocka_unit_test(a_limit_is_blamed_only_if_raising_it_can_help)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

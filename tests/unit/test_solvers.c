@@ -4,6 +4,7 @@
 #include "ns/factor.h"
 #include "ns/vector.h"
 
+#include <math.h>
 #include <omp.h>
 
 /* A P2 mass matrix; from 36 cells a side, large enough to be factorised and swept in several branches. */
@@ -127,6 +128,54 @@ static void lu_is_whole_while_a_piece_is_singular(void **state)
     }
 }
 
+static void lu_loses_no_entry_of_an_unsymmetric_pattern(void **state)
+{
+    enum { LENGTH = 3001 };
+    NS_SCOPED ns_pool pool = {0};
+    int *order = NULL;
+    const ns_matrix joined = chains(&pool, LENGTH, 1, &order);
+    ns_matrix a = {.columns = joined.columns};
+    for (int i = 0; i < joined.rows; i++) { /* without the link in the chains' last rows */
+        const int64_t first = joined.start[i], end = joined.start[i + 1] - (i % LENGTH == LENGTH - 1);
+        expect_ok(ns_matrix_append_row(&pool, &a, (int)(end - first), joined.column + first, joined.value + first));
+    }
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
+    expect_ok(ns_factor_compute(factor, &a));
+    assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-14);
+}
+
+static void lu_is_whole_if_a_separators_pivot_is_rounding(void **state)
+{
+    enum { LENGTH = 3001 };
+    NS_SCOPED ns_pool pool = {0};
+    int *order = NULL;
+    const ns_matrix a = chains(&pool, LENGTH, 1, &order);
+    const double pivot = 2 + sqrt(2); /* at the end of a long chain */
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
+    *ns_matrix_diagonal(&a, 2 * LENGTH) = 2 / pivot * (1 + 1e-13);
+    expect_ok(ns_factor_compute(factor, &a));
+    assert_int_equal(ns_factor_pieces(factor), 1);
+}
+
+/* The error is measured where the unknowns are not scaled, so an entry that is small only when scaled must stay. */
+static void single_precision_keeps_entries_between_unlike_scales(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    ns_matrix a = {.columns = 2};
+    expect_ok(ns_matrix_append_row(&pool, &a, 2, (int[]){0, 1}, (double[]){1, 1}));
+    expect_ok(ns_matrix_append_row(&pool, &a, 2, (int[]){0, 1}, (double[]){1, 1e-18}));
+    ns_factor *lu = NULL, *cholesky = NULL;
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU_SINGLE, NULL, &lu));
+    expect_ok(ns_factor_compute(lu, &a));
+    assert_between(solve_error(&pool, &a, lu, 1), 0, 2e-6);
+    a.value[1] = a.value[2] = 0.5e-18; /* the mass of a tiny cell beside a large one */
+    expect_ok(ns_factor_create(&pool, NS_FACTOR_CHOLESKY_SINGLE, NULL, &cholesky));
+    expect_ok(ns_factor_compute(cholesky, &a));
+    assert_between(solve_error(&pool, &a, cholesky, 1), 0, 2e-6);
+}
+
 static void bad_matrices_are_errors(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
@@ -183,6 +232,9 @@ int main(void)
                                        cmocka_unit_test(lu_in_pieces_solves_alike_on_any_threads),
                                        cmocka_unit_test(lu_of_unjoined_parts),
                                        cmocka_unit_test(lu_is_whole_while_a_piece_is_singular),
+                                       cmocka_unit_test(lu_loses_no_entry_of_an_unsymmetric_pattern),
+                                       cmocka_unit_test(lu_is_whole_if_a_separators_pivot_is_rounding),
+                                       cmocka_unit_test(single_precision_keeps_entries_between_unlike_scales),
                                        cmocka_unit_test(bad_matrices_are_errors),
                                        cmocka_unit_test(gmres_converges_or_says_so)};
     return cmocka_run_group_tests(tests, NULL, NULL);
