@@ -36,14 +36,15 @@ static void *with_huge_pages(void *memory, size_t bytes)
     return memory == MAP_FAILED ? NULL : memory;
 }
 
-static void *zeroed(size_t bytes)
+static void *obtain(size_t bytes, bool zeroed)
 {
     void *memory = NULL;
     if (is_mapped(bytes))
         return with_huge_pages(mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), bytes);
     if (posix_memalign(&memory, bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : VECTOR_BYTES, bytes ? bytes : 1))
         return NULL;
-    return memset(with_huge_pages(memory, bytes), 0, bytes);
+    with_huge_pages(memory, bytes);
+    return zeroed ? memset(memory, 0, bytes) : memory;
 }
 
 static void *enlarged(void *memory, size_t old, size_t bytes)
@@ -52,7 +53,7 @@ static void *enlarged(void *memory, size_t old, size_t bytes)
     if (is_mapped(old))
         return with_huge_pages(mremap(memory, old, bytes, MREMAP_MAYMOVE), bytes);
 #endif
-    void *larger = zeroed(bytes);
+    void *larger = obtain(bytes, true);
     if (larger) {
         memcpy(larger, memory, old);
         free(memory);
@@ -108,14 +109,24 @@ static bool fits(ptrdiff_t count, size_t size)
     return count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size;
 }
 
-void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size)
+static void *add_block(ns_pool *pool, ptrdiff_t count, size_t size, bool zeroed)
 {
     if (!fits(count, size) || ns_pool_defer(pool, free, NULL))
         return NULL;
     entry *added = pool->newest;
-    added->object = zeroed((size_t)count * size);
+    added->object = obtain((size_t)count * size, zeroed);
     added->bytes = added->object ? (size_t)count * size : 0;
     return added->object;
+}
+
+void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size)
+{
+    return add_block(pool, count, size, true);
+}
+
+void *ns_pool_reserve(ns_pool *pool, ptrdiff_t count, size_t size)
+{
+    return add_block(pool, count, size, false);
 }
 
 void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)

@@ -40,3 +40,14 @@ void ns_status_free(ns_status status)
     if (status != &ns_no_memory)
         free((void *)status);
 }
+
+ns_status ns_status_first(int count, const ns_status *status)
+{
+    ns_status first = NS_OK;
+    for (int i = 0; i < count; i++)
+        if (first)
+            ns_status_free(status[i]);
+        else
+            first = status[i];
+    return first;
+}

@@ -1,6 +1,7 @@
 #include "ns/scheme.h"
 
 #include "ns/assemble.h"
+#include "ns/builders.h"
 #include "ns/elimination.h"
 #include "ns/factor.h"
 #include "ns/vector.h"
@@ -12,9 +13,10 @@ const ns_scheme *ns_scheme_of(const ns_case *c)
     return c->time.scheme == NS_SCHEME_IPCS ? &ns_scheme_ipcs : &ns_scheme_rotational;
 }
 
-static ns_status factorise_poisson(ns_pool *pool, ns_splitting *s)
+static ns_status factorise_poisson(ns_pool *pool, void *splitting)
 {
     NS_SCOPED ns_pool scratch = {0};
+    ns_splitting *s = splitting;
     const ns_problem *p = s->problem;
     const ns_space *space = &p->pair.pressure;
     bool *first_only;
@@ -31,28 +33,46 @@ static ns_status factorise_poisson(ns_pool *pool, ns_splitting *s)
     return ns_factor_compute(s->poisson, &held);
 }
 
-ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
+static ns_status create_momentum(ns_pool *pool, void *splitting)
+{
+    ns_splitting *s = splitting;
+    const bool constant = ns_scheme_of(s->problem->c)->explicit_convection;
+    return ns_system_create(pool, s->problem, constant ? NS_SYSTEM_CONSTANT : NS_SYSTEM_VELOCITY, &s->momentum);
+}
+
+static ns_status create_velocity_mass(ns_pool *pool, void *splitting)
+{
+    ns_splitting *s = splitting;
+    return ns_mass_create(pool, s->problem, NS_MASS_VELOCITY, &s->velocity_mass);
+}
+
+static ns_status create_pressure_matrices(ns_pool *pool, void *splitting)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_space *pressure = &p->pair.pressure, *velocity = &p->pair.velocity;
-    *s = (ns_splitting){.problem = p};
-    NS_TRY(ns_problem_rank(pool, p));
-    NS_TRY(ns_system_create(pool, p, ns_scheme_of(p->c)->explicit_convection ? NS_SYSTEM_CONSTANT : NS_SYSTEM_VELOCITY,
-                            &s->momentum));
-    NS_TRY(ns_mass_create(pool, p, NS_MASS_VELOCITY, &s->velocity_mass));
-    NS_TRY(ns_mass_create(pool, p, NS_MASS_PRESSURE, &s->pressure_mass));
+    ns_splitting *s = splitting;
+    const ns_space *pressure = &s->problem->pair.pressure, *velocity = &s->problem->pair.velocity;
+    NS_TRY(ns_mass_create(pool, s->problem, NS_MASS_PRESSURE, &s->pressure_mass));
     NS_TRY(ns_assemble_matrix(pool, NS_STIFFNESS, pressure, pressure, NULL, &s->laplacian));
     NS_TRY(ns_assemble_matrix(pool, NS_DIVERGENCE, pressure, velocity, NULL, &s->divergence));
     ns_matrix transposed;
     NS_TRY(ns_assemble_matrix(&scratch, NS_GRADIENT, pressure, velocity, NULL, &transposed));
-    NS_TRY(ns_matrix_transpose(pool, &transposed, &s->gradient));
+    return ns_matrix_transpose(pool, &transposed, &s->gradient);
+}
+
+ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
+{
+    static const ns_builder builders[] = {create_velocity_mass, factorise_poisson, create_momentum,
+                                          create_pressure_matrices};
+    const ns_space *pressure = &p->pair.pressure;
+    *s = (ns_splitting){.problem = p};
+    NS_TRY(ns_problem_rank(pool, p));
     NS_NEW(pool, s->r, p->pair.size);
     NS_NEW(pool, s->v, p->pair.size);
     NS_NEW(pool, s->middle, p->pair.size);
     NS_NEW(pool, s->phi, pressure->count);
     NS_NEW(pool, s->div, pressure->count);
     NS_NEW(pool, s->p_work, pressure->count);
-    return factorise_poisson(pool, s);
+    return ns_build_all(pool, NS_COUNT(builders), builders, s);
 }
 
 ns_status ns_splitting_guess(const ns_splitting *s, const ns_step *step)

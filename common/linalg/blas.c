@@ -1,5 +1,6 @@
 #include "blas.h"
 
+#include <omp.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -10,7 +11,7 @@ extern void dpotrf_(const char *triangle, const int *n, double *a, const int *st
 ns_status ns_blas_prepare(void)
 {
     enum { WORK_SPACE = 160 << 20 };
-    if (!openblas_set_num_threads)
+    if (!openblas_set_num_threads || omp_in_parallel()) /* threads are prepared for before they start */
         return NS_OK;
     /* Its own threads would compete with OpenMP's, and make rounding depend on their number. */
     openblas_set_num_threads(1);
@@ -32,7 +33,10 @@ static bool is_memory_limited(void)
 }
 
 /* A build without threads may have no locks. And each further caller maps a work space, which a limit could refuse. */
-bool ns_blas_allows_threads(void)
+int ns_blas_limit_threads(void)
 {
-    return !openblas_get_parallel || (openblas_get_parallel() && !is_memory_limited());
+    const int threads = omp_get_max_threads();
+    if (openblas_get_parallel && (!openblas_get_parallel() || is_memory_limited()))
+        omp_set_num_threads(1);
+    return threads;
 }

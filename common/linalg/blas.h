@@ -6,7 +6,7 @@
 
 ns_status ns_blas_prepare(void);
 
-/* Whether several threads may call it at once. */
-bool ns_blas_allows_threads(void);
+/* Sets OpenMP to one thread unless several may call the BLAS at once. Returns the number to restore afterwards. */
+int ns_blas_limit_threads(void);
 
 #endif

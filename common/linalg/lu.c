@@ -60,17 +60,10 @@ static void factorise_branch(void *context, int b)
 static ns_status factorise_pieces(plan *p, const ns_ordered_matrix *matrix)
 {
     job j = {.plan = p, .matrix = *matrix};
-    const int threads = omp_get_max_threads();
-    omp_set_num_threads(ns_blas_allows_threads() ? threads : 1);
+    const int threads = ns_blas_limit_threads();
     ns_dissection_walk(&p->tree, true, factorise_branch, &j);
     omp_set_num_threads(threads);
-    ns_status first = NS_OK;
-    for (int b = 0; b < p->tree.count; b++)
-        if (first)
-            ns_status_free(j.status[b]);
-        else
-            first = j.status[b];
-    return first;
+    return ns_status_first(p->tree.count, j.status);
 }
 
 static void read_pivots(ns_factor *factor, const plan *p)

@@ -24,9 +24,9 @@ ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, const
 {
     part->lines = from->lines;
     NS_NEW(pool, part->start, from->lines + 1);
-    NS_NEW(pool, part->index, from->start[from->lines]);
-    part->value = ns_pool_allocate(pool, from->start[from->lines], part->single ? sizeof(float) : sizeof(double));
-    if (!part->value)
+    part->index = ns_pool_reserve(pool, from->start[from->lines], sizeof *part->index);
+    part->value = ns_pool_reserve(pool, from->start[from->lines], part->single ? sizeof(float) : sizeof(double));
+    if (!part->index || !part->value)
         return ns_out_of_memory();
     const ns_triangle_part to = *part;
     int64_t count = 0;
@@ -58,66 +58,88 @@ typedef struct packer {
     const ns_schedule *schedule;
     const ns_triangle_source *source;
     ns_triangle *triangle;
-    int *count;      /* [strips] columns found outside each diagonal block */
-    int *seen;       /* by rows: for each column, the last strip that had it; by columns: the reverse */
-    int *position;   /* by rows: where that strip keeps the column */
-    ns_lanes *block; /* [strips * NS_LANES] the columns of the diagonal blocks */
+    int *count;                              /* [strips] columns found outside each diagonal block */
+    ns_lanes *block;                         /* [strips * NS_LANES] the columns of the diagonal blocks */
+    struct sighting *seen[NS_MOST_BRANCHES]; /* work for each part's thread */
 } packer;
 
-/* Counts the columns that a part's lines [first, end) give each strip or, once there is room, stores them after the
- * NS_LANES of its diagonal block. */
-NS_INLINE void scatter_entries(const packer *p, const ns_triangle_part *part, int first, int end, const bool by_rows,
-                               const bool store)
+/* By rows: the last strip that had a column, plus one, and where it keeps it. By columns: the reverse. */
+typedef struct sighting {
+    int mark, position;
+} sighting;
+
+/* Counts the columns that one line gives each strip or, once there is room, stores them after the NS_LANES of its
+ * diagonal block. */
+NS_INLINE void scatter_line(const packer *p, const ns_triangle_part *part, int line, int turn, sighting *seen,
+                            const bool by_rows, const bool store)
 {
     const ns_schedule *s = p->schedule;
-    ns_triangle *t = p->triangle;
-    for (int turn = first; turn < end; turn++) {
-        const int line = t->upper ? first + end - 1 - turn : turn;
-        const int outer = s->place[line < part->own ? part->first + line : part->border[line - part->own]];
-        for (int64_t e = part->start[line]; e < part->start[line + 1]; e++) {
-            const int inner = s->place[part->first + part->index[e]];
-            const int row = by_rows ? outer : inner, column = by_rows ? inner : outer;
-            const int strip = row / NS_LANES, lane = row % NS_LANES;
-            if (column / NS_LANES == strip) {
-                p->block[column][lane] = value_at(part->value, t->single, e);
-                continue;
-            }
-            const int key = by_rows ? column : strip, mark = 1 + (by_rows ? strip : column);
-            if (p->seen[key] != mark)
-                p->seen[key] = mark, p->position[key] = p->count[strip]++;
-            if (!store)
-                continue;
-            const int64_t at = t->start[ns_strip_slot(s, t, strip)] + NS_LANES + p->position[key];
-            t->column[at] = column;
-            set_value(t->value, t->single, at * NS_LANES + lane, value_at(part->value, t->single, e));
+    const ns_triangle *t = p->triangle;
+    const int outer = s->place[turn], origin = s->place[part->first];
+    for (int64_t e = part->start[line]; e < part->start[line + 1]; e++) {
+        const int inner = s->place[part->first + part->index[e]];
+        const int row = by_rows ? outer : inner, column = by_rows ? inner : outer;
+        const int strip = row / NS_LANES, lane = row % NS_LANES;
+        if (column / NS_LANES == strip) {
+            p->block[column][lane] = value_at(part->value, t->single, e);
+            continue;
         }
+        sighting *last = seen + (by_rows ? column - origin : strip - origin / NS_LANES);
+        const int mark = 1 + (by_rows ? strip : column);
+        if (last->mark != mark)
+            *last = (sighting){mark, p->count[strip]++};
+        if (!store)
+            continue;
+        const int64_t at = t->start[ns_strip_slot(s, t, strip)] + NS_LANES + last->position;
+        t->column[at] = column;
+        set_value(t->value, t->single, at * NS_LANES + lane, value_at(part->value, t->single, e));
     }
 }
 
-static void scatter_lines(const packer *p, const ns_triangle_part *part, int first, int end)
+/* The places that a part's own rows take, with the padding between its branches. */
+static int span(const ns_schedule *s, const ns_triangle_part *part)
 {
-    const bool store = p->triangle->value;
-    if (p->source->by_rows)
-        store ? scatter_entries(p, part, first, end, true, true) : scatter_entries(p, part, first, end, true, false);
-    else
-        store ? scatter_entries(p, part, first, end, false, true) : scatter_entries(p, part, first, end, false, false);
+    return part->own ? s->place[part->first + part->own - 1] + 1 - s->place[part->first] : 0;
 }
 
-static void scatter_own_rows(const void *context, int i)
+/* Scatters what `part` has of the rows that `owner` owns. */
+static void scatter_part(const packer *p, const ns_triangle_part *part, const ns_triangle_part *owner, sighting *seen)
+{
+    const bool store = p->triangle->value, by_rows = p->source->by_rows;
+    const int first = part == owner ? 0 : part->own;
+    memset(seen, 0, (size_t)span(p->schedule, part) * sizeof *seen);
+    for (int i = first; i < part->lines; i++) {
+        const int line = p->source->upper ? first + part->lines - 1 - i : i;
+        const int turn = line < part->own ? part->first + line : part->border[line - part->own];
+        if (!by_rows)
+            store ? scatter_line(p, part, line, turn, seen, false, true)
+                  : scatter_line(p, part, line, turn, seen, false, false);
+        else if (turn >= owner->first && turn < owner->first + owner->own)
+            store ? scatter_line(p, part, line, turn, seen, true, true)
+                  : scatter_line(p, part, line, turn, seen, true, false);
+    }
+}
+
+/* One pass over the strips of a part's own rows, which no other thread touches. */
+static void scatter_rows(const void *context, int index)
 {
     const packer *p = context;
-    const ns_triangle_part *part = &p->source->part[i];
-    scatter_lines(p, part, 0, p->source->by_rows ? part->own : part->lines);
-}
-
-static void scatter(const packer *p)
-{
-    const ns_triangle_source *source = p->source;
-    memset(p->count, 0, (size_t)p->schedule->strips * sizeof *p->count);
-    memset(p->seen, 0, (size_t)p->schedule->strips * NS_LANES * sizeof *p->seen);
-    ns_in_rounds(1, (const int[]){0, source->count}, scatter_own_rows, p);
-    for (const ns_triangle_part *part = source->part; source->by_rows && part < source->part + source->count; part++)
-        scatter_lines(p, part, part->own, part->lines); /* these rows are shared with other parts */
+    const ns_schedule *s = p->schedule;
+    const ns_triangle *t = p->triangle;
+    const ns_triangle_part *owner = &p->source->part[index];
+    if (!owner->own)
+        return;
+    const size_t entry_bytes = t->single ? sizeof(ns_floats) : sizeof(ns_lanes);
+    for (int strip = s->place[owner->first] / NS_LANES; strip <= s->place[owner->first + owner->own - 1] / NS_LANES;
+         strip++) {
+        const int64_t *start = t->start + ns_strip_slot(s, t, strip);
+        if (t->value)
+            memset((char *)t->value + (size_t)start[0] * entry_bytes, 0, (size_t)(start[1] - start[0]) * entry_bytes);
+        p->count[strip] = 0;
+    }
+    for (const ns_triangle_part *part = p->source->part; part < p->source->part + p->source->count; part++)
+        if (part == owner || (p->source->by_rows && part->first < owner->first))
+            scatter_part(p, part, owner, p->seen[index]);
 }
 
 /* Inverts a strip's diagonal block D, stores that, and turns every other column v into -inv(D) v. */
@@ -171,21 +193,24 @@ ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_
     packer p = {.schedule = schedule, .source = source, .triangle = triangle};
     *triangle = (ns_triangle){.upper = source->upper, .single = single};
     NS_NEW(&scratch, p.count, strips);
-    NS_NEW(&scratch, p.seen, strips * NS_LANES);
-    NS_NEW(&scratch, p.position, strips * NS_LANES);
+    int widest = 0;
+    for (int i = 0; i < source->count; i++)
+        widest = NS_MAX(widest, span(schedule, &source->part[i]));
+    for (int i = 0; i < source->count; i++)
+        NS_NEW(&scratch, p.seen[i], widest);
     NS_NEW(&scratch, p.block, strips * NS_LANES);
-    scatter(&p);
     NS_NEW(pool, triangle->start, strips + 1);
+    ns_in_rounds(1, (const int[]){0, source->count}, scatter_rows, &p);
     for (int slot = 0; slot < strips; slot++)
         triangle->start[slot + 1] =
             triangle->start[slot] + NS_LANES +
             (p.count[ns_strip_slot(schedule, triangle, slot)] + NS_CHAINS - 1) / NS_CHAINS * NS_CHAINS;
-    NS_NEW(pool, triangle->column, triangle->start[strips]);
-    triangle->value = ns_pool_allocate(pool, triangle->start[strips] + NS_PREFETCH_BYTES / (int)sizeof(ns_floats),
-                                       single ? sizeof(ns_floats) : sizeof(ns_lanes));
-    if (!triangle->value)
+    triangle->column = ns_pool_reserve(pool, triangle->start[strips], sizeof *triangle->column);
+    triangle->value = ns_pool_reserve(pool, triangle->start[strips] + NS_PREFETCH_BYTES / (int)sizeof(ns_floats),
+                                      single ? sizeof(ns_floats) : sizeof(ns_lanes));
+    if (!triangle->column || !triangle->value)
         return ns_out_of_memory();
-    scatter(&p);
+    ns_in_rounds(1, (const int[]){0, source->count}, scatter_rows, &p);
     ns_over_parts(strips, 4 * NS_LANES * (int)(triangle->start[strips] / NS_MAX(strips, 1)), fold_strips, &p);
     return NS_OK;
 }

@@ -62,8 +62,10 @@ ns_status ns_umfpack_triangle(ns_pool *pool, const ns_lu *lu, bool upper, ns_lon
     NS_TRY(checked(umfpack_dl_get_lunz(&l_entries, &u_entries, &unused[0], &unused[1], &unused[2], lu->numeric)));
     t->lines = lu->rows;
     NS_NEW(pool, t->start, lu->rows + 1);
-    NS_NEW(pool, t->index, upper ? l_entries : u_entries);
-    NS_NEW(pool, t->value, upper ? l_entries : u_entries);
+    t->index = ns_pool_reserve(pool, upper ? l_entries : u_entries, sizeof *t->index);
+    t->value = ns_pool_reserve(pool, upper ? l_entries : u_entries, sizeof *t->value);
+    if (!t->index || !t->value)
+        return ns_out_of_memory();
     const ns_long_matrix none = {0}, *l = upper ? t : &none, *u = upper ? &none : t;
     return checked(umfpack_dl_get_numeric(l->start, l->index, l->value, u->start, u->index, u->value, NULL, NULL, NULL,
                                           NULL, NULL, lu->numeric));

@@ -21,6 +21,9 @@ void ns_pool_keep_memory(void);
 /* Zeroed memory, aligned for vector loads; NULL if there is none. */
 void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size);
 
+/* The same, but not zeroed: for a large array that is written whole before it is read. */
+void *ns_pool_reserve(ns_pool *pool, ptrdiff_t count, size_t size);
+
 /* Makes room for `needed` items in `array`, which is NULL or from this pool. It may move; NULL if memory is short. */
 void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size);
 

@@ -46,4 +46,7 @@ ns_status ns_at(ns_status status, const char *place);
 
 void ns_status_free(ns_status status);
 
+/* The first error among them, or success. The other errors are freed. */
+ns_status ns_status_first(int count, const ns_status *status);
+
 #endif

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "ns/builders.h"
 #include "ns/threads.h"
 
 #include <omp.h>
@@ -63,9 +64,38 @@ static void a_sum_does_not_depend_on_the_threads(void **state)
     }
 }
 
+static ns_status succeed(ns_pool *pool, void *context)
+{
+    NS_NEW(pool, *(double **)context, 1000);
+    return NS_OK;
+}
+
+static ns_status fail_early(ns_pool *pool, void *context)
+{
+    return ns_fail("early");
+}
+
+static ns_status fail_late(ns_pool *pool, void *context)
+{
+    return ns_fail("late");
+}
+
+static void builders_leave_their_results_and_the_first_error(void **state)
+{
+    for (int threads = 1; threads <= 3; threads++) {
+        NS_SCOPED ns_pool pool = {0};
+        double *result = NULL;
+        omp_set_num_threads(threads);
+        expect_failure(ns_build_all(&pool, 3, (ns_builder[]){fail_early, succeed, fail_late}, &result), "early");
+        assert_true(result && result[999] == 0);
+        assert_int_equal(omp_get_max_threads(), threads);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_item_runs_once_and_in_its_round),
+                                       cmocka_unit_test(builders_leave_their_results_and_the_first_error),
                                        cmocka_unit_test(a_sum_does_not_depend_on_the_threads)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
