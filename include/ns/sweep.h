@@ -27,8 +27,8 @@ typedef struct ns_long_matrix {
  * lines, count from `first`. The later lines are its border. */
 typedef struct ns_triangle_part {
     int first, own, lines;
-    const int *border; /* [lines - own] their turns */
     bool single;       /* values are floats, which halves the traffic of a preconditioner */
+    const int *border; /* [lines - own] their turns */
     int64_t *start;
     int *index;
     void *value;
