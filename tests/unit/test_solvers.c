@@ -18,6 +18,14 @@ static ns_matrix mass_matrix(ns_pool *pool, int cells)
     return a;
 }
 
+static ns_factor *factorised(ns_pool *pool, ns_factor_kind kind, const int *order, const ns_matrix *a)
+{
+    ns_factor *factor = NULL;
+    expect_ok(ns_factor_create(pool, kind, order, &factor));
+    expect_ok(ns_factor_compute(factor, a));
+    return factor;
+}
+
 static double solve_error(ns_pool *pool, const ns_matrix *a, ns_factor *factor, int components)
 {
     uint64_t seed = 5;
@@ -37,9 +45,7 @@ static void every_factor_solves(void **state)
     for (ns_factor_kind kind = NS_FACTOR_CHOLESKY; kind <= NS_FACTOR_LU_SINGLE; kind++) {
         for (int64_t e = 0; kind == NS_FACTOR_LU && e < a.start[a.rows]; e++)
             a.value[e] *= 1 + 0.2 * uniform(&seed);
-        ns_factor *factor = NULL;
-        expect_ok(ns_factor_create(&pool, kind, NULL, &factor));
-        expect_ok(ns_factor_compute(factor, &a));
+        ns_factor *factor = factorised(&pool, kind, NULL, &a);
         for (int components = 1; components <= 3; components++)
             assert_between(solve_error(&pool, &a, factor, components), 0,
                            kind == NS_FACTOR_CHOLESKY || kind == NS_FACTOR_LU ? 1e-13 : 2e-6);
@@ -50,9 +56,7 @@ static void lu_pivots_off_a_zero_diagonal(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     ns_matrix a = mass_matrix(&pool, 36);
-    ns_factor *factor = NULL;
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, NULL, &factor));
-    expect_ok(ns_factor_compute(factor, &a));
+    ns_factor *factor = factorised(&pool, NS_FACTOR_LU, NULL, &a);
     for (int row = 0; row < a.rows; row += 7)
         *ns_matrix_diagonal(&a, row) = 0;
     expect_ok(ns_factor_compute(factor, &a));
@@ -104,9 +108,7 @@ static void lu_of_unjoined_parts(void **state)
     NS_SCOPED ns_pool pool = {0};
     int *order = NULL;
     const ns_matrix a = chains(&pool, 3001, 0, &order);
-    ns_factor *factor = NULL;
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
-    expect_ok(ns_factor_compute(factor, &a));
+    ns_factor *factor = factorised(&pool, NS_FACTOR_LU, order, &a);
     assert_int_equal(ns_factor_pieces(factor), 3);
     assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-14);
 }
@@ -139,9 +141,7 @@ static void lu_loses_no_entry_of_an_unsymmetric_pattern(void **state)
         const int64_t first = joined.start[i], end = joined.start[i + 1] - (i % LENGTH == LENGTH - 1);
         expect_ok(ns_matrix_append_row(&pool, &a, (int)(end - first), joined.column + first, joined.value + first));
     }
-    ns_factor *factor = NULL;
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
-    expect_ok(ns_factor_compute(factor, &a));
+    ns_factor *factor = factorised(&pool, NS_FACTOR_LU, order, &a);
     assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-14);
 }
 
@@ -152,10 +152,8 @@ static void lu_is_whole_if_a_separators_pivot_is_rounding(void **state)
     int *order = NULL;
     const ns_matrix a = chains(&pool, LENGTH, 1, &order);
     const double pivot = 2 + sqrt(2); /* at the end of a long chain */
-    ns_factor *factor = NULL;
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
     *ns_matrix_diagonal(&a, 2 * LENGTH) = 2 / pivot * (1 + 1e-13);
-    expect_ok(ns_factor_compute(factor, &a));
+    const ns_factor *factor = factorised(&pool, NS_FACTOR_LU, order, &a);
     assert_int_equal(ns_factor_pieces(factor), 1);
 }
 
@@ -166,13 +164,10 @@ static void single_precision_keeps_entries_between_unlike_scales(void **state)
     ns_matrix a = {.columns = 2};
     expect_ok(ns_matrix_append_row(&pool, &a, 2, (int[]){0, 1}, (double[]){1, 1}));
     expect_ok(ns_matrix_append_row(&pool, &a, 2, (int[]){0, 1}, (double[]){1, 1e-18}));
-    ns_factor *lu = NULL, *cholesky = NULL;
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_LU_SINGLE, NULL, &lu));
-    expect_ok(ns_factor_compute(lu, &a));
+    ns_factor *lu = factorised(&pool, NS_FACTOR_LU_SINGLE, NULL, &a);
     assert_between(solve_error(&pool, &a, lu, 1), 0, 2e-6);
     a.value[1] = a.value[2] = 0.5e-18; /* the mass of a tiny cell beside a large one */
-    expect_ok(ns_factor_create(&pool, NS_FACTOR_CHOLESKY_SINGLE, NULL, &cholesky));
-    expect_ok(ns_factor_compute(cholesky, &a));
+    ns_factor *cholesky = factorised(&pool, NS_FACTOR_CHOLESKY_SINGLE, NULL, &a);
     assert_between(solve_error(&pool, &a, cholesky, 1), 0, 2e-6);
 }
 
