@@ -19,7 +19,7 @@ PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-de
 # The shell asks pkg-config when a recipe runs, since `make deps run` installs it after make has read this file.
 hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silence-errors $1 hdf5)
 INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
-LIBRARIES = -lumfpack -lcholmod $(BLAS) -linih -lmuparser $(call hdf5,--libs) -lm
+LIBRARIES = -lumfpack -lcholmod $(BLAS) -linih $(call hdf5,--libs) -lm
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
@@ -64,7 +64,7 @@ fuzz:
 $(BUILD)/libraries-found: | $(filter deps,$(MAKECMDGOALS))
 	@mkdir -p $(@D); missing=; \
 	for need in Gmsh:gmshc.h:libgmsh-dev UMFPACK:umfpack.h:libsuitesparse-dev CHOLMOD:cholmod.h:libsuitesparse-dev \
-	    HDF5:hdf5.h:libhdf5-dev inih:ini.h:libinih-dev muParser:muParserDLL.h:libmuparser-dev; do \
+	    HDF5:hdf5.h:libhdf5-dev inih:ini.h:libinih-dev; do \
 	    set -- $$(echo $$need | tr : ' '); \
 	    printf '#include <stddef.h>\n#include <%s>\n' $$2 | $(CC) $(INCLUDES) -E - >/dev/null 2>&1 || \
 	        missing="$$missing $$1 ($$2, in Debian's $$3);"; \
@@ -98,7 +98,7 @@ $(BUILD)/share/ns-adapt/adapt.mk: pipelines/adapt.mk
 	@mkdir -p $(@D) && cp $< $@
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/support.o $(BUILD)/libns.a
-	@$(LINK) $^ -lcmocka $(LIBRARIES) -o $@
+	@$(LINK) $^ -lcmocka -lmuparser $(LIBRARIES) -o $@
 
 $(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/libns.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@

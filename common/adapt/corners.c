@@ -41,7 +41,7 @@ static ns_status data_jump(const ns_boundary *b, const int facet[2], const doubl
 }
 
 /* Of the meeting of two facets. `use` is facet * dim + the place of the shared vertex in it. */
-static ns_status meeting_strength(const ns_boundary *b, const int use[2], double *strength)
+static ns_status meeting_strength(const ns_boundary *b, const int use[2], double *strength, bool *jumps)
 {
     const ns_mesh *mesh = b->mesh;
     const int facet[2] = {use[0] / mesh->dim, use[1] / mesh->dim};
@@ -59,14 +59,14 @@ static ns_status meeting_strength(const ns_boundary *b, const int use[2], double
     const ns_condition *first = ns_boundary_at(b, facet[0]), *second = ns_boundary_at(b, facet[1]);
     const double excess = (opening > 0 ? turn : -turn) + (kind(first) != kind(second));
     *strength = excess > 0.05 ? fmin(excess, 1.5) : 0;
-    bool jumps = false;
+    *jumps = false;
     if (first != second && kind(first) + kind(second) <= 1)
-        NS_TRY(data_jump(b, facet, p[0].x, first->slip ? p[0].normal : second->slip ? p[1].normal : NULL, &jumps));
-    *strength = fmax(*strength, jumps);
+        NS_TRY(data_jump(b, facet, p[0].x, first->slip ? p[0].normal : second->slip ? p[1].normal : NULL, jumps));
+    *strength = fmax(*strength, *jumps);
     return NS_OK;
 }
 
-ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **strength)
+ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **strength, bool **jumps)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = b->mesh;
@@ -75,6 +75,7 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
     ns_matrix uses;
     NS_NEW(&scratch, vertices, mesh->facet_count * mesh->dim + 1);
     NS_NEW(&scratch, own, mesh->vertex_count);
+    NS_NEW(pool, *jumps, mesh->vertex_count);
     for (int f = 0; f < mesh->facet_count; f++)
         ns_side_vertices(mesh, mesh->facet_side[f], vertices + f * mesh->dim);
     NS_TRY(ns_matrix_incidence(
@@ -83,7 +84,9 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
         for (int64_t i = uses.start[v]; i < uses.start[v + 1]; i++)
             for (int64_t j = uses.start[v]; j < i; j++) {
                 double found = 0;
-                NS_TRY(meeting_strength(b, (const int[]){uses.column[i], uses.column[j]}, &found));
+                bool jump = false;
+                NS_TRY(meeting_strength(b, (const int[]){uses.column[i], uses.column[j]}, &found, &jump));
+                (*jumps)[v] |= jump;
                 own[v] = fmax(own[v], found);
             }
     NS_NEW(pool, *strength, mesh->vertex_count);

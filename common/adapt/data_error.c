@@ -6,10 +6,18 @@
 #include "ns/time_rule.h"
 #include "ns/vector.h"
 
+#include <math.h>
+#include <string.h>
+
+/* A feature is unresolved if its cells leave out this share of the square of the data, and if what they leave out has a
+ * cell Reynolds number above the second. A slower one acts linearly, so its error is in eta_d whatever its size. */
+static const double unresolved_share = 0.25, linear_reynolds = 3;
+
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
     ns_point p;
     double weight, gap;
+    int facet;
     const ns_expression *g;
 } sample;
 
@@ -17,11 +25,16 @@ struct ns_data_error {
     const ns_problem *primal;
     const ns_constraints *dual;
     double *cell_error;
+    bool *unresolved, initial_complete;
+    ns_datum **velocity; /* [conditions] */
+    double *square;      /* [conditions * 2] work: of each section's data, and of what is fast and left out of them */
     int count, dim;
     sample *sample; /* [count] */
     ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
     ns_matrix traction; /* from the dual's held nodes to the samples */
+    ns_matrix pressure; /* from the dual's pressures to the samples */
+    ns_matrix normal;   /* from those to <y n, v> at the dual's held nodes */
     ns_factor *mass;    /* on Gamma_D: it turns the reactions into a traction */
     double *nodal;      /* work: [held * dim] or [velocities] */
     double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work; /* [count * dim] */
@@ -58,6 +71,10 @@ static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, in
     ns_probes_offer(&e->probes, s->g, s->p.x);
     NS_TRY(
         ns_matrix_append_row(pool, &e->extended, space->element.count, ns_space_nodes(space, s->p.cell), basis.value));
+    const ns_space *pressure = &e->dual->pair->pressure;
+    ns_element_reference(&pressure->element, s->p.lambda, &basis);
+    NS_TRY(ns_matrix_append_row(pool, &e->pressure, pressure->element.count, ns_space_nodes(pressure, s->p.cell),
+                                basis.value));
     return ns_matrix_append_row(pool, &e->traction, count, held, value);
 }
 
@@ -71,6 +88,7 @@ static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_
     double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES] = {0};
     for (int q = 0; q < rule->count; q++) {
         sample s = {.gap = ns_gap_at(mesh, facet, rule->lambda[q]),
+                    .facet = facet,
                     .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
         ns_basis basis;
         ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &s.p);
@@ -84,6 +102,41 @@ static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_
             NS_TRY(add_sample(pool, e, &s, n, held, value));
     }
     ns_matrix_add_block(mass, n, held, n, held, block);
+    return NS_OK;
+}
+
+static ns_status assemble_normal(ns_pool *pool, ns_data_error *e, const ns_index_table *held, const ns_rule *rule)
+{
+    enum { MOST_ON_FACET = 10 };
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_pair *pair = e->dual->pair;
+    const int dim = e->dim, height = held->width * dim, width = pair->pressure.element.count;
+    int *rows, *columns;
+    NS_NEW(&scratch, rows, held->count * height);
+    NS_NEW(&scratch, columns, held->count * width);
+    for (int i = 0; i < held->count * height; i++)
+        rows[i] = held->index[i / dim] < 0 ? -1 : held->index[i / dim] * dim + i % dim;
+    for (int i = 0; i < held->count * width; i++)
+        columns[i] = ns_space_nodes(&pair->pressure, ns_facet_cell(pair->mesh, i / width))[i % width];
+    NS_TRY(ns_matrix_pattern(pool, &(ns_index_table){held->count, height, held->range * dim, rows},
+                             &(ns_index_table){held->count, width, pair->pressure.count, columns}, &e->normal));
+    for (int f = 0; f < held->count; f++) {
+        int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
+        double block[3 * MOST_ON_FACET * MOST_ON_FACET] = {0};
+        ns_space_facet_nodes(&pair->velocity, f, nodes, local);
+        for (int q = 0; rows[f * height] >= 0 && q < rule->count; q++) {
+            ns_point p;
+            ns_basis v, y;
+            ns_side_point(pair->mesh, pair->mesh->facet_side[f], rule->lambda[q], &p);
+            ns_element_reference(&pair->velocity.element, p.lambda, &v);
+            ns_element_reference(&pair->pressure.element, p.lambda, &y);
+            for (int i = 0; i < height; i++)
+                for (int j = 0; j < width; j++)
+                    block[i * width + j] +=
+                        rule->weight[q] * p.measure * v.value[local[i / dim]] * p.normal[i % dim] * y.value[j];
+        }
+        ns_matrix_add_block(&e->normal, height, rows + f * height, width, columns + f * width, block);
+    }
     return NS_OK;
 }
 
@@ -106,12 +159,14 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
     for (int f = 0; f < mesh->facet_count; f++)
         if (held[f * width] >= 0)
             NS_TRY(add_facet(pool, e, f, &rule, held + f * width, &mass));
+    if (e->count)
+        NS_TRY(assemble_normal(pool, e, &table, &rule));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, NULL, &e->mass));
     return e->count ? ns_factor_compute(e->mass, &mass) : NS_OK;
 }
 
-ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual, double *cell_error,
-                               ns_data_error **error)
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
+                               const ns_timeline *timeline, double *cell_error, bool *unresolved, ns_data_error **error)
 {
     ns_data_error *e;
     NS_NEW(pool, e, 1);
@@ -119,10 +174,16 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
     *e = (ns_data_error){.primal = primal,
                          .dual = dual,
                          .cell_error = cell_error,
+                         .unresolved = unresolved,
+                         .initial_complete = true,
+                         .probes = {.pool = pool, .timeline = timeline},
+                         .pressure.columns = dual->pair->pressure.count,
                          .dim = primal->mesh->dim,
                          .extended.columns = primal->pair.velocity.count,
                          .traction.columns = dual->held.count};
     NS_TRY(sample_walls(pool, e));
+    NS_TRY(ns_boundary_data_create(pool, primal->boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_FINER, &e->velocity));
+    NS_NEW(pool, e->square, 2 * primal->c->condition_count);
     NS_NEW(pool, e->nodal, dual->pair->velocity_size);
     double **vectors[] = {&e->lambda,  &e->lambda_before, &e->g[0],   &e->g[1], &e->miss[0],
                           &e->miss[1], &e->jump,          &e->bubble, &e->work};
@@ -134,14 +195,55 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
 /* g on the true boundary. */
 static ns_status evaluate_data(const ns_data_error *e, double t, double *g)
 {
+    const ns_boundary *boundary = e->primal->boundary;
+    NS_TRY(ns_boundary_data_update(boundary, e->velocity, t));
     for (int i = 0; i < e->count; i++) {
         const sample *s = &e->sample[i];
-        const double x[3] = {s->p.x[0] + s->gap * s->p.normal[0], s->p.x[1] + s->gap * s->p.normal[1],
-                             s->p.x[2] + s->gap * s->p.normal[2]};
-        if (!s->g->is_zero)
-            NS_TRY(ns_expression_evaluate(s->g, x, t, g + i * e->dim));
+        if (s->g->is_zero) {
+            memset(g + i * e->dim, 0, (size_t)e->dim * sizeof *g);
+            continue;
+        }
+        ns_point p = s->p;
+        for (int k = 0; k < 3; k++)
+            p.x[k] += s->gap * p.normal[k];
+        NS_TRY(ns_datum_value(e->velocity[boundary->condition[s->facet]], s->facet, &p, g + i * e->dim));
     }
     return NS_OK;
+}
+
+/* The integral of the square of what a cell or facet leaves out of a datum, if that is too fast to act linearly. */
+static double fast_remainder(const ns_data_error *e, const ns_datum *datum, int where, int dim, double measure)
+{
+    const double square = ns_datum_unresolved(datum, where), size = pow(measure, 1.0 / dim);
+    return sqrt(square / measure) * size > linear_reynolds * e->primal->c->flow.viscosity ? square : 0;
+}
+
+static double fast_remainder_on(const ns_data_error *e, int facet)
+{
+    const ns_datum *datum = e->velocity[e->primal->boundary->condition[facet]];
+    if (!ns_datum_is_rough(datum, facet))
+        return 0;
+    ns_point centre;
+    ns_side_centre(e->primal->mesh, e->primal->mesh->facet_side[facet], &centre);
+    return fast_remainder(e, datum, facet, e->dim - 1, centre.measure);
+}
+
+/* Right after evaluate_data has given g. */
+static void find_unresolved(ns_data_error *e, const double *g)
+{
+    const ns_mesh *mesh = e->primal->mesh;
+    const int *section = e->primal->boundary->condition, sections = e->primal->c->condition_count;
+    double *kept = e->square, *left_out = e->square + sections;
+    ns_vector_zero(2 * sections, e->square);
+    for (int f = 0; f < mesh->facet_count; f++)
+        left_out[section[f]] += fast_remainder_on(e, f);
+    if (ns_vector_max(sections, left_out) == 0)
+        return;
+    for (int i = 0; i < e->count * e->dim; i++)
+        kept[section[e->sample[i / e->dim].facet]] += e->sample[i / e->dim].weight * g[i] * g[i];
+    for (int f = 0; f < mesh->facet_count; f++)
+        if (left_out[section[f]] > unresolved_share * (kept[section[f]] + left_out[section[f]]))
+            e->unresolved[ns_facet_cell(mesh, f)] |= fast_remainder_on(e, f) > 0;
 }
 
 /* The mean over the step of g less its linear interpolant. */
@@ -167,6 +269,7 @@ static ns_status begin(ns_data_error *e, const ns_interval *step, double *jump)
     ns_vector_copy(e->primal->pair.velocity_size, step->u0, e->nodal);
     NS_TRY(ns_constraints_impose(&e->primal->constraints, step->t0, e->nodal));
     NS_TRY(evaluate_data(e, step->t0, e->g[1]));
+    find_unresolved(e, e->g[1]);
     ns_matrix_apply(&e->extended, e->dim, e->nodal, e->miss[1]);
     ns_matrix_apply(&e->extended, e->dim, step->u0, jump);
     ns_vector_combine(n, 1, e->miss[1], -1, jump, jump);
@@ -215,6 +318,20 @@ static double dot(int dim, const double *a, const double *b, int i)
     return a[i * dim] * b[i * dim] + a[i * dim + 1] * b[i * dim + 1] + (dim == 3 ? a[i * dim + 2] * b[i * dim + 2] : 0);
 }
 
+/* lambda at the samples. Its part -y n jumps with the normal, at the very corners where data are missed most. So that
+ * part is taken facet by facet, and only the rest of the reactions as a continuous traction. */
+static void find_traction(ns_data_error *e, const double *z, const double *reaction)
+{
+    const double *y = z + e->dual->pair->velocity_size;
+    ns_matrix_apply(&e->normal, 1, y, e->nodal);
+    ns_vector_add(e->normal.rows, 1, reaction, e->nodal);
+    ns_factor_solve(e->mass, e->dim, e->nodal, e->nodal);
+    ns_matrix_apply(&e->traction, e->dim, e->nodal, e->lambda);
+    ns_matrix_apply(&e->pressure, 1, y, e->work);
+    for (int i = 0; i < e->count * e->dim; i++)
+        e->lambda[i] -= e->work[i / e->dim] * e->sample[i / e->dim].p.normal[i % e->dim];
+}
+
 ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
                             double *space, double *time)
 {
@@ -224,8 +341,7 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     if (!e->count)
         return NS_OK;
     ns_vector_copy(n, e->lambda, e->lambda_before);
-    ns_factor_solve(e->mass, dim, reaction, e->nodal);
-    ns_matrix_apply(&e->traction, dim, e->nodal, e->lambda);
+    find_traction(e, z, reaction);
     if (!e->steps) {
         NS_TRY(begin(e, step, e->jump));
         for (int i = 0; i < e->count; i++)
@@ -235,6 +351,7 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     ns_vector_copy(n, e->miss[1], e->miss[0]);
     if (e->probes.count) {
         NS_TRY(evaluate_data(e, step->t1, e->g[1]));
+        find_unresolved(e, e->g[1]);
         NS_TRY(find_bubble(e, step));
     }
     ns_matrix_apply(&e->extended, dim, step->u1, e->miss[1]);
@@ -264,23 +381,48 @@ ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double 
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = e->primal->mesh;
-    const ns_expression *exact = e->primal->c->flow.initial_velocity;
-    ns_rule rule;
-    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? 8 : 6, &rule));
+    const ns_expression *formula = e->primal->c->flow.initial_velocity;
     *space = 0;
-    for (int cell = 0; exact && !exact->is_zero && cell < mesh->cell_count; cell++)
+    if (!formula || formula->is_zero)
+        return NS_OK;
+    ns_rule rule;
+    ns_datum *exact = NULL;
+    double kept = 0, *left_out;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? 8 : 6, &rule));
+    NS_TRY(ns_datum_create(&scratch, mesh, formula, NULL, NS_ACCURACY_FINER, &exact));
+    NS_TRY(ns_datum_update(exact, 0));
+    NS_NEW(&scratch, left_out, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        double measure = 0;
         for (int q = 0; q < rule.count; q++) {
             ns_point p;
             ns_density interpolant, dual;
             double value[3] = {0};
             ns_cell_point(mesh, cell, rule.lambda[q], &p);
-            NS_TRY(ns_expression_evaluate(exact, p.x, 0, value));
+            NS_TRY(ns_datum_value(exact, cell, &p, value));
             ns_evaluate_state(&e->primal->pair, &p, u, &interpolant);
             ns_evaluate_state(e->dual->pair, &p, z, &dual);
-            const double share = rule.weight[q] * p.measure *
-                                 (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
+            const double weight = rule.weight[q] * p.measure;
+            const double share =
+                weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
             e->cell_error[cell] += share;
             *space += share;
+            kept += weight * ns_dot3(value, value);
+            measure += weight;
         }
+        left_out[cell] = fast_remainder(e, exact, cell, mesh->dim, measure);
+    }
+    const double lost = ns_vector_sum(mesh->cell_count, left_out);
+    for (int cell = 0; lost > unresolved_share * (kept + lost) && cell < mesh->cell_count; cell++)
+        e->unresolved[cell] |= left_out[cell] > 0;
+    e->initial_complete = ns_datum_is_complete(exact);
     return NS_OK;
+}
+
+bool ns_data_is_complete(const ns_data_error *e)
+{
+    bool complete = e->initial_complete;
+    for (int i = 0; i < e->primal->c->condition_count; i++)
+        complete &= ns_datum_is_complete(e->velocity[i]);
+    return complete;
 }

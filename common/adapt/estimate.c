@@ -3,6 +3,8 @@
 #include "totals.h"
 
 #include "ns/assemble.h"
+#include "ns/caveats.h"
+#include "ns/corners.h"
 #include "ns/data_error.h"
 #include "ns/dual_weights.h"
 #include "ns/goal_error.h"
@@ -10,6 +12,7 @@
 #include "ns/space_error.h"
 #include "ns/time_rule.h"
 #include "ns/vector.h"
+#include "ns/wall_layer.h"
 
 #include <math.h>
 
@@ -20,6 +23,8 @@ typedef struct run {
     ns_space_error space;
     ns_data_error *data;
     ns_goal_error *goal;
+    ns_wall_layer *layer;
+    ns_timeline timeline;
     ns_probes loads;     /* the force, and the pressure on open boundaries */
     ns_matrix laplacian; /* of the pressure */
     ns_mesh_shares shares;
@@ -32,8 +37,8 @@ typedef struct run {
 
 static void watch_samples(const ns_samples *s, ns_probes *probes)
 {
-    for (ptrdiff_t i = 0; s->expression && i < (ptrdiff_t)s->region->batch_count * NS_LANES; i++)
-        ns_probes_offer(probes, s->expression[i], s->x[i * s->region->rule.count]);
+    for (ptrdiff_t i = 0; s->source && i < (ptrdiff_t)s->region->batch_count * NS_LANES; i++)
+        ns_probes_offer(probes, s->source[i].expression, s->x[i * s->region->rule.count]);
 }
 
 static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e)
@@ -41,6 +46,10 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     const ns_estimate_task *task = r->task;
     ns_problem *p = &r->problem;
     NS_TRY(ns_problem_create(scratch, task->boundary, 2, p));
+    NS_TRY(ns_timeline_create(scratch, task->boundary, ns_negligible_in_time, &r->timeline));
+    NS_TRY(ns_wall_layer_create(scratch, p, task->series->steps, &r->layer));
+    r->loads = (ns_probes){.pool = scratch, .timeline = &r->timeline};
+    NS_NEW(scratch, r->shares.unresolved, p->mesh->cell_count);
     NS_TRY(ns_dual_weights_create(scratch, p, task->series, task->dual, &r->weights));
     NS_TRY(ns_space_error_create(pool, p, &r->weights.cubic, r->weights.enriched, &r->space));
     NS_NEW(scratch, r->shares.cell_data, p->mesh->cell_count);
@@ -48,7 +57,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->shares.step_leak, task->series->steps);
     NS_NEW(scratch, r->shares.vertex_data, p->mesh->vertex_count);
     const ns_constraints *dual = r->weights.enriched ? &r->weights.constraints : &p->constraints;
-    NS_TRY(ns_data_error_create(scratch, p, dual, r->shares.cell_data, &r->data));
+    NS_TRY(ns_data_error_create(scratch, p, dual, &r->timeline, r->shares.cell_data, r->shares.unresolved, &r->data));
     if (p->constraints.pinned.count)
         NS_TRY(ns_assemble_matrix(scratch, NS_STIFFNESS, &p->pair.pressure, &p->pair.pressure, NULL, &r->laplacian));
     NS_NEW(scratch, r->shares.vertex_wall, p->mesh->vertex_count);
@@ -56,7 +65,8 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
                           &r->mean, &r->slope, &r->work,      &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
-    NS_TRY(ns_goal_error_create(scratch, p, r->node_data, r->weights.enriched ? NULL : r->node_wall, &r->goal));
+    NS_TRY(ns_goal_error_create(scratch, p, &r->timeline, r->node_data, r->weights.enriched ? NULL : r->node_wall,
+                                &r->goal));
     watch_samples(&p->force, &r->loads);
     watch_samples(&p->open_pressure, &r->loads);
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
@@ -123,6 +133,27 @@ static ns_status add_force_error(run *r, double *space)
     return NS_OK;
 }
 
+/* A scheme that pins the pressure on open boundaries also loads them with that interpolant. What it misses of the data
+ * is in the momentum residual, but only the mesh can reduce it. It uses up the residual's slope. */
+static ns_status find_pressure_error(run *r, double *error)
+{
+    ns_problem *p = &r->problem;
+    bool varies = false;
+    for (const ns_condition *b = p->c->condition; b < p->c->condition + p->c->condition_count; b++)
+        varies |= b->pressure && !b->velocity && b->pressure->varies_in_space;
+    *error = 0;
+    if (!varies || !ns_scheme_of(p->c)->pins_open_pressure)
+        return NS_OK;
+    ns_form exact = {.negate = true};
+    NS_TRY(ns_samples_at(&p->open_pressure, r->step.t1, &exact.open_pressure));
+    ns_operator_apply(&p->op, &exact, r->step.u1, r->slope);
+    ns_operator_apply(&p->op, &(ns_form){.divergence = 1, .own_open_pressure = true, .negate = true}, r->step.u1,
+                      r->work);
+    *error = ns_add_quadrature_error(p->pair.velocity_size, r->step.k, r->slope, r->work, r->weights.mean, r->work,
+                                     r->node_data);
+    return NS_OK;
+}
+
 /* Where the pressure step holds the pressure, it does not impose continuity, and fluid leaks. That step's own flux,
  * k K (P^n - P^{n-1}), shrinks with k. The rest stays however short the step, and only the mesh can reduce it. */
 static void add_leak(run *r, int n)
@@ -172,10 +203,14 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     const double slope = ns_vector_dot(pair->size, r->slope, w->change);
     row[NS_STEP_K] = w->enriched ? r->step.k * slope / 12
                                  : r->step.k * fabs(ns_vector_dot(pair->size, r->mean, w->change) + slope / 2) / 2;
-    if (r->space.force.expression)
+    if (r->space.force.source)
         NS_TRY(add_force_error(r, &data_space));
     NS_TRY(ns_goal_error_add(r->goal, &r->step, w->mean, &data_space, &goal_time));
-    row[NS_STEP_C_MOM] = r->step.k * ns_vector_dot(velocities, r->mean, w->mean);
+    double interpolation = 0;
+    NS_TRY(find_pressure_error(r, &interpolation));
+    data_space += interpolation;
+    ns_wall_layer_add(r->layer, &r->step);
+    row[NS_STEP_C_MOM] = r->step.k * ns_vector_dot(velocities, r->mean, w->mean) - interpolation;
     row[NS_STEP_C_CON] = r->step.k * ns_vector_dot(pair->pressure.count, r->mean + velocities, w->mean + velocities);
     row[NS_STEP_D] = data_space + data_time;
     const double rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] + data_time + goal_time;
@@ -196,6 +231,29 @@ static void gather_at_vertices(const ns_pair *pair, const double *amount, double
     }
 }
 
+/* What the bounds need to know of the walls, the corners and the goal. */
+static ns_status describe_places(ns_pool *pool, run *r)
+{
+    ns_mesh_shares *shares = &r->shares;
+    bool *jumps = NULL;
+    NS_NEW(pool, shares->layer, r->problem.mesh->cell_count);
+    NS_NEW(pool, shares->role, r->problem.mesh->cell_count);
+    ns_wall_layer_finish(r->layer, shares->layer);
+    ns_goal_locate(r->goal, shares->role);
+    NS_TRY(ns_corner_strengths(pool, r->task->boundary, &shares->corner, &jumps));
+    return ns_goal_find_jumps(r->goal, jumps, shares->role);
+}
+
+static ns_status gather_evidence(const run *r, double *evidence)
+{
+    evidence[NS_EVIDENCE_dofs] = r->problem.pair.size;
+    evidence[NS_EVIDENCE_magnitude] = ns_goal_magnitude(r->goal);
+    if (!r->timeline.complete || !ns_data_is_complete(r->data) || !ns_goal_is_complete(r->goal) ||
+        !ns_samples_are_complete(&r->problem.force) || !ns_samples_are_complete(&r->problem.open_pressure))
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_ROUGH_DATA);
+    return ns_find_standing_caveats(r->task->boundary, evidence);
+}
+
 ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_estimate *estimate)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -213,5 +271,7 @@ ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_es
     }
     gather_at_vertices(&r.problem.pair, r.node_data, r.shares.vertex_data);
     gather_at_vertices(&r.problem.pair, r.node_wall, r.shares.vertex_wall);
+    NS_TRY(describe_places(&scratch, &r));
+    NS_TRY(gather_evidence(&r, estimate->evidence));
     return ns_estimate_total(pool, task, &r.shares, estimate);
 }

@@ -5,11 +5,17 @@
 #include "ns/vector.h"
 #include "ns/wall_error.h"
 
+#include <math.h>
+
+enum { MAGNITUDE_EVERY = 8 }; /* steps; only its order matters */
+
 typedef struct term {
     ns_functional own, finer;
     double *inertia;
     ns_wall_error *wall;
     ns_probes probes;
+    double magnitude; /* the largest of its value so far, were nothing to cancel in it */
+    int steps;        /* in its window so far */
     double lift_flux; /* what a unit of pressure adds to r(lift) */
 } term;
 
@@ -25,23 +31,14 @@ struct ns_goal_error {
 
 static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *source, term *t)
 {
-    enum { FINER = 3 };
     const ns_problem *p = e->problem;
-    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, 0, &t->own));
-    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, FINER, &t->finer));
+    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, NS_ACCURACY_PLAIN, &t->own));
+    NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, NS_ACCURACY_FINER, &t->finer));
     NS_TRY(ns_lift_inertia(pool, p, &t->own, &t->inertia));
     if (e->node_wall)
         NS_TRY(ns_wall_error_create(pool, p, &t->own, &t->wall));
-    const int places = source->type == NS_TERM_POINT ? 1 : t->own.chosen ? p->mesh->facet_count : p->mesh->cell_count;
-    for (int i = 0; !t->own.steady && i < places; i++) {
-        ns_point at = t->own.at;
-        if (t->own.chosen)
-            ns_side_centre(p->mesh, p->mesh->facet_side[i], &at);
-        else if (source->type == NS_TERM_VOLUME)
-            ns_cell_centre(p->mesh, i, &at);
-        ns_probes_offer(&t->probes, t->own.chosen && t->own.chosen[i] ? source->direction : source->velocity, at.x);
-        ns_probes_offer(&t->probes, source->pressure, at.x);
-    }
+    t->probes = (ns_probes){.pool = pool, .timeline = e->pinned.timeline};
+    ns_functional_watch(&t->own, &t->probes);
     if (!t->own.lift)
         return NS_OK;
     ns_operator_apply(&p->op, &(ns_form){.divergence = 1}, t->own.lift, e->work);
@@ -49,14 +46,15 @@ static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *sou
     return NS_OK;
 }
 
-ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, double *node_data, double *node_wall,
-                               ns_goal_error **error)
+ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, const ns_timeline *timeline, double *node_data,
+                               double *node_wall, ns_goal_error **error)
 {
     const ns_node_set *pinned = &p->constraints.pinned;
     ns_goal_error *e;
     NS_NEW(pool, e, 1);
     *error = e;
-    *e = (ns_goal_error){.problem = p, .node_data = node_data, .node_wall = node_wall};
+    *e = (ns_goal_error){
+        .problem = p, .node_data = node_data, .node_wall = node_wall, .pinned = {.pool = pool, .timeline = timeline}};
     NS_NEW(pool, e->term, p->c->goal_count);
     NS_NEW(pool, e->work, p->pair.size);
     for (int i = 0; i < p->c->goal_count; i++)
@@ -97,8 +95,7 @@ static ns_status pinned_level(const ns_goal_error *e, double t, double *level)
 }
 
 /* The dual is blind to the pressure's constant, which those walls fix. `weight` is the goal's on it. */
-static ns_status add_level_error(const ns_goal_error *e, const ns_interval *step, double weight, double *space,
-                                 double *time)
+static ns_status add_level_error(ns_goal_error *e, const ns_interval *step, double weight, double *space, double *time)
 {
     const ns_pair *pair = &e->problem->pair;
     ns_time_rule rule;
@@ -131,6 +128,14 @@ static ns_status add_weight_error(const ns_pair *pair, term *t, const ns_interva
     return NS_OK;
 }
 
+static double magnitude(const ns_pair *pair, const ns_functional *f, const ns_interval *step)
+{
+    const int n = pair->velocity_size, pressures = pair->pressure.count;
+    return ns_vector_sum_abs(n, f->vector) * ns_vector_max(n, step->u1) +
+           ns_vector_sum_abs(pressures, f->vector + n) * ns_vector_max(pressures, step->u1 + n) +
+           (f->lift ? ns_vector_sum_abs(n, f->lift) * ns_vector_max(n, step->steady1) : 0);
+}
+
 ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z, double *space, double *time)
 {
     const ns_pair *pair = &e->problem->pair;
@@ -152,6 +157,8 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         if (!t->own.steady && !final)
             NS_TRY(add_weight_error(pair, t, step, weight, time));
         NS_TRY(ns_functional_update(&t->own, step->t1));
+        if (t->steps++ % MAGNITUDE_EVERY == 0 || step->t1 == t->own.term->to)
+            t->magnitude = fmax(t->magnitude, magnitude(pair, &t->own, step));
         if (e->gauge)
             on_level += weight * (ns_vector_sum(pair->pressure.count, t->own.vector + n) + t->lift_flux);
         if (t->own.rule.count == t->finer.rule.count)
@@ -161,4 +168,64 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
                                           final ? step->u1 : step->middle, e->work, e->node_data);
     }
     return on_level != 0 ? add_level_error(e, step, on_level, space, time) : NS_OK;
+}
+
+double ns_goal_magnitude(const ns_goal_error *e)
+{
+    double sum = 0;
+    for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++)
+        sum += t->magnitude * (t->own.term->when == NS_WHEN_INTEGRAL ? t->own.term->to - t->own.term->from : 1);
+    return sum;
+}
+
+bool ns_goal_is_complete(const ns_goal_error *e)
+{
+    bool complete = true;
+    for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++)
+        complete &= ns_datum_is_complete(t->own.vector_weight) && ns_datum_is_complete(t->own.scalar_weight);
+    return complete;
+}
+
+void ns_goal_locate(const ns_goal_error *e, unsigned char *role)
+{
+    const ns_mesh *mesh = e->problem->mesh;
+    for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
+        const ns_functional *f = &t->own;
+        if (f->term->type == NS_TERM_POINT)
+            role[f->at.cell] |= NS_GOAL_PROBE;
+        for (int cell = 0; f->term->type == NS_TERM_VOLUME && cell < mesh->cell_count; cell++)
+            if (ns_datum_is_rough(f->vector_weight, cell) || ns_datum_is_rough(f->scalar_weight, cell))
+                role[cell] |= NS_GOAL_PROBE;
+        for (int facet = 0; f->term->type == NS_TERM_FORCE && facet < mesh->facet_count; facet++) {
+            unsigned char *own = &role[ns_facet_cell(mesh, facet)];
+            if (f->facets.touched[facet] && !(f->lift && f->facets.whole[facet]))
+                *own |= NS_GOAL_TRACTION;
+            if (f->facets.touched[facet] && !f->facets.whole[facet])
+                *own |= NS_GOAL_PROBE;
+        }
+    }
+}
+
+ns_status ns_goal_find_jumps(const ns_goal_error *e, const bool *jumps, unsigned char *role)
+{
+    const ns_mesh *mesh = e->problem->mesh;
+    for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++)
+        for (int facet = 0; t->own.term->type == NS_TERM_FORCE && facet < mesh->facet_count; facet++) {
+            int vertices[3] = {0};
+            ns_side_vertices(mesh, mesh->facet_side[facet], vertices);
+            for (int i = 0; t->own.facets.touched[facet] && i < mesh->dim; i++) {
+                /* A direction or a `where` that is zero at the jump leaves the force finite. */
+                const ns_term *force = t->own.term;
+                const double *x = mesh->x[vertices[i]], middle = (force->from + force->to) / 2;
+                double direction[3] = {0}, holds = 1;
+                if (!jumps[vertices[i]])
+                    continue;
+                NS_TRY(ns_expression_evaluate(force->direction, x, middle, direction));
+                if (!t->own.facets.whole[facet])
+                    NS_TRY(ns_expression_evaluate(force->where, x, 0, &holds));
+                if (holds != 0 && ns_dot3(direction, direction) > 0)
+                    role[ns_facet_cell(mesh, facet)] |= NS_GOAL_AT_JUMP;
+            }
+        }
+    return NS_OK;
 }

@@ -14,6 +14,7 @@ const char *const ns_verdict_words[][2] = {
     {"unbounded", "the goal seems unbounded, since it moves the same way on every level; look for a point or a wall "
                   "of the goal at a corner or at a jump in the data"},
     {"stalled", "E has stalled under refinement; look for a singular goal, rough data or a tolerance near rounding"},
+    {"unstable", "the flow is unstable, and the errors of the mesh or the steps decide what it does"},
 };
 
 static double column(const ns_level *l, int level, int which)
@@ -50,15 +51,66 @@ static bool drifts(const ns_level *l)
     for (int level = last - PATIENCE; level < last; level++)
         against += (column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * late <= 0;
     return against <= 1 && early * late > 0 && fabs(late) > 0.6 * fabs(early) &&
-           fabs(late) > fmax(l->c->adapt.tolerance, 3 * l->estimate->total[NS_E_time]);
+           fabs(late) >
+               fmax(fmin(l->c->adapt.tolerance, l->estimate->total[NS_E] / 4), 3 * l->estimate->total[NS_E_time]);
+}
+
+static const double *evidence_of(const ns_level *l, int level)
+{
+    return level == l->loop->level ? l->estimate->evidence : ns_loop_evidence(l->loop, level);
+}
+
+/* A force at a jump of the velocity is known to be suspect, so a few levels are enough: the goal has moved one way on
+ * each, and the indicators there have not fallen. */
+static bool diverges_at_jump(const ns_level *l)
+{
+    enum { CHANGES = 3 };
+    const double clear_fall = 0.7;
+    const int last = l->loop->level, first = last - CHANGES;
+    if (first < 0 || !(ns_level_doubts(l) & NS_DOUBT_JUMP))
+        return false;
+    const double drift = column(l, last, NS_PAST_GOAL) - column(l, first, NS_PAST_GOAL);
+    for (int level = first; level < last; level++)
+        if ((column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * drift <= 0 ||
+            evidence_of(l, level + 1)[NS_EVIDENCE_dofs] <= evidence_of(l, level)[NS_EVIDENCE_dofs])
+            return false;
+    return evidence_of(l, last)[NS_EVIDENCE_at_jumps] > clear_fall * evidence_of(l, first)[NS_EVIDENCE_at_jumps];
+}
+
+/* Whether the last levels all rested on an unstable state, with steps that resolve it, and E has not fallen. Refinement
+ * then only changes what disturbs the flow. */
+static bool stays_unstable(const ns_level *l)
+{
+    enum { LEVELS = 3 };
+    const int last = l->loop->level;
+    if (last + 1 < LEVELS)
+        return false;
+    for (int level = last + 1 - LEVELS; level <= last; level++) {
+        const double *evidence = evidence_of(l, level);
+        if (!(ns_evidence_bits(evidence, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_UNSTABLE) ||
+            ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
+            return false;
+    }
+    return column(l, last, NS_PAST_E) > column(l, last + 1 - LEVELS, NS_PAST_E);
+}
+
+double ns_level_aim(const ns_level *l)
+{
+    const double clear_fall = 0.5, E = l->estimate->total[NS_E], tolerance = l->c->adapt.tolerance;
+    const bool must_fall = ns_level_doubts(l) & (NS_DOUBT_CONVERGENCE | NS_DOUBT_DISAGREEMENT | NS_DOUBT_JUMP);
+    return must_fall && E > ns_noise(l->estimate->evidence) ? fmin(tolerance, clear_fall * E) : tolerance;
 }
 
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 {
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
     const int level = l->loop->level;
-    if (total[NS_E] <= tolerance)
+    if (ns_level_is_within(l) && !ns_level_doubts(l))
         return NS_VERDICT_CONVERGED;
+    if ((!l->c->time.adaptive && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) || stays_unstable(l))
+        return NS_VERDICT_UNSTABLE;
+    if (diverges_at_jump(l))
+        return NS_VERDICT_UNBOUNDED;
     if (!l->c->time.adaptive && total[NS_E_time] > tolerance &&
         total[NS_E_space] <= (1 - l->c->adapt.time_share) * tolerance)
         return NS_VERDICT_FIXED_STEP;
@@ -67,7 +119,7 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
         return NS_VERDICT_DUAL_GROWS;
     if (has_stalled(l))
         return l->growth > 1e3                                        ? NS_VERDICT_DUAL_GROWS
-               : drifts(l)                                            ? NS_VERDICT_UNBOUNDED
+               : drifts(l) || ns_level_doubts(l) & NS_DOUBT_JUMP      ? NS_VERDICT_UNBOUNDED
                : !l->c->time.adaptive && total[NS_E_time] > tolerance ? NS_VERDICT_FIXED_STEP
                                                                       : NS_VERDICT_STALLED;
     const bool last_level = level + 1 >= l->c->adapt.max_levels;
@@ -84,7 +136,9 @@ bool ns_level_needs_mesh(const ns_level *l)
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
     if (l->c->time.control == NS_CONTROL_PAPER)
         return true;
-    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance)
+    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * ns_level_aim(l) || ns_level_doubts(l) & NS_DOUBT_DATA)
+        return true;
+    if (ns_level_is_within(l) && ns_level_doubts(l) & ~(unsigned)(NS_DOUBT_STEPS | NS_DOUBT_INSTABILITY))
         return true;
     return !l->c->time.adaptive && total[NS_E] > tolerance && total[NS_E_time] < tolerance;
 }
@@ -95,5 +149,8 @@ ns_status ns_level_next(ns_pool *pool, const ns_level *l, ns_loop *next)
     NS_NEW(pool, next->past, next->level * NS_PAST_COLUMNS);
     for (int i = 0; i < next->level * NS_PAST_COLUMNS; i++)
         next->past[i] = column(l, i / NS_PAST_COLUMNS, i % NS_PAST_COLUMNS);
+    NS_NEW(pool, next->evidence, next->level * NS_EVIDENCE_COUNT);
+    ns_vector_copy(l->loop->level * NS_EVIDENCE_COUNT, l->loop->evidence, next->evidence);
+    ns_vector_copy(NS_EVIDENCE_COUNT, l->estimate->evidence, next->evidence + l->loop->level * NS_EVIDENCE_COUNT);
     return l->c->time.adaptive ? ns_level_plan(pool, l, &next->plan) : NS_OK;
 }

@@ -49,6 +49,16 @@ ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indi
     return NS_OK;
 }
 
+ns_status ns_level_mark(ns_pool *pool, const ns_level *level, int cells, int **cuts)
+{
+    NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, cuts));
+    const bool all =
+        ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBT_DATA)) == NS_DOUBT_MESH;
+    for (int cell = 0; all && cell < cells; cell++)
+        (*cuts)[cell] = NS_MAX((*cuts)[cell], 1);
+    return NS_OK;
+}
+
 ns_status ns_marks_foresee(const ns_level *level, const ns_mesh *mesh, const int *cuts, int *dofs)
 {
     NS_SCOPED ns_pool scratch = {0};

@@ -14,14 +14,25 @@ static const double steepest = 0.15; /* dk/dt */
  * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
-    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = 0.7 * allowed;
+    const double share = l->c->adapt.time_share, allowed = share * ns_level_aim(l), aim = 0.7 * allowed;
     bool has_shrunk = false;
-    for (int level = 0; level < l->loop->level; level++)
-        has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < 0.9 * l->series->steps;
+    for (int level = 0; level < l->loop->level; level++) {
+        const double *then = ns_loop_evidence(l->loop, level);
+        has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < 0.9 * l->series->steps &&
+                      (!ns_has_evidence(then) || then[NS_EVIDENCE_own_E_time] > aim);
+    }
     if (error <= allowed)
-        return has_shrunk ? 1 : cautious > 0 ? fmax(1, 0.3 * aim / cautious) : INFINITY;
+        return has_shrunk || ns_level_is_within(l) ? 1 : cautious > 0 ? fmax(1, 0.3 * aim / cautious) : INFINITY;
     const double balanced = 0.3 * l->estimate->total[NS_E_space] * share / (1 - share);
     return fmax(fmin(fmax(aim, balanced) / error, 0.8), 0.05);
+}
+
+/* Steps that have stayed the same are halved once, to test their part of the estimate. That is cheapest on an early
+ * level, but the first plan often changes them anyway. The paper's rule is left alone for as long as possible. */
+static bool must_halve(const ns_level *l)
+{
+    return ns_level_doubts(l) & NS_DOUBT_STEPS && !(ns_level_doubts(l) & NS_DOUBT_INSTABILITY) &&
+           (ns_level_is_within(l) || (l->loop->level > 0 && l->c->time.control == NS_CONTROL_WEIGHTED));
 }
 
 /* The paper's tol_k. Since |||R||| is itself proportional to k, it goes with the square of the step. */
@@ -31,7 +42,7 @@ static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
     const bool by_paper = l->c->time.control == NS_CONTROL_PAPER;
     const double error = l->estimate->total[by_paper ? NS_E_k : NS_E_time];
     const double factor = pow(error_factor(l, error, error), 1.0 / (by_paper ? 2 : ns_scheme_of(l->c)->order));
-    const double ratio = fmin(fmax(factor, 0.25), sqrt(most_growth));
+    const double ratio = fmin(fmax(factor, 0.25), must_halve(l) ? 0.5 : sqrt(most_growth));
     const double at_rest = 1e-6 * ns_vector_max(s->steps + 1, s->residual);
     double logarithm = 0, count = 0;
     for (int n = 1; n <= s->steps; n++)
@@ -102,6 +113,7 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
         /* With the error within its share no step shrinks, and one that was cut to land on a time says nothing. */
         const double k = ns_series_step(s, n + 1);
         plan->size[n] = factor < 1 ? plan->size[n] : factor == 1 ? k : fmax(plan->size[n], k);
+        plan->size[n] = must_halve(l) ? fmin(plan->size[n], k / 2) : plan->size[n];
     }
     for (int n = 1; n < steps; n++)
         if (ns_case_stops_at(l->c, s->time[NS_MIN(n + 2, steps)]) || ns_case_stops_at(l->c, s->time[n + 1]))
@@ -114,7 +126,8 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
 
 ns_status ns_level_plan(ns_pool *pool, const ns_level *l, ns_step_plan *plan)
 {
-    *plan = (ns_step_plan){.first = l->series->smallest_step};
+    *plan =
+        (ns_step_plan){.first = l->series->smallest_step, .longest = l->estimate->evidence[NS_EVIDENCE_longest_step]};
     if (l->c->time.control == NS_CONTROL_WEIGHTED)
         return plan_by_weights(pool, l, plan);
     plan_by_residual(l, plan);

@@ -193,7 +193,7 @@ ns_status ns_space_error_add(ns_space_error *e, double t, double k, const double
     const ns_mesh *mesh = e->problem->mesh;
     job j = {.e = e, .state = state, .w = w, .k = k};
     NS_TRY(ns_residual_form(e->problem, t, rate, &j.form));
-    if (e->force.expression)
+    if (e->force.source)
         NS_TRY(ns_samples_at(&e->force, t, &j.form.force));
     ns_vector_zero(mesh->vertex_count, e->now);
     ns_region_run(&e->op.cells.region, cell_kernel, &j);
@@ -231,7 +231,7 @@ ns_status ns_space_error_create(ns_pool *pool, ns_problem *p, const ns_pair *cub
     if (p->c->flow.force && p->c->flow.force->varies_in_space) {
         NS_TRY(
             ns_operator_create(pool, &p->pair, &p->quadratic, p->mesh->cell_count, NULL, p->boundary->open, 6, &e->op));
-        NS_TRY(ns_samples_of_force(pool, p->c, &e->op.cells.region, &e->force));
+        NS_TRY(ns_samples_of_force(pool, p->c, &e->op.cells.region, NS_ACCURACY_FINER, &e->force));
     }
     NS_TRY(ns_table_create(pool, &e->op.cells.region, 3, &e->weight[0]));
     NS_TRY(ns_table_create(pool, &e->op.open.region, 3, &e->weight[1]));

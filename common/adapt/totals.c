@@ -1,6 +1,6 @@
 #include "totals.h"
 
-#include "ns/corners.h"
+#include "ns/goal_error.h"
 #include "ns/space_error.h"
 #include "ns/vector.h"
 
@@ -10,8 +10,12 @@
 const char *const ns_total_names[NS_TOTAL_COUNT] = {NS_TOTALS(NAME)};
 const char *const ns_step_names[NS_STEP_COLUMNS] = {"space", "time", "momentum", "continuity", "data", "steering"};
 
-/* With the enriched dual, each signed part is widened by this factor for the dual's own error. */
-static const double margin = 1.25;
+/* Each signed part is widened by the first factor for the dual's own error, or by the second if it comes from the
+ * extrapolated dual, which has a degree less and is of first order in time. */
+static const double margin = 1.25, extrapolated_margin = 1.5;
+
+/* Rounding, as a share of the goal's magnitude. */
+static const double rounding = 1e-12;
 
 /* How much of a vertex's error the cubic dual misses, over what it sees.
  * - At a singular corner the error falls like (h / p^2)^s, with s as low as 1/2. From degree 2 to 3 it falls by a
@@ -23,13 +27,28 @@ static const double most_missed = 2, missed_by_convection = 0.2;
 /* The vertices' shares can cancel by chance where the errors of the cubic dual do not. */
 static const double chance = 0.75;
 
+/* Under a layer that is thinner than the cell, the dual misses about as much of a global goal's error as at a corner. A
+ * goal within the layer is wrong by the ratio of the cell to the layer, times what the dual sees. */
+static double missed_in_layer(double mismatch, bool within)
+{
+    const double cells_in_layers = 3 * sqrt(mismatch), unresolved = mismatch / (1 + mismatch);
+    return unresolved * (within ? cells_in_layers : fmin(cells_in_layers, most_missed));
+}
+
 /* E_h from its signed shares; `weighted` receives those, raised by what is missed, for the indicators. */
-static ns_status bound_space_error(const ns_boundary *boundary, const double *corner, const double *share,
-                                   const double *squares, double *weighted, double *bound)
+static ns_status bound_space_error(const ns_boundary *boundary, const ns_mesh_shares *shares, const double *share,
+                                   double *weighted, double *bound)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
     const int n = mesh->vertex_count;
+    const double *squares = shares->squares;
+    double *in_layer;
+    NS_NEW(&scratch, in_layer, n);
+    for (int i = 0, corners = mesh->dim + 1; i < mesh->cell_count * corners; i++) {
+        const bool within = shares->role[i / corners] & (NS_GOAL_PROBE | NS_GOAL_TRACTION);
+        in_layer[mesh->cell[i]] = fmax(in_layer[mesh->cell[i]], missed_in_layer(shares->layer[i / corners], within));
+    }
     double(*edges)[2]; /* their total length at each vertex, and their number */
     NS_NEW(&scratch, edges, n);
     for (int e = 0; e < mesh->edge_count; e++)
@@ -41,7 +60,8 @@ static ns_status bound_space_error(const ns_boundary *boundary, const double *co
     for (int v = 0; v < n; v++) {
         const double speed = squares[2 * v + 1] > 0 ? sqrt(squares[2 * v] / squares[2 * v + 1]) : 0;
         const double unresolved = speed * edges[v][0] / edges[v][1] / boundary->c->flow.viscosity;
-        const double missed = fmax(most_missed * corner[v], fmin(missed_by_convection * unresolved, most_missed));
+        const double missed = fmax(fmax(most_missed * shares->corner[v], in_layer[v]),
+                                   fmin(missed_by_convection * unresolved, most_missed));
         *bound += missed * fabs(share[v]);
         weighted[v] = (1 + missed) * share[v];
     }
@@ -62,12 +82,40 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
     return NS_OK;
 }
 
+/* Adds the paper's parts to the indicators, and returns what they miss under a probe within a layer. For a whole side's
+ * traction, E_wall has that. */
+static double add_cell_parts(const ns_mesh *mesh, const ns_mesh_shares *shares, ns_estimate *e)
+{
+    double sum = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const double own = ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS);
+        const double missed = shares->role[cell] & NS_GOAL_PROBE ? own * missed_in_layer(shares->layer[cell], true) : 0;
+        e->indicator[cell] += own + missed;
+        sum += missed;
+    }
+    return sum;
+}
+
+/* Cells whose data are unresolved go first in the marking, whatever the dual makes of them. */
+static void add_evidence(const ns_mesh *mesh, const ns_mesh_shares *shares, ns_estimate *e)
+{
+    const double largest = ns_vector_max(mesh->cell_count, e->indicator);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        if (shares->role[cell] & NS_GOAL_AT_JUMP)
+            e->evidence[NS_EVIDENCE_at_jumps] += e->indicator[cell];
+        if (shares->unresolved[cell]) {
+            e->indicator[cell] += largest > 0 ? 2 * largest : 1;
+            ns_evidence_set(e->evidence, NS_EVIDENCE_doubts, NS_DOUBT_DATA);
+        }
+    }
+}
+
 ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const ns_mesh_shares *shares, ns_estimate *e)
 {
     const ns_mesh *mesh = task->boundary->mesh;
     NS_SCOPED ns_pool scratch = {0};
-    double *weighted, *corner = NULL;
-    NS_TRY(ns_corner_strengths(&scratch, task->boundary, &corner));
+    double *weighted;
+    NS_NEW(pool, e->indicator, mesh->cell_count);
     NS_NEW(&scratch, weighted, mesh->vertex_count);
     double *t = e->total, sum[NS_STEP_COLUMNS];
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
@@ -76,7 +124,7 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     const double lasting = leak != 0 ? fmin(fmax(shares->lasting_leak / leak, 0), 1) : 0;
     ns_vector_add(task->series->steps, -lasting, shares->step_leak, e->step[NS_STEP_TIME]);
     ns_vector_combine(mesh->vertex_count, lasting, shares->vertex_leak, 0, shares->vertex_leak, shares->vertex_leak);
-    const double factor = e->vertex ? margin : 1;
+    const double factor = e->vertex ? margin : extrapolated_margin;
     t[NS_eta_c_mom] = sum[NS_STEP_C_MOM], t[NS_eta_c_con] = sum[NS_STEP_C_CON], t[NS_eta_d] = sum[NS_STEP_D];
     t[NS_eta_c] = t[NS_eta_c_mom] + t[NS_eta_c_con];
     t[NS_eta_h] = e->vertex ? sum[NS_STEP_H] : NAN;
@@ -85,14 +133,17 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     t[NS_corrected] = task->series->goal + t[NS_eta];
     /* At a corner neither traction is accurate, and the paper's indicators are large already. */
     for (int v = 0; v < mesh->vertex_count; v++)
-        shares->vertex_wall[v] *= fmax(1 - corner[v], 0);
+        shares->vertex_wall[v] *= fmax(1 - shares->corner[v], 0);
     t[NS_E_wall] = margin * fabs(ns_vector_sum(mesh->vertex_count, shares->vertex_wall));
     t[NS_E_h] = sum[NS_STEP_H] + t[NS_E_wall];
     if (e->vertex)
-        NS_TRY(bound_space_error(task->boundary, corner, e->vertex, shares->squares, weighted, &t[NS_E_h]));
-    t[NS_E_k] = e->vertex ? margin * fabs(t[NS_eta_k]) : sum[NS_STEP_K] + fabs(shares->goal_in_time);
+        NS_TRY(bound_space_error(task->boundary, shares, e->vertex, weighted, &t[NS_E_h]));
+    else
+        t[NS_E_h] += add_cell_parts(mesh, shares, e);
+    t[NS_E_k] = e->vertex ? margin * fabs(t[NS_eta_k]) : sum[NS_STEP_K] + factor * fabs(shares->goal_in_time);
     t[NS_E_c_mom] = factor * fabs(t[NS_eta_c_mom]), t[NS_E_c_con] = factor * fabs(t[NS_eta_c_con]);
-    t[NS_E_c] = factor * fabs(t[NS_eta_c]), t[NS_E_d] = factor * fabs(t[NS_eta_d]);
+    t[NS_E_c] = factor * fabs(t[NS_eta_c]) + rounding * e->evidence[NS_EVIDENCE_magnitude];
+    t[NS_E_d] = factor * fabs(t[NS_eta_d]);
     t[NS_E] = t[NS_E_h] + t[NS_E_k] + t[NS_E_c] + t[NS_E_d];
     t[NS_E_space] = t[NS_E_h] + factor * (fabs(lasting * leak) + fabs(shares->data));
     t[NS_E_time] = t[NS_E_k] + factor * (fabs(t[NS_eta_c] - lasting * leak) + fabs(t[NS_eta_d] - shares->data));
@@ -100,13 +151,13 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
         return ns_fail(
             "the estimate is not finite, so a history is damaged or has blown up; run ns-primal and ns-dual again");
 
-    NS_NEW(pool, e->indicator, mesh->cell_count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        e->indicator[cell] = fabs(shares->cell_data[cell]) +
-                             (e->parts ? ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS) : 0);
+        e->indicator[cell] += fabs(shares->cell_data[cell]);
     NS_TRY(spread(mesh, shares->vertex_leak, e->indicator));
     const double walls = ns_vector_sum_abs(mesh->vertex_count, shares->vertex_wall);
     ns_vector_add(mesh->vertex_count, walls > 0 ? t[NS_E_wall] / walls : 0, shares->vertex_wall, weighted);
     NS_TRY(spread(mesh, shares->vertex_data, e->indicator));
-    return spread(mesh, weighted, e->indicator);
+    NS_TRY(spread(mesh, weighted, e->indicator));
+    add_evidence(mesh, shares, e);
+    return NS_OK;
 }

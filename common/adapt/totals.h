@@ -15,6 +15,11 @@ typedef struct ns_mesh_shares {
     double *vertex_wall;   /* [vertices] as in wall_error.h */
     const double *squares; /* [vertices * 2] as in ns_space_error */
     double *cell_data;     /* [cells] */
+
+    double *corner;      /* [vertices] as in corners.h */
+    double *layer;       /* [cells] as in wall_layer.h */
+    unsigned char *role; /* [cells] as in goal_error.h */
+    bool *unresolved;    /* [cells] as in data_error.h */
 } ns_mesh_shares;
 
 /* Needs the estimate's steps, and its parts or vertices. Fills in its totals and indicators. */

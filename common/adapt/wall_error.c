@@ -26,7 +26,7 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
     NS_NEW(pool, e->traction, p->pair.velocity_size);
     NS_NEW(&scratch, seen, p->pair.velocity.count);
     for (int f = 0; f < p->mesh->facet_count; f++) {
-        e->on_wall[f] = term->chosen[f] && !p->boundary->open[f];
+        e->on_wall[f] = term->facets.whole[f] && !p->boundary->open[f];
         for (int i = ns_space_facet_nodes(&p->pair.velocity, f, nodes, NULL); i-- > 0;)
             seen[nodes[i]] |= e->on_wall[f] ? ON_WALL : ELSEWHERE;
     }
@@ -48,14 +48,10 @@ ns_status ns_wall_error_add(ns_wall_error *e, double t, double weight, const dou
     for (int f = 0; f < p->mesh->facet_count; f++)
         for (int q = 0; e->on_wall[f] && q < e->rule.count; q++) {
             ns_point point;
-            ns_density u, stress = {0};
+            ns_density u;
             ns_side_point(p->mesh, p->mesh->facet_side[f], e->rule.lambda[q], &point);
             ns_evaluate_state(&p->pair, &point, state, &u);
-            for (int i = 0; i < dim; i++)
-                for (int j = 0; j < dim; j++)
-                    stress.velocity[i] +=
-                        (p->c->flow.viscosity * (u.gradient[i][j] + u.gradient[j][i]) - (i == j) * u.pressure) *
-                        point.normal[j];
+            const ns_density stress = ns_traction(p->c->flow.viscosity, &u, point.normal);
             ns_add_density(&p->pair, &point, e->rule.weight[q] * point.measure, &stress, e->traction);
         }
     for (int i = 0; i < e->count; i++) {

@@ -1,8 +1,6 @@
 #include "ns/boundary.h"
 
-#include "ns/fit.h"
 #include "ns/geometry.h"
-#include "ns/quadrature.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -66,8 +64,6 @@ static ns_status keep_where(const ns_labels *labels, const ns_expression *where,
 {
     if (!where)
         return NS_OK;
-    if (where->varies_in_time)
-        return ns_fail("%s: \"where\" cannot depend on t", where->entry->place);
     bool any = false;
     for (int root = 0; root < labels->root_count; root++) {
         double holds = 0;
@@ -107,7 +103,7 @@ static ns_status select_roots(const ns_labels *labels, const ns_condition *b, co
     }
     for (int root = 0; everywhere && root < labels->root_count; root++)
         chosen[root] = true;
-    return keep_where(labels, b->where, chosen);
+    return NS_OK;
 }
 
 static ns_status check_covered(const ns_boundary *b)
@@ -188,6 +184,7 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
             if (lists(&c->condition[i].names, "*") != rest)
                 continue;
             NS_TRY(select_roots(&mesh->labels, &c->condition[i], holder, chosen));
+            NS_TRY(keep_where(&mesh->labels, c->condition[i].where, chosen));
             for (int root = 0; root < roots; root++)
                 holder[root] = chosen[root] ? NS_MAX(holder[root], i) : holder[root];
         }
@@ -217,7 +214,7 @@ static ns_status add_named(const ns_boundary *b, const char *name, bool *chosen)
     return found ? NS_OK : unknown_name(&b->mesh->labels, name);
 }
 
-ns_status ns_boundary_of_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **chosen)
+ns_status ns_facets_named_by_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **named)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
@@ -230,50 +227,26 @@ ns_status ns_boundary_of_term(ns_pool *pool, const ns_boundary *boundary, const 
         for (int i = 0; i < names.count; i++)
             NS_TRY(ns_at(add_named(boundary, names.word[i], root), term->boundary->place));
     }
-    NS_TRY(keep_where(&mesh->labels, term->where, root));
-    NS_NEW(pool, *chosen, mesh->facet_count);
+    NS_NEW(pool, *named, mesh->facet_count);
     for (int f = 0; f < mesh->facet_count; f++)
-        (*chosen)[f] = root[mesh->facet_root[f]];
+        (*named)[f] = root[mesh->facet_root[f]];
     return NS_OK;
 }
 
-/* Adds a facet's integrals of g.n, |g.n| and |g|. */
-static ns_status add_flux(const ns_boundary *b, int facet, const ns_rule *rule, double t, double sum[3])
-{
-    for (int q = 0; q < rule->count; q++) {
-        ns_point p;
-        double g[3] = {0};
-        ns_side_point(b->mesh, b->mesh->facet_side[facet], rule->lambda[q], &p);
-        NS_TRY(ns_expression_evaluate(ns_boundary_at(b, facet)->velocity, p.x, t, g));
-        const double w = rule->weight[q] * p.measure;
-        sum[0] += w * ns_dot3(g, p.normal);
-        sum[1] += w * fabs(ns_dot3(g, p.normal));
-        sum[2] += w * sqrt(ns_dot3(g, g));
-    }
-    return NS_OK;
-}
-
-ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatch)
+ns_status ns_facets_open_to_section(ns_pool *pool, const ns_boundary *boundary, int i, bool **named)
 {
     NS_SCOPED ns_pool scratch = {0};
-    ns_rule coarse, fine;
-    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 5, &coarse));
-    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 10, &fine));
-    double sum[3] = {0}, doubt = 0;
-    for (int f = 0; b->closed && f < b->mesh->facet_count; f++) {
-        if (!ns_boundary_at(b, f)->velocity || ns_boundary_at(b, f)->velocity->is_zero)
-            continue;
-        double rough[3] = {sum[0]};
-        NS_TRY(add_flux(b, f, &coarse, t, rough));
-        NS_TRY(add_flux(b, f, &fine, t, sum));
-        doubt += 3 * fabs(sum[0] - rough[0]);
-    }
-    const double excess = fabs(sum[0]) - doubt - 1e-4 * sum[2];
-    *mismatch = excess > 0 ? excess / sum[1] : 0;
-    if (*mismatch > 0.01)
-        return ns_fail(
-            "%s: the domain is closed, but its velocity data give a net %s of %.4g at t = %g; balance them, or "
-            "make an outlet open by giving it only a pressure",
-            b->c->source.name, sum[0] < 0 ? "inflow" : "outflow", fabs(sum[0]), t);
+    const ns_mesh *mesh = boundary->mesh;
+    const ns_condition *section = &boundary->c->condition[i];
+    int *holder;
+    bool *root;
+    NS_NEW(&scratch, holder, mesh->labels.root_count);
+    NS_NEW(&scratch, root, mesh->labels.root_count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        holder[mesh->facet_root[f]] = lists(&ns_boundary_at(boundary, f)->names, "*") ? -1 : boundary->condition[f];
+    NS_TRY(select_roots(&mesh->labels, section, holder, root));
+    NS_NEW(pool, *named, mesh->facet_count);
+    for (int f = 0; f < mesh->facet_count; f++)
+        (*named)[f] = root[mesh->facet_root[f]] && holder[mesh->facet_root[f]] <= i;
     return NS_OK;
 }

@@ -29,6 +29,13 @@ static ns_status check_header(ns_pool *pool, const ns_section *section)
     return ns_fail("%s: unknown section [%.60s]%s", section->place, section->kind, advice);
 }
 
+static ns_status check_where(const ns_expression *where)
+{
+    if (where && where->varies_in_time)
+        return ns_fail("%s: \"where\" cannot depend on t", where->entry->place);
+    return ns_expression_require(where, 1);
+}
+
 static ns_status read_condition(ns_pool *pool, const ns_case *c, const ns_section *section, ns_condition *b)
 {
     b->section = section;
@@ -43,7 +50,7 @@ static ns_status read_condition(ns_pool *pool, const ns_case *c, const ns_sectio
             section->place);
     if (b->backflow && (b->velocity || b->slip))
         return ns_fail("%s: backflow is for open boundaries, which have only a pressure; remove it", section->place);
-    NS_TRY(ns_expression_require(b->where, 1));
+    NS_TRY(check_where(b->where));
     return ns_expression_require(b->pressure, 1);
 }
 
@@ -86,7 +93,7 @@ static ns_status read_term(ns_pool *pool, const ns_case *c, const ns_section *se
     t->name = t->name[0] ? t->name : section->kind;
     NS_TRY(ns_schema_read(pool, ns_schema_find(section->kind), section, NULL, &c->constants, t));
     NS_TRY(check_term_keys(t));
-    NS_TRY(ns_expression_require(t->where, 1));
+    NS_TRY(check_where(t->where));
     NS_TRY(ns_expression_require(t->pressure, 1));
     if (is_goal && t->when == NS_WHEN_FINAL && (t->type == NS_TERM_FORCE || (t->pressure && !t->pressure->is_zero)))
         return ns_fail("%s: when = final takes only values of the velocity; for a force or a pressure use when = mean "
@@ -164,7 +171,7 @@ const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_st
     return NULL;
 }
 
-uint64_t ns_case_fingerprint(const ns_case *c)
+static uint64_t hash_entries(const ns_case *c, bool (*counts)(const ns_section *, const ns_entry *))
 {
     uint64_t total = 0;
     int place = 0; /* the order of boundaries and terms matters */
@@ -172,11 +179,34 @@ uint64_t ns_case_fingerprint(const ns_case *c)
         const uint64_t header =
             ns_hash_text(ns_hash_text(ns_schema_find(s->kind)->labelled ? (uint64_t)++place : 0, s->kind), s->label);
         for (const ns_entry *e = s->entry; e < s->entry + s->count; e++)
-            if (strcmp(s->kind, "adapt") != 0 ||
-                (e != ns_section_find(s, "max_levels") && e != ns_section_find(s, "max_dofs")))
+            if (counts(s, e))
                 total += ns_hash_text(ns_hash_text(header, e->key), e->value);
     }
     return total;
+}
+
+static bool affects_files(const ns_section *s, const ns_entry *e)
+{
+    return strcmp(s->kind, "adapt") != 0 ||
+           (e != ns_section_find(s, "max_levels") && e != ns_section_find(s, "max_dofs"));
+}
+
+static bool affects_exact_goal(const ns_section *s, const ns_entry *e)
+{
+    (void)e;
+    return !strcmp(s->kind, "flow") || !strcmp(s->kind, "boundary") || !strcmp(s->kind, "goal") ||
+           !strcmp(s->kind, "constants");
+}
+
+uint64_t ns_case_fingerprint(const ns_case *c)
+{
+    return hash_entries(c, affects_files);
+}
+
+double ns_case_problem(const ns_case *c)
+{
+    enum { SPARE_BITS = 64 - 52 };
+    return (double)(hash_entries(c, affects_exact_goal) >> SPARE_BITS) + 1;
 }
 
 double ns_term_weight(const ns_term *term, double t0, double t1)

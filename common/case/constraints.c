@@ -1,5 +1,7 @@
 #include "ns/constraints.h"
 
+#include "edge_means.h"
+
 #include "ns/assemble.h"
 #include "ns/vector.h"
 
@@ -96,6 +98,8 @@ ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, cons
     NS_TRY(collect(pool, boundary, &pair->velocity, has_velocity, &k->held));
     NS_TRY(collect(pool, boundary, &pair->pressure, has_pressure, &k->pinned));
     NS_TRY(collect(pool, boundary, &pair->velocity, has_slip, &k->slip));
+    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_PLAIN, &k->velocity));
+    NS_TRY(ns_edge_means_create(pool, k, &k->means));
     return find_projectors(pool, k);
 }
 
@@ -127,6 +131,7 @@ ns_status ns_constraints_impose(const ns_constraints *k, double t, double *veloc
         if (!g->is_zero)
             NS_TRY(ns_expression_evaluate(g, k->held.x[i], t, velocity + k->held.node[i] * k->pair->mesh->dim));
     }
+    NS_TRY(ns_edge_means_correct(k, t, velocity));
     ns_constraints_slip(k, velocity);
     return NS_OK;
 }

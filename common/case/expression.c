@@ -1,137 +1,37 @@
-#include "ns/expression.h"
+#include "formula.h"
 
 #include <ctype.h>
 #include <math.h>
-#include <muParserDLL.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-enum { MAX_LENGTH = 15000, VARIABLES = 4 };
+enum { MAX_LENGTH = 15000 };
 
-static const char *const builtin[] = {"x",    "y",    "z",     "t",     "pi",    "sin",  "cos",   "tan",   "asin",
-                                      "acos", "atan", "atan2", "sinh",  "cosh",  "tanh", "asinh", "acosh", "atanh",
-                                      "exp",  "log",  "ln",    "log2",  "log10", "sqrt", "abs",   "sign",  "rint",
-                                      "min",  "max",  "pow",   "floor", "ceil",  "erf",  "j0",    "j1"};
-
-static size_t name_length(const char *c)
+/* Completes an expression whose formula has all its nodes. */
+static ns_status finish(ns_pool *pool, ns_formula *f, ns_expression *e)
 {
-    size_t length = 0;
-    while (isalpha((unsigned char)c[length]) || c[length] == '_' || (length && isdigit((unsigned char)c[length])))
-        length++;
-    return length;
-}
-
-/* The known name that `name` stands for. Letter case is forgiven, but a capital T among small letters is far more
- * likely to mean the end time than t. */
-static ns_status resolve(ns_pool *pool, const char *name, const char *formula, const ns_constants *constants,
-                         const char **known)
-{
-    ns_words all = {0};
-    for (int i = 0; i < constants->names.count + NS_COUNT(builtin); i++)
-        NS_TRY(ns_words_add(pool, &all,
-                            i < NS_COUNT(builtin) ? builtin[i] : constants->names.word[i - NS_COUNT(builtin)]));
-    int matches = 0;
-    for (int i = 0; i < all.count; i++) {
-        if (!strcasecmp(all.word[i], name))
-            *known = all.word[i], matches++;
-        if (!strcmp(all.word[i], name))
-            return NS_OK;
-    }
-    if (!strcmp(name, "T") && strpbrk(formula, "abcdfghijklmnopqrstuvwxyz"))
-        return ns_fail("unknown name \"T\"; time is t, and other names go under [constants]");
-    if (matches == 1)
-        return NS_OK;
-    const char *advice = NULL;
-    NS_TRY(ns_suggest(pool, name, &all, "define it under [constants], or use one of", &advice));
-    return ns_fail("unknown name \"%s\"%s", name, advice);
-}
-
-/* The formula as muParser wants it: names in their known spelling and next to their parentheses, ** as ^. */
-static ns_status normalise(ns_pool *pool, const char *formula, const ns_constants *constants, ns_expression *e,
-                           const char **normal)
-{
-    char *end;
-    NS_NEW(pool, end, (ptrdiff_t)strlen(formula) + 1);
-    *normal = end;
-    for (const char *c = formula; *c;) {
-        const size_t length = name_length(c);
-        if (isdigit((unsigned char)*c) || *c == '.') {
-            char *after;
-            if (!isfinite(strtod(c, &after)))
-                return ns_fail("a number is too large to be finite");
-            do
-                *end++ = *c++;
-            while (c < after);
-        } else if (length) {
-            NS_SCOPED ns_pool scratch = {0};
-            const char *name = NULL, *known = "";
-            NS_TRY(ns_format(&scratch, &name, "%.*s", (int)length, c));
-            if (!strcasecmp(name, "nan") || !strcasecmp(name, "inf") || !strcasecmp(name, "infinity"))
-                return ns_fail("the value is not finite; give a number");
-            NS_TRY(resolve(&scratch, name, formula, constants, &known));
-            e->varies_in_time |= !strcmp(known, "t");
-            e->varies_in_space |= length == 1 && strchr("xyz", known[0]);
-            end = stpcpy(end, known);
-            c += length;
-            c += c[strspn(c, " \t")] == '(' ? strspn(c, " \t") : 0;
-        } else if (c[0] == '*' && c[1] == '*') {
-            *end++ = '^', c += 2;
-        } else if (strchr("<>=!", c[0]) && c[1] == '=') {
-            *end++ = *c++, *end++ = *c++;
-        } else if (!strchr("+-*/^(),<>&|?: \t", *c)) {
-            return ns_fail("%s", *c == '=' ? "a single = is no comparison; write == or, safer, < or >"
-                                 : *c == ';'
-                                     ? "commas separate components, and a comment starts after a blank, outside quotes"
-                                     : "it has a character that no formula may have");
-        } else {
-            *end++ = (char)(*c == '\t' ? ' ' : *c), c++;
-        }
+    NS_TRY(ns_formula_finish(pool, f));
+    *e = (ns_expression){.entry = e->entry, .components = f->components, .is_zero = true, .formula = f};
+    for (int c = 0; c < f->components; c++) {
+        const ns_node *result = &f->node[f->result[c]];
+        e->varies_in_space |= (result->depends & NS_ON_SPACE) != 0;
+        e->varies_in_time |= (result->depends & NS_ON_TIME) != 0;
+        e->is_zero &= !result->depends && result->number == 0;
     }
     return NS_OK;
 }
 
-static ns_status parser_failure(void *parser, const char *formula)
-{
-    enum { SAFE_LENGTH = 1500 }; /* the library's message quotes the formula in a buffer of fixed size */
-    const int position = mupGetErrorPos(parser);
-    if (strlen(formula) > SAFE_LENGTH)
-        return ns_fail("its syntax is wrong near character %d", position);
-    const char *message = mupGetErrorMsg(parser);
-    const int length = (int)strlen(message) - ns_ends_with(message, ".");
-    return ns_fail("%.*s; write every *, pair all parentheses, and put none around a vector", length, message);
-}
-
 static ns_status compile(ns_pool *pool, const ns_constants *constants, ns_expression *e)
 {
-    const char *formula = NULL;
     if (!e->entry->value[0] || strlen(e->entry->value) > MAX_LENGTH)
         return ns_fail("a formula has 1 to %d characters", MAX_LENGTH);
-    NS_TRY(normalise(pool, e->entry->value, constants, e, &formula));
-    NS_NEW(pool, e->variable, VARIABLES);
-    e->parser = mupCreate(muBASETYPE_FLOAT);
-    NS_TRY(ns_pool_defer(pool, mupRelease, e->parser));
-    for (int i = 0; i < VARIABLES; i++)
-        mupDefineVar(e->parser, builtin[i], &e->variable[i]);
-    mupDefineConst(e->parser, "pi", M_PI);
-    mupDefineFun2(e->parser, "pow", pow, 1);
-    mupDefineFun1(e->parser, "floor", floor, 1);
-    mupDefineFun1(e->parser, "ceil", ceil, 1);
-    mupDefineFun1(e->parser, "erf", erf, 1);
-    mupDefineFun1(e->parser, "j0", j0, 1);
-    mupDefineFun1(e->parser, "j1", j1, 1);
-    for (int i = 0; i < constants->names.count; i++)
-        mupDefineConst(e->parser, constants->names.word[i], constants->value[i]);
-    mupSetExpr(e->parser, formula);
-    const double *value = mupEvalMulti(e->parser, &e->components);
-    if (mupError(e->parser) || !value)
-        return parser_failure(e->parser, formula);
-    e->is_zero = !e->varies_in_space && !e->varies_in_time;
-    for (int c = 0; c < e->components; c++) {
-        if (!e->varies_in_space && !e->varies_in_time && !isfinite(value[c]))
+    ns_formula *f;
+    NS_NEW(pool, f, 1);
+    NS_TRY(ns_formula_start(pool, f));
+    NS_TRY(ns_formula_parse(pool, e->entry->value, constants, f));
+    NS_TRY(finish(pool, f, e));
+    for (int c = 0; !e->varies_in_space && !e->varies_in_time && c < e->components; c++)
+        if (!isfinite(f->node[f->result[c]].number))
             return ns_fail("the value is not finite; look for a division by zero or a root of a negative number");
-        e->is_zero &= value[c] == 0;
-    }
     return NS_OK;
 }
 
@@ -172,19 +72,126 @@ ns_status ns_expression_require(const ns_expression *e, int components)
 
 ns_status ns_expression_evaluate(const ns_expression *e, const double x[3], double t, double *value)
 {
-    memcpy(e->variable, x, 3 * sizeof *x);
-    e->variable[3] = t;
-    int count = 0;
-    const double *result = mupEvalMulti(e->parser, &count);
+    ns_formula_evaluate(e->formula, x, t);
     for (int c = 0; c < e->components; c++) {
-        if (!result || !isfinite(result[c]))
+        value[c] = e->formula->value[e->formula->result[c]];
+        if (!isfinite(value[c]))
             return about(e->entry,
                          ns_fail("the value is not finite at x = %g, y = %g, z = %g, t = %g; look for a division "
                                  "by zero or a root of a negative number",
                                  x[0], x[1], x[2], t));
-        value[c] = result[c];
     }
     return NS_OK;
+}
+
+/* Appends the nodes of `from` to `to`; place[node] receives where each went. */
+static ns_status append(ns_pool *pool, const ns_formula *from, ns_formula *to, int **place)
+{
+    NS_NEW(pool, *place, from->count);
+    for (int i = 0; i < from->count; i++) {
+        ns_node node = from->node[i];
+        (*place)[i] = i;
+        for (int k = 0; k < 3; k++)
+            node.operand[k] = (*place)[node.operand[k]];
+        if (i >= NS_VARIABLES)
+            NS_TRY(ns_formula_add(pool, to, node, &(*place)[i]));
+    }
+    return NS_OK;
+}
+
+/* A new expression with the entry of `like`, and an empty formula with room for its components. */
+static ns_status derive(ns_pool *pool, const ns_expression *like, ns_expression **e, ns_formula **f)
+{
+    NS_NEW(pool, *e, 1);
+    NS_NEW(pool, *f, 1);
+    (*e)->entry = like->entry;
+    NS_TRY(ns_formula_start(pool, *f));
+    (*f)->components = like->components;
+    NS_NEW(pool, (*f)->result, like->components);
+    return NS_OK;
+}
+
+ns_status ns_expression_mask(ns_pool *pool, const ns_expression *e, const ns_expression *where,
+                             const ns_expression **masked)
+{
+    ns_expression *made = NULL;
+    ns_formula *f = NULL;
+    int *place = NULL, zero = 0, holds = 0;
+    NS_TRY(derive(pool, e ? e : where, &made, &f));
+    NS_TRY(append(pool, where->formula, f, &place));
+    const int condition = place[where->formula->result[0]];
+    NS_TRY(ns_formula_add(pool, f, (ns_node){NS_OP_NUMBER, .number = 0}, &zero));
+    NS_TRY(ns_formula_add(pool, f, (ns_node){NS_OP_UNEQUAL, .operand = {condition, zero, condition}}, &holds));
+    f->result[0] = holds;
+    if (e)
+        NS_TRY(append(pool, e->formula, f, &place));
+    for (int c = 0; e && c < e->components; c++) {
+        const ns_node choice = {NS_OP_CHOICE, .operand = {holds, place[e->formula->result[c]], zero}};
+        NS_TRY(ns_formula_add(pool, f, choice, &f->result[c]));
+    }
+    *masked = made;
+    return finish(pool, f, made);
+}
+
+typedef struct factoring {
+    ns_pool *pool;
+    const ns_formula *whole;
+    ns_formula *part;    /* which starts with the same nodes */
+    unsigned dependence; /* of the factors that the part keeps; numbers go with those in space */
+    int one;
+} factoring;
+
+/* The node of the part that holds its factors of node i, or -1 if that is no product of such factors. */
+static ns_status keep_factors(const factoring *job, int i, int *kept)
+{
+    const ns_node *node = &job->whole->node[i];
+    *kept = -1;
+    if (node->depends != (NS_ON_SPACE | NS_ON_TIME)) {
+        *kept = (node->depends ? node->depends : NS_ON_SPACE) == job->dependence ? i : job->one;
+        return NS_OK;
+    }
+    ns_node copy = *node;
+    const ns_node *otherwise = &job->whole->node[node->operand[2]];
+    const bool gate = node->operation == NS_OP_CHOICE && !otherwise->depends && otherwise->number == 0;
+    if (!gate && node->operation != NS_OP_MULTIPLY && node->operation != NS_OP_DIVIDE && node->operation != NS_OP_AND &&
+        node->operation != NS_OP_NEGATE)
+        return NS_OK;
+    for (int k = 0; k < 2; k++) {
+        NS_TRY(keep_factors(job, node->operand[k], &copy.operand[k]));
+        if (copy.operand[k] < 0)
+            return NS_OK;
+    }
+    copy.operand[2] = gate ? node->operand[2] : copy.operand[0];
+    if (node->operation == NS_OP_NEGATE && job->dependence == NS_ON_TIME)
+        copy.operation = NS_OP_COPY;
+    return ns_formula_add(job->pool, job->part, copy, kept);
+}
+
+static ns_status take_factor(ns_pool *pool, const ns_expression *e, unsigned dependence, const ns_expression **factor)
+{
+    ns_expression *made = NULL;
+    factoring job = {.pool = pool, .whole = e->formula, .dependence = dependence};
+    int *place = NULL;
+    *factor = NULL;
+    NS_TRY(derive(pool, e, &made, &job.part));
+    NS_TRY(append(pool, e->formula, job.part, &place));
+    NS_TRY(ns_formula_add(pool, job.part, (ns_node){NS_OP_NUMBER, .number = 1}, &job.one));
+    for (int c = 0; c < e->components; c++) {
+        int kept = -1;
+        NS_TRY(keep_factors(&job, e->formula->result[c], &kept));
+        if (kept < 0)
+            return NS_OK;
+        job.part->result[c] = kept;
+    }
+    *factor = made;
+    return finish(pool, job.part, made);
+}
+
+ns_status ns_expression_separate(ns_pool *pool, const ns_expression *e, const ns_expression **in_space,
+                                 const ns_expression **in_time)
+{
+    NS_TRY(take_factor(pool, e, NS_ON_SPACE, in_space));
+    return take_factor(pool, e, NS_ON_TIME, in_time);
 }
 
 ns_status ns_number(const ns_entry *entry, const ns_constants *constants, double *value)
@@ -205,11 +212,10 @@ ns_status ns_constants_create(ns_pool *pool, const ns_section *section, ns_const
     NS_NEW(pool, constants->value, section ? section->count : 0);
     for (int i = 0; section && i < section->count; i++) {
         const ns_entry *entry = &section->entry[i];
-        if (!entry->key[0] || entry->key[name_length(entry->key)] || strlen(entry->key) > LONGEST_NAME)
+        if (!entry->key[0] || entry->key[ns_name_length(entry->key)] || strlen(entry->key) > LONGEST_NAME)
             return about(entry, ns_fail("a name is a letter followed by letters, digits or _"));
-        for (int b = 0; b < NS_COUNT(builtin); b++)
-            if (!strcmp(entry->key, builtin[b]))
-                return about(entry, ns_fail("that name is built in; choose another"));
+        if (ns_name_is_built_in(entry->key))
+            return about(entry, ns_fail("that name is built in; choose another"));
         NS_TRY(ns_number(entry, constants, &constants->value[i]));
         NS_TRY(ns_words_add(pool, &constants->names, entry->key));
     }

@@ -17,6 +17,16 @@ ns_status ns_term_density(const ns_term *term, const double x[3], double t, ns_d
     return NS_OK;
 }
 
+ns_density ns_traction(double viscosity, const ns_density *flow, const double n[3])
+{
+    ns_density traction = {0};
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            traction.velocity[i] +=
+                (viscosity * (flow->gradient[i][j] + flow->gradient[j][i]) - (i == j) * flow->pressure) * n[j];
+    return traction;
+}
+
 /* -(sigma(v, q) n) . d */
 static ns_density force_density(double viscosity, const double n[3], const double d[3])
 {
@@ -27,18 +37,19 @@ static ns_density force_density(double viscosity, const double n[3], const doubl
     return density;
 }
 
-static ns_status surface_density(const ns_functional *f, int facet, const ns_point *p, double t, ns_density *density)
+static ns_status surface_density(const ns_functional *f, int facet, const ns_point *p, ns_density *density)
 {
-    double d[3] = {0};
+    double d[3] = {0}, share = 1;
     *density = (ns_density){0};
     if (f->term->type == NS_TERM_FLUX) {
+        NS_TRY(ns_datum_value(f->scalar_weight, facet, p, &share));
         for (int c = 0; c < 3; c++)
-            density->velocity[c] = f->term->scale * p->normal[c];
+            density->velocity[c] = f->term->scale * share * p->normal[c];
         return NS_OK;
     }
-    if (f->chosen[facet])
-        NS_TRY(ns_expression_evaluate(f->term->direction, p->x, t, d));
-    if (f->lift)
+    if (f->facets.touched[facet])
+        NS_TRY(ns_datum_value(f->vector_weight, facet, p, d));
+    if (f->lift && !f->boundary->open[facet])
         ns_evaluate_state(f->pair, p, f->lift, density);
     for (int c = 0; c < 3; c++)
         d[c] = f->term->scale * d[c] - density->velocity[c];
@@ -46,29 +57,47 @@ static ns_status surface_density(const ns_functional *f, int facet, const ns_poi
     return NS_OK;
 }
 
-static ns_status assemble(ns_functional *f, double t)
+static ns_status assemble_volume(ns_functional *f)
 {
     const ns_mesh *mesh = f->pair->mesh;
-    ns_density density;
-    ns_point p;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int q = 0; q < f->rule.count; q++) {
+            ns_density density = {0};
+            ns_point p;
+            ns_cell_point(mesh, cell, f->rule.lambda[q], &p);
+            NS_TRY(ns_datum_value(f->vector_weight, cell, &p, density.velocity));
+            NS_TRY(ns_datum_value(f->scalar_weight, cell, &p, &density.pressure));
+            ns_add_density(f->pair, &p, f->term->scale * f->rule.weight[q] * p.measure, &density, f->vector);
+        }
+    return NS_OK;
+}
+
+static ns_status assemble_surface(ns_functional *f)
+{
+    const ns_mesh *mesh = f->pair->mesh;
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        for (int q = 0; (f->facets.touched[facet] || (f->lift && !f->boundary->open[facet])) && q < f->rule.count;
+             q++) {
+            ns_density density;
+            ns_point p;
+            ns_side_point(mesh, mesh->facet_side[facet], f->rule.lambda[q], &p);
+            NS_TRY(surface_density(f, facet, &p, &density));
+            ns_add_density(f->pair, &p, f->rule.weight[q] * p.measure, &density, f->vector);
+        }
+    return NS_OK;
+}
+
+static ns_status assemble(ns_functional *f, double t)
+{
     ns_vector_zero(f->pair->size, f->vector);
     f->time = t;
-    if (f->term->type == NS_TERM_POINT) {
-        NS_TRY(ns_term_density(f->term, f->at.x, t, &density));
-        ns_add_density(f->pair, &f->at, 1, &density, f->vector);
-    }
-    for (int cell = 0; f->term->type == NS_TERM_VOLUME && cell < mesh->cell_count; cell++)
-        for (int q = 0; q < f->rule.count; q++) {
-            ns_cell_point(mesh, cell, f->rule.lambda[q], &p);
-            NS_TRY(ns_term_density(f->term, p.x, t, &density));
-            ns_add_density(f->pair, &p, f->rule.weight[q] * p.measure, &density, f->vector);
-        }
-    for (int facet = 0; f->chosen && facet < mesh->facet_count; facet++)
-        for (int q = 0; (f->chosen[facet] || (f->lift && !f->boundary->open[facet])) && q < f->rule.count; q++) {
-            ns_side_point(mesh, mesh->facet_side[facet], f->rule.lambda[q], &p);
-            NS_TRY(surface_density(f, facet, &p, t, &density));
-            ns_add_density(f->pair, &p, f->rule.weight[q] * p.measure, &density, f->vector);
-        }
+    NS_TRY(ns_datum_update(f->vector_weight, t));
+    NS_TRY(ns_datum_update(f->scalar_weight, t));
+    if (f->term->type != NS_TERM_POINT)
+        return f->facets.touched ? assemble_surface(f) : assemble_volume(f);
+    ns_density density;
+    NS_TRY(ns_term_density(f->term, f->at.x, t, &density));
+    ns_add_density(f->pair, &f->at, 1, &density, f->vector);
     return NS_OK;
 }
 
@@ -83,12 +112,12 @@ static ns_status create_lift(ns_pool *pool, ns_functional *f)
     NS_TRY(ns_space_positions(&scratch, &quadratic, &x));
     NS_NEW(&scratch, values, quadratic.count * mesh->dim);
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        if (f->chosen[facet] && !ns_boundary_at(f->boundary, facet)->velocity)
+        if (f->facets.whole[facet] && !ns_boundary_at(f->boundary, facet)->velocity)
             return ns_fail(
                 "%s: evaluation = residual needs a boundary with a prescribed velocity; use evaluation = surface",
                 f->term->section->place);
         int nodes[NS_MAX_NODES];
-        for (int i = f->chosen[facet] ? ns_space_facet_nodes(&quadratic, facet, nodes, NULL) : 0; i-- > 0;)
+        for (int i = f->facets.whole[facet] ? ns_space_facet_nodes(&quadratic, facet, nodes, NULL) : 0; i-- > 0;)
             NS_TRY(ns_expression_evaluate(f->term->direction, x[nodes[i]], 0, values + nodes[i] * mesh->dim));
     }
     ns_vector_combine(quadratic.count * mesh->dim, f->term->scale, values, 0, values, values);
@@ -109,39 +138,70 @@ static ns_status locate(ns_functional *f)
                    ns_place_text(mesh->dim, x).text, mesh->labels.source);
 }
 
-ns_status ns_functional_create(ns_pool *pool, const ns_term *term, const ns_boundary *boundary, const ns_pair *pair,
-                               int extra, ns_functional *f)
+/* A `where` that cuts facets becomes a factor of the weight. */
+static ns_status create_weights(ns_pool *pool, ns_functional *f, ns_accuracy accuracy)
 {
+    const ns_term *term = f->term;
+    const ns_expression *vector = term->direction ? term->direction : term->velocity, *scalar = term->pressure;
+    if (f->facets.cut >= 0)
+        NS_TRY(ns_expression_mask(pool, vector, term->where, vector ? &vector : &scalar));
+    NS_TRY(ns_datum_create(pool, f->pair->mesh, vector, f->facets.touched, accuracy, &f->vector_weight));
+    return ns_datum_create(pool, f->pair->mesh, scalar, f->facets.touched, accuracy, &f->scalar_weight);
+}
+
+ns_status ns_functional_create(ns_pool *pool, const ns_term *term, const ns_boundary *boundary, const ns_pair *pair,
+                               ns_accuracy accuracy, ns_functional *f)
+{
+    /* Degrees of rules. The least is exact for a cubic weight on a cubic; a weight that is integrated only once, in 2D,
+     * can afford more. */
+    enum { LEAST = 6, AFFORDABLE = 10, FINER_BY = 3 };
     const ns_expression *weights[] = {term->direction, term->velocity, term->pressure};
     const bool on_boundary = term->type == NS_TERM_FORCE || term->type == NS_TERM_FLUX;
-    bool uniform = true;
-    *f = (ns_functional){.term = term, .boundary = boundary, .pair = pair, .steady = true};
+    *f = (ns_functional){.term = term, .boundary = boundary, .pair = pair, .steady = true, .facets.cut = -1};
+    if (on_boundary)
+        NS_TRY(ns_select_term(pool, boundary, term, &f->facets));
+    bool uniform = f->facets.cut < 0;
     for (int i = 0; i < NS_COUNT(weights); i++) {
         f->steady &= !weights[i] || !weights[i]->varies_in_time;
         uniform &= !weights[i] || !weights[i]->varies_in_space;
     }
-    const int degree = uniform ? 6 : (f->steady && pair->mesh->dim == 2 ? 10 : 6) + extra;
-    NS_TRY(ns_rule_create(pool, pair->mesh->dim - on_boundary, degree, &f->rule));
+    const int degree =
+        (f->steady && pair->mesh->dim == 2 ? AFFORDABLE : LEAST) + (accuracy == NS_ACCURACY_FINER) * FINER_BY;
+    NS_TRY(ns_rule_create(pool, pair->mesh->dim - on_boundary, uniform ? LEAST : degree, &f->rule));
     NS_NEW(pool, f->vector, pair->size);
-    if (on_boundary)
-        NS_TRY(ns_boundary_of_term(pool, boundary, term, &f->chosen));
-    if (term->type == NS_TERM_POINT)
-        NS_TRY(locate(f));
-    if (f->chosen && term->evaluation == NS_EVALUATION_RESIDUAL)
+    NS_TRY(term->type == NS_TERM_POINT ? locate(f) : create_weights(pool, f, accuracy));
+    if (f->facets.whole && term->evaluation == NS_EVALUATION_RESIDUAL)
         NS_TRY(create_lift(pool, f));
     return assemble(f, 0);
 }
 
-ns_status ns_functionals_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair, int count, int extra,
+ns_status ns_functionals_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair, int count,
                                 ns_functional **functionals)
 {
     NS_NEW(pool, *functionals, count);
     for (int i = 0; i < count; i++)
-        NS_TRY(ns_functional_create(pool, &boundary->c->term[i], boundary, pair, extra, &(*functionals)[i]));
+        NS_TRY(
+            ns_functional_create(pool, &boundary->c->term[i], boundary, pair, NS_ACCURACY_PLAIN, &(*functionals)[i]));
     return NS_OK;
 }
 
 ns_status ns_functional_update(ns_functional *f, double t)
 {
     return f->steady || t == f->time ? NS_OK : assemble(f, t);
+}
+
+void ns_functional_watch(const ns_functional *f, ns_probes *probes)
+{
+    const ns_mesh *mesh = f->pair->mesh;
+    const bool *touched = f->facets.touched;
+    const int places = f->term->type == NS_TERM_POINT ? 1 : touched ? mesh->facet_count : mesh->cell_count;
+    for (int i = 0; !f->steady && i < places; i++) {
+        ns_point at = f->at;
+        if (touched)
+            ns_side_centre(mesh, mesh->facet_side[i], &at);
+        else if (f->term->type == NS_TERM_VOLUME)
+            ns_cell_centre(mesh, i, &at);
+        ns_probes_offer(probes, touched && touched[i] ? f->term->direction : f->term->velocity, at.x);
+        ns_probes_offer(probes, f->term->pressure, at.x);
+    }
 }

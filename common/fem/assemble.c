@@ -1,5 +1,6 @@
 #include "ns/assemble.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The element matrix in reference terms. Term 0 of a function is its value, and term j its j-th derivative. */
@@ -127,6 +128,14 @@ void ns_evaluate_state(const ns_pair *pair, const ns_point *point, const double 
     for (int i = 0; i < pair->pressure.element.count; i++)
         values->pressure +=
             state[pair->velocity_size + ns_space_nodes(&pair->pressure, point->cell)[i]] * basis.value[i];
+}
+
+double ns_gradient_norm(const ns_density *values)
+{
+    double square = 0;
+    for (int c = 0; c < 3; c++)
+        square += ns_dot3(values->gradient[c], values->gradient[c]);
+    return sqrt(square);
 }
 
 ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **integral)

@@ -15,6 +15,8 @@ typedef struct run {
     ns_system system;
     ns_operator near_walls;
     ns_functional *term;
+    ns_timeline timeline;
+    ns_probes *probes;    /* [goals] */
     double *gauge, *mean; /* [pressures] in a closed domain */
     double *z[KEPT];      /* [size] the newest first */
     double time[KEPT];    /* that each stands for */
@@ -61,7 +63,13 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_problem_rank(pool, p));
     NS_TRY(ns_system_create(pool, p, NS_SYSTEM_COUPLED, &r->system));
     NS_TRY(create_near_walls(pool, r));
-    NS_TRY(ns_functionals_create(pool, boundary, &p->pair, p->c->goal_count, 0, &r->term));
+    NS_TRY(ns_functionals_create(pool, boundary, &p->pair, p->c->goal_count, &r->term));
+    NS_TRY(ns_timeline_create(pool, boundary, ns_negligible_in_time, &r->timeline));
+    NS_NEW(pool, r->probes, p->c->goal_count);
+    for (int i = 0; i < p->c->goal_count; i++) {
+        r->probes[i] = (ns_probes){.pool = pool, .timeline = &r->timeline};
+        ns_functional_watch(&r->term[i], &r->probes[i]);
+    }
     if (boundary->closed) {
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &r->gauge));
         NS_TRY(ns_assemble_integrals(pool, &p->pair.pressure, &r->mean));
@@ -97,6 +105,20 @@ static ns_status start(run *r)
     return r->task->dual.write(r->task->dual.context, last, r->right);
 }
 
+/* Term i in the middle of the step, or its mean if its weights jump or pulse there. */
+static ns_status add_term(run *r, int i, double t0, double t1, double weight)
+{
+    const ns_time_rule midpoint = {1, (const double[]){0.5}, (const double[]){1}};
+    ns_time_rule rule;
+    NS_TRY(ns_time_rule_choose(&r->probes[i], t0, t1, &rule));
+    rule = ns_time_rule_is_simpson(&rule) ? midpoint : rule;
+    for (int q = 0; q < rule.count; q++) {
+        NS_TRY(ns_functional_update(&r->term[i], t0 + rule.at[q] * (t1 - t0)));
+        ns_vector_add(r->problem.pair.size, weight * rule.weight[q], r->term[i].vector, r->goal);
+    }
+    return NS_OK;
+}
+
 /* The goal's M^t on a step, and a first guess that has the step's boundary values. */
 static ns_status set_up_step(run *r, double t0, double t1, double time)
 {
@@ -119,8 +141,7 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
         const double weight = ns_term_weight(&p->c->term[i], t0, t1);
         if (weight == 0)
             continue;
-        NS_TRY(ns_functional_update(&r->term[i], (t0 + t1) / 2));
-        ns_vector_add(p->pair.size, weight, r->term[i].vector, r->goal);
+        NS_TRY(add_term(r, i, t0, t1, weight));
         if (r->term[i].lift) { /* what the constraints fix of it */
             ns_vector_copy(p->pair.velocity_size, r->term[i].lift, r->r);
             ns_constraints_project(&p->constraints, r->r);
@@ -181,7 +202,8 @@ static ns_status watch_growth(run *r, double t, double k, double *growth)
         return NS_OK;
     return ns_fail(
         "the dual grows without bound (by %.0e back to t = %g), so no mesh can control this goal: the flow is "
-        "chaotic, or the mesh is far too coarse for it; shorten flow.end_time or refine the first mesh",
+        "chaotic, or rests on an unstable state, or the mesh is far too coarse for it; shorten flow.end_time, disturb "
+        "a symmetric flow, or refine the first mesh",
         *growth, t);
 }
 
@@ -200,13 +222,7 @@ static ns_status step_back(run *r, int n, double *growth)
     NS_TRY(set_up_step(r, t0, t1, second_order ? (t0 + t1) / 2 : t0));
 
     const double theta = second_order && r->known ? k / (k + ns_series_step(series, n + 1)) : 0;
-    const ns_form form = {.mass = (1 + theta) / k,
-                          .viscosity = p->c->flow.viscosity,
-                          .pressure = 1,
-                          .divergence = -1,
-                          .convection = NS_CONVECTION_ADJOINT,
-                          .wind = second_order ? r->wind : r->u[n % 2],
-                          .backflow = p->backflow};
+    const ns_form form = ns_adjoint_form(p, (1 + theta) / k, second_order ? r->wind : r->u[n % 2]);
     ns_vector_combine(velocities, -theta / k, r->z[1], -1 / k, r->right, r->rate);
     NS_TRY(solve_for_z(r, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
     ns_vector_combine(velocities, 1 + theta, r->z[0], -theta, r->z[1], r->right);

@@ -18,10 +18,10 @@ ns_status ns_observer_create(ns_pool *pool, ns_splitting *splitting, const ns_lo
 {
     const ns_problem *p = splitting->problem;
     *o = (ns_observer){.splitting = splitting, .log = log};
-    NS_TRY(ns_functionals_create(pool, p->boundary, &p->pair, p->c->term_count, 0, &o->term));
+    NS_TRY(ns_functionals_create(pool, p->boundary, &p->pair, p->c->term_count, &o->term));
     NS_NEW(pool, o->inertia, p->c->term_count);
     NS_NEW(pool, o->memory, p->c->term_count * NS_TERM_MEMORY);
-    NS_NEW(pool, o->flow, 2 * p->c->condition_count);
+    NS_TRY(ns_backflow_create(pool, p, &o->backflow));
     for (int i = 0; i < p->c->term_count; i++)
         NS_TRY(ns_lift_inertia(pool, p, &o->term[i], &o->inertia[i]));
     return NS_OK;
@@ -47,40 +47,13 @@ static ns_status evaluate(ns_observer *o, int i, const ns_step *step, const doub
     return NS_OK;
 }
 
-/* Backflow is inflow through an open boundary that on the whole lets fluid out. */
-static void look_for_backflow(ns_observer *o, const ns_step *step)
-{
-    const ns_problem *p = o->splitting->problem;
-    const ns_mesh *mesh = p->mesh;
-    ns_vector_zero(2 * p->c->condition_count, o->flow);
-    for (int f = 0; f < mesh->facet_count; f++) {
-        if (!p->boundary->open[f] || ns_boundary_at(p->boundary, f)->backflow)
-            continue;
-        ns_point centre;
-        ns_density u;
-        ns_side_centre(mesh, mesh->facet_side[f], &centre);
-        ns_evaluate_state(&p->pair, &centre, step->next, &u);
-        const double out = centre.measure * ns_dot3(u.velocity, centre.normal);
-        o->flow[2 * p->boundary->condition[f] + (out < 0)] += fabs(out);
-    }
-    for (int i = 0; i < p->c->condition_count && !o->warned_of_backflow; i++) {
-        const double out = o->flow[2 * i], in = o->flow[2 * i + 1];
-        o->warned_of_backflow = in > 0.01 * out && in <= out;
-        if (o->warned_of_backflow)
-            ns_warn(o->log,
-                    "%s: backflow through this open boundary at t = %g (%.0f%% of its outflow) can make the flow "
-                    "unstable; move the boundary downstream or give it backflow = yes",
-                    p->c->condition[i].section->place, step->end, 100 * in / out);
-    }
-}
-
 static ns_status check_boundary(ns_observer *o, const ns_step *step, int n)
 {
     enum { BACKFLOW_EVERY = 8 };
     const ns_problem *p = o->splitting->problem;
     if (!p->boundary->closed) {
         if (!o->warned_of_backflow && (n % BACKFLOW_EVERY == 1 || step->end == p->c->flow.end_time))
-            look_for_backflow(o, step);
+            o->warned_of_backflow = ns_backflow_warn(o->backflow, o->log, step->end, step->next);
         return NS_OK;
     }
     /* The pressure step has the discrete flux at hand. Only when that grows are the data themselves looked at. */

@@ -103,9 +103,9 @@ static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
     const int n = series->steps;
     ns_step *step = &r->step;
     if (n == c->time.max_steps)
-        return ns_fail("reached time.max_steps = %d at t = %g with steps of %.2g; raise that limit or adapt.tolerance, "
-                       "or use time.scheme = rotational",
-                       n, series->time[n], step->k);
+        return ns_fail(
+            "reached time.max_steps = %d at t = %g with steps of %.2g; raise that limit or adapt.tolerance%s", n,
+            series->time[n], step->k, ns_scheme_advice(c));
     step->t = series->time[n];
     step->before = r->state[(n + 2) % 3], step->now = r->state[n % 3], step->next = r->state[(n + 1) % 3];
     for (bool accepted = false; !accepted;) {

@@ -13,6 +13,11 @@ const ns_scheme *ns_scheme_of(const ns_case *c)
     return c->time.scheme == NS_SCHEME_IPCS ? &ns_scheme_ipcs : &ns_scheme_rotational;
 }
 
+const char *ns_scheme_advice(const ns_case *c)
+{
+    return c->time.scheme == NS_SCHEME_IPCS ? ", or use time.scheme = rotational" : "";
+}
+
 static ns_status factorise_poisson(ns_pool *pool, void *splitting)
 {
     NS_SCOPED ns_pool scratch = {0};

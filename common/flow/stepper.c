@@ -8,6 +8,10 @@ enum {
     DWELL = 25, /* steps on a rung before it is left for one less than twice as long */
 };
 
+/* A smooth variation of the data by less than this share of their size does not shorten the steps by itself. The
+ * estimate counts it, and asks for shorter ones if the goal needs them. */
+static const double minor_variation = 1e-2;
+
 ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_plan *plan, ns_stepper *s)
 {
     const ns_case *c = p->c;
@@ -23,7 +27,7 @@ ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_pl
             *own = *own > 0 ? fmin(*own, height) : height;
         }
     }
-    return NS_OK;
+    return c->time.adaptive ? ns_timeline_create(pool, p->boundary, minor_variation, &s->timeline) : NS_OK;
 }
 
 /* The longest step from t that the plan allows all along. */
@@ -49,6 +53,7 @@ static void choose_rung(ns_stepper *s, double t)
     ns_stepper_state *state = &s->state;
     double target = s->plan->count ? planned_size(s->plan, t) : state->wanted;
     target = fmin(fmin(target, c->time.max_step), fmin(state->limit, state->taken > 0 ? 2 * state->size : state->size));
+    target = ns_timeline_step(&s->timeline, t, s->plan->longest > 0 ? fmin(target, s->plan->longest) : target);
     const double rung = c->time.step * exp2(floor(RUNGS * log2(target / c->time.step) + 1e-6) / RUNGS);
     if (rung < state->size * 0.99 || rung > state->size * 1.99 || (rung > state->size * 1.01 && state->taken >= DWELL))
         state->size = rung, state->anchor = t, state->taken = 0;
@@ -61,9 +66,9 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
     if (c->time.adaptive)
         choose_rung(s, step->t);
     if (state->size < 1e-10 * c->flow.end_time)
-        return ns_fail("at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, or try "
-                       "time.scheme = rotational",
-                       step->t, state->size);
+        return ns_fail("at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, refine the "
+                       "first mesh%s",
+                       step->t, state->size, ns_scheme_advice(c));
     const double stop = ns_case_next_stop(c, step->t), left = (stop - step->t) / state->size;
     step->k = state->size;
     step->end = state->anchor + (state->taken + 1) * state->size;
@@ -182,6 +187,7 @@ double ns_expected_steps(const ns_case *c, const ns_step_plan *plan)
     double steps = 0;
     for (int i = 0; i < plan->count; i++)
         steps += (plan->until[i] - (i ? plan->until[i - 1] : 0)) / plan->size[i];
-    return plan->count ? steps
-                       : c->flow.end_time / fmin(c->time.max_step, plan->tolerance > 0 ? INFINITY : 4 * c->time.step);
+    if (!plan->count)
+        steps = c->flow.end_time / fmin(c->time.max_step, plan->tolerance > 0 ? INFINITY : 4 * c->time.step);
+    return plan->longest > 0 ? fmax(steps, c->flow.end_time / plan->longest) : steps;
 }

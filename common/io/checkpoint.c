@@ -23,7 +23,7 @@ static uint64_t identify(const ns_record *r)
     hash = hash_array(hash, r->boundary.condition, mesh->facet_count, sizeof(int));
     for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++)
         hash = hash_array(ns_hash_text(hash, g->name), g->root, g->root_count, sizeof *g->root);
-    hash = hash_array(hash, (const double[]){plan->first, plan->tolerance}, 2, sizeof(double));
+    hash = hash_array(hash, (const double[]){plan->first, plan->tolerance, plan->longest}, 3, sizeof(double));
     hash = hash_array(hash, plan->count ? plan->until : NULL, plan->count, sizeof(double));
     return hash_array(hash, plan->count ? plan->size : NULL, plan->count, sizeof(double));
 }

@@ -46,7 +46,7 @@ static ns_status rehearse(const ns_boundary *boundary)
     double *state, mismatch = 0;
     NS_TRY(ns_pair_create(&scratch, mesh, 2, &pair));
     NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
-    NS_TRY(ns_functionals_create(&scratch, boundary, &pair, c->term_count, 0, &terms));
+    NS_TRY(ns_functionals_create(&scratch, boundary, &pair, c->term_count, &terms));
     NS_NEW(&scratch, state, pair.size);
     for (int i = 0; i <= TIMES; i++) {
         const double t = c->flow.end_time * i / TIMES;
@@ -91,6 +91,21 @@ static ns_status warn_of_pinned_inflow(const ns_log *log, const ns_boundary *bou
     return NS_OK;
 }
 
+static ns_status warn_of_cut_facet(const ns_log *log, const ns_boundary *boundary)
+{
+    const ns_condition *section = NULL;
+    int facet = 0;
+    NS_TRY(ns_find_cut_section(boundary, &section, &facet));
+    if (section)
+        ns_warn(
+            log,
+            "%s: where = %.80s cuts the facet at %s, and a [boundary] section takes whole facets, by their centres; "
+            "end it at a point of the geometry, or put the condition into the formula of its velocity or pressure",
+            section->where->entry->place, section->where->entry->value,
+            ns_place_text(boundary->mesh->dim, boundary->mesh->labels.centre[facet]).text);
+    return NS_OK;
+}
+
 ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, ns_record *r)
 {
     NS_SCOPED ns_pool session = {0};
@@ -115,5 +130,6 @@ ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path,
                        model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);
     NS_TRY(ns_boundary_create(pool, &r->c, mesh, &r->boundary));
     NS_TRY(rehearse(&r->boundary));
+    NS_TRY(warn_of_cut_facet(log, &r->boundary));
     return warn_of_pinned_inflow(log, &r->boundary);
 }

@@ -2,6 +2,8 @@
 
 #include "h5.h"
 
+#include "ns/caveats.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,11 +45,8 @@ static ns_status add_totals(ns_pool *pool, const ns_record *r, int first, int en
 ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
 {
     int marked = 0, curved = 0;
-    double largest_step = 0;
     for (int cell = 0; cell < r->mesh.cell_count; cell++)
         marked += r->cuts && r->cuts[cell], curved += ns_cell_is_curved(&r->mesh, cell);
-    for (int n = 1; n <= r->series.steps; n++)
-        largest_step = fmax(largest_step, ns_series_step(&r->series, n));
     const fact first[] = {
         {"level", NS_STAGE_MESH, r->loop.level},
         {"cells", NS_STAGE_MESH, r->mesh.cell_count},
@@ -62,12 +61,14 @@ ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
         {"facets", NS_STAGE_MESH, r->mesh.facet_count},
         {"curved_cells", NS_STAGE_MESH, curved},
         {"smallest_step", NS_STAGE_PRIMAL, r->series.smallest_step},
-        {"largest_step", NS_STAGE_PRIMAL, largest_step},
+        {"largest_step", NS_STAGE_PRIMAL, ns_series_largest_step(&r->series)},
         {"primal_iterations", NS_STAGE_PRIMAL, r->primal_counts.iterations},
         {"primal_factorisations", NS_STAGE_PRIMAL, r->primal_counts.builds},
         {"dual_iterations", NS_STAGE_DUAL, r->dual.counts.iterations},
         {"dual_factorisations", NS_STAGE_DUAL, r->dual.counts.builds},
         {"dual_growth", NS_STAGE_DUAL, r->dual.growth},
+        {"growth_rate", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_growth_rate]},
+        {"frequency", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_frequency]},
         {"marked", NS_STAGE_MARKS, marked},
         {"next_dofs", NS_STAGE_MARKS, r->next_dofs},
     };
@@ -80,8 +81,15 @@ ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
     NS_TRY(add_numbers(pool, r, NS_COUNT(more), more, f));
     f->numbers = f->keys.count;
     NS_TRY(add_text(pool, f, "kind", ns_kind_names[r->kind]));
-    return r->kind >= NS_STAGE_ESTIMATE ? add_text(pool, f, "verdict", ns_verdict_words[ns_record_verdict(r)][0])
-                                        : NS_OK;
+    if (r->kind < NS_STAGE_ESTIMATE)
+        return NS_OK;
+    const ns_level level = ns_record_level(r);
+    const char *caveats = NULL;
+    ns_words words, sentences;
+    NS_TRY(ns_level_caveats(pool, &level, &words, &sentences));
+    NS_TRY(ns_join(pool, &words, " ", &caveats));
+    NS_TRY(add_text(pool, f, "verdict", ns_verdict_words[ns_record_verdict(r)][0]));
+    return add_text(pool, f, "caveats", caveats);
 }
 
 ns_status ns_info_value(ns_pool *pool, const ns_record *r, const char *key, const char **value)
@@ -214,7 +222,7 @@ ns_status ns_info_line(const ns_record *r, FILE *out)
     return NS_OK;
 }
 
-ns_status ns_info_result(ns_pool *pool, const ns_record *r, const char **result)
+ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
 {
     NS_TRY(need_estimate(r));
     const double *t = r->estimate.total;
@@ -228,6 +236,42 @@ ns_status ns_info_result(ns_pool *pool, const ns_record *r, const char **result)
             *result, digits, t[NS_corrected], t[NS_eta], t[NS_eta_h], t[NS_eta_k], t[NS_eta_c], t[NS_eta_d]));
     if (verdict == NS_VERDICT_CONVERGED)
         return ns_format(pool, result, "%s: within the tolerance %g", *result, r->c.adapt.tolerance);
-    return ns_format(pool, result, "%s: above the tolerance %g, because %s", *result, r->c.adapt.tolerance,
+    return ns_format(pool, result, "%s: %sabove the tolerance %g, because %s", *result,
+                     t[NS_E] <= r->c.adapt.tolerance ? "may be " : "", r->c.adapt.tolerance,
                      ns_verdict_words[verdict][1]);
+}
+
+ns_status ns_info_remarks(ns_pool *pool, const ns_record *r, ns_words *remarks)
+{
+    const double wide_bar = 0.1; /* of the goal */
+    const ns_level level = ns_record_level(r);
+    const double E = r->estimate.total[NS_E], size = fabs(r->series.goal);
+    const char *remark = NULL;
+    ns_words words, sentences;
+    *remarks = (ns_words){0};
+    NS_TRY(ns_level_caveats(pool, &level, &words, &sentences));
+    for (int i = 0; i < words.count; i++) {
+        NS_TRY(ns_format(pool, &remark, "caveat %s: %s", words.word[i], sentences.word[i]));
+        NS_TRY(ns_words_add(pool, remarks, remark));
+    }
+    if (ns_record_verdict(r) != NS_VERDICT_CONVERGED || E <= wide_bar * size || E <= ns_noise(r->estimate.evidence))
+        return NS_OK;
+    const char *how_wide = "larger than the goal";
+    if (E < size)
+        NS_TRY(ns_format(pool, &how_wide, "%.0f%% of the goal", 100 * E / size));
+    NS_TRY(
+        ns_format(pool, &remark,
+                  "note: the error bar is %s; adapt.tolerance is in the goal's own units, so lower it for more digits",
+                  how_wide));
+    return ns_words_add(pool, remarks, remark);
+}
+
+ns_status ns_info_result(ns_pool *pool, const ns_record *r, const char **result)
+{
+    ns_words remarks;
+    NS_TRY(ns_info_claim(pool, r, result));
+    NS_TRY(ns_info_remarks(pool, r, &remarks));
+    for (int i = 0; i < remarks.count; i++)
+        NS_TRY(ns_format(pool, result, "%s; %s", *result, remarks.word[i]));
+    return NS_OK;
 }

@@ -45,6 +45,42 @@ static ns_status ascending(const ns_h5 *h5, const char *object, int count, doubl
     return NS_OK;
 }
 
+static ns_status check_evidence(const ns_h5 *h5, const char *object, int rows, const double *evidence)
+{
+    for (const double *row = evidence; row < evidence + rows * NS_EVIDENCE_COUNT; row += NS_EVIDENCE_COUNT) {
+        bool sound = row[NS_EVIDENCE_doubts] <= NS_ALL_DOUBTS && row[NS_EVIDENCE_caveats] < 1 << NS_CAVEAT_COUNT;
+        for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
+            sound &= row[i] >= 0;
+        if (!sound)
+            return ns_h5_damaged(h5, object, "holds a number out of its range");
+    }
+    return NS_OK;
+}
+
+/* Format 1 has none, which reads as zeros. */
+static ns_status past_evidence(const ns_h5 *h5, ns_loop *l)
+{
+    if (!ns_h5_has(h5, "/loop/evidence", true)) {
+        NS_NEW(h5->pool, l->evidence, l->level * NS_EVIDENCE_COUNT);
+        return NS_OK;
+    }
+    NS_TRY(ns_h5_double(h5, "/loop/longest_step", &l->plan.longest));
+    NS_TRY(ns_h5_doubles(h5, "/loop/evidence", l->level, NS_EVIDENCE_COUNT, &l->evidence));
+    return check_evidence(h5, "/loop/evidence", l->level, l->evidence);
+}
+
+static ns_status own_evidence(const ns_h5 *h5, double *evidence)
+{
+    if (!ns_h5_has(h5, "/evidence", true))
+        return NS_OK;
+    for (int i = 0; i < NS_EVIDENCE_COUNT; i++) {
+        char object[48];
+        snprintf(object, sizeof object, "/evidence/%s", ns_evidence_names[i]);
+        NS_TRY(ns_h5_double(h5, object, &evidence[i]));
+    }
+    return check_evidence(h5, "/evidence", 1, evidence);
+}
+
 static ns_status loop(const ns_h5 *h5, ns_loop *l)
 {
     ns_step_plan *plan = &l->plan;
@@ -58,7 +94,7 @@ static ns_status loop(const ns_h5 *h5, ns_loop *l)
     for (int i = 0; i < plan->count; i++)
         if (plan->size[i] <= 0)
             return ns_h5_damaged(h5, "/loop/plan_step", "is not positive");
-    return NS_OK;
+    return past_evidence(h5, l);
 }
 
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
@@ -134,6 +170,7 @@ static ns_status estimate(const ns_h5 *h5, ns_record *r)
         snprintf(object, sizeof object, "/estimate/step/%s", ns_step_names[i]);
         NS_TRY(ns_h5_doubles(h5, object, r->series.steps, 0, &e->step[i]));
     }
+    NS_TRY(own_evidence(h5, e->evidence));
     NS_TRY(ns_h5_doubles(h5, "/estimate/indicator", r->mesh.cell_count, 0, &e->indicator));
     return enriched ? ns_h5_doubles(h5, "/estimate/eta_vertex", r->mesh.vertex_count, 0, &e->vertex)
                     : ns_h5_doubles(h5, "/estimate/eta_K", r->mesh.cell_count, NS_CELL_PARTS, &e->parts);

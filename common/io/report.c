@@ -24,6 +24,8 @@ static const char style[] =
     "h1{font-size:1.4rem;overflow-wrap:anywhere}h2{font-size:1.15rem;margin-top:2.2rem;border-bottom:1px solid #d8dde4}"
     ".result{padding:.8rem 1.2rem;border-left:.4rem solid "
     "#b2182b;background:#fbf0f0}.met{border-color:#1f8a5b;background:#eef7f2}"
+    ".result .remark{margin-top:.6rem;padding:.4rem "
+    ".8rem;background:#fff4d6}.remark::first-letter{text-transform:uppercase}"
     ".result b{font-size:1.7rem}.result p{margin:.2rem 0}figure{margin:1rem 0}figcaption{color:#4a5566;font-size:.9rem}"
     "img{max-width:100%}.grid{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(26rem,100%),1fr));gap:0 "
     "1.5rem}"
@@ -83,7 +85,9 @@ static ns_status write_result(const run *r)
     NS_SCOPED ns_pool scratch = {0};
     const ns_record *l = r->last;
     const char *result = NULL;
-    NS_TRY(ns_info_result(&scratch, l, &result));
+    ns_words remarks;
+    NS_TRY(ns_info_claim(&scratch, l, &result));
+    NS_TRY(ns_info_remarks(&scratch, l, &remarks));
     fprintf(r->out,
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
             "content=\"width=device-width\"><meta name=\"generator\" content=\"ns-report " NS_VERSION
@@ -100,8 +104,14 @@ static ns_status write_result(const run *r)
         ns_print_escaped(l->c.term[i].name, r->out);
         fputs("</i>", r->out);
     }
-    fprintf(r->out, ", after %d level%s, on %d dofs and %d steps.</p></div>\n", r->levels, r->levels > 1 ? "s" : "",
+    fprintf(r->out, ", after %d level%s, on %d dofs and %d steps.</p>", r->levels, r->levels > 1 ? "s" : "",
             ns_pair_size(&l->mesh, 2), l->series.steps);
+    for (int i = 0; i < remarks.count; i++) {
+        fputs("<p class=\"remark\">", r->out);
+        ns_print_escaped(remarks.word[i], r->out);
+        fputs(".</p>", r->out);
+    }
+    fputs("</div>\n", r->out);
     return NS_OK;
 }
 

@@ -2,6 +2,7 @@
 
 #include "checkpoint.h"
 
+#include "ns/confirm.h"
 #include "ns/stepper.h"
 
 #include <math.h>
@@ -15,9 +16,8 @@ ns_status ns_stage_primal(ns_pool *pool, const ns_log *log, const ns_writer *wri
                        ns_pair_size(&r->mesh, 2), r->c.adapt.max_dofs);
     if (steps > r->c.time.max_steps + 0.5)
         return ns_fail(
-            "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance, or "
-            "use time.scheme = rotational",
-            round(steps), r->c.time.max_steps);
+            "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance%s",
+            round(steps), r->c.time.max_steps, ns_scheme_advice(&r->c));
     ns_checkpointer keeper = {.record = r, .writer = writer};
     NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 0, &keeper.history));
     NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(keeper.history)));
@@ -58,5 +58,7 @@ ns_status ns_stage_estimate(ns_pool *pool, const ns_log *log, ns_record *r)
     const ns_estimate_task task = {
         &r->boundary, &r->series, log, ns_history_stream(primal), ns_history_stream(dual), ns_history_stream(reaction)};
     NS_TRY(ns_estimate_compute(pool, &task, &r->estimate));
-    return ns_history_verify(primal, r);
+    NS_TRY(ns_history_verify(primal, r));
+    ns_confirm_by_levels(&r->c, &r->loop, &r->series, &r->estimate);
+    return ns_confirm_stability(&task, &r->loop, &r->estimate);
 }

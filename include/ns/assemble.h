@@ -28,6 +28,9 @@ void ns_add_density(const ns_pair *pair, const ns_point *point, double weight, c
 /* A state's velocity, its gradient and its pressure at a point. */
 void ns_evaluate_state(const ns_pair *pair, const ns_point *point, const double *state, ns_density *values);
 
+/* The Frobenius norm of such a gradient. */
+double ns_gradient_norm(const ns_density *values);
+
 /* integral[node] = the integral of its basis function. */
 ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **integral);
 

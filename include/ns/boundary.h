@@ -3,6 +3,7 @@
 #define NS_BOUNDARY_H
 
 #include "ns/case.h"
+#include "ns/datum.h"
 #include "ns/log.h"
 #include "ns/mesh.h"
 
@@ -22,8 +23,18 @@ static inline const ns_condition *ns_boundary_at(const ns_boundary *boundary, in
     return &boundary->c->condition[boundary->condition[facet]];
 }
 
-/* chosen[facets]: where a force or flux term is taken. */
-ns_status ns_boundary_of_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **chosen);
+/* named[facets]: those that a term's `where` chooses among. */
+ns_status ns_facets_named_by_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **named);
+
+/* The same for section i, less the facets that it would lose to another section in any case. */
+ns_status ns_facets_open_to_section(ns_pool *pool, const ns_boundary *boundary, int i, bool **named);
+
+typedef enum ns_boundary_value { NS_BOUNDARY_VELOCITY, NS_BOUNDARY_PRESSURE } ns_boundary_value;
+
+/* datum[conditions]: each section's velocity or pressure on its facets. */
+ns_status ns_boundary_data_create(ns_pool *pool, const ns_boundary *boundary, ns_boundary_value which,
+                                  ns_accuracy accuracy, ns_datum ***datum);
+ns_status ns_boundary_data_update(const ns_boundary *boundary, ns_datum *const *datum, double t);
 
 /* A closed domain's velocity data must let out what they let in. Beyond what the mesh's shape can explain, a mismatch
  * at time t is an error; `mismatch` receives its share of the flow through the boundary. */

@@ -4,7 +4,7 @@
 
 #include "ns/pool.h"
 
-/* It may assemble, and factorise in a given order. METIS and muParser are not for threads, so it must neither have an
+/* It may assemble, and factorise in a given order. METIS and formulas are not for threads, so it must neither have an
  * order computed nor evaluate a formula that another builder does. */
 typedef ns_status (*ns_builder)(ns_pool *pool, void *context);
 

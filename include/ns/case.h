@@ -76,6 +76,9 @@ const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_st
 /* A fingerprint of everything that affects a level's files: not comments or layout, nor the limits of the loop. */
 uint64_t ns_case_fingerprint(const ns_case *c);
 
+/* A whole number from 1 to 2^52 that two cases share if they ask for the same goal of the same flow. */
+double ns_case_problem(const ns_case *c);
+
 /* A term's weight in the goal's time integral on the step from t0 to t1. */
 double ns_term_weight(const ns_term *term, double t0, double t1);
 

@@ -22,6 +22,8 @@ typedef struct ns_constraints {
     ns_node_set pinned;        /* pressure nodes on any boundary with a pressure */
     ns_node_set slip;          /* velocity nodes on slip planes; some may be held too */
     double (*projector)[3][3]; /* [slip.count] onto the directions that stay free */
+    ns_datum **velocity;       /* [conditions] their data */
+    struct ns_edge_means *means;
 } ns_constraints;
 
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
@@ -34,7 +36,9 @@ void ns_constraints_slip(const ns_constraints *constraints, double *velocity);
 /* Projects a velocity, or a residual, on the space with homogeneous conditions. */
 void ns_constraints_project(const ns_constraints *constraints, double *velocity);
 
-/* Makes a velocity meet the conditions at time t. */
+/* Makes a quadratic velocity meet the conditions at time t. Nodes take the data's values, except that where the data
+ * are rough the middles of the edges make up the integral. So a slot lets in its flow even if it lies between the
+ * nodes. */
 ns_status ns_constraints_impose(const ns_constraints *constraints, double t, double *velocity);
 
 /* Sets a pressure's pinned nodes to their data at time t. */

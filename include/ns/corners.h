@@ -6,7 +6,7 @@
 #include "ns/boundary.h"
 
 /* strength[vertices]: 1 at a re-entrant right angle or a jump in the data, 0 where the flow is smooth. The vertices of
- * the cells at a singular point share its strength. */
-ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *boundary, double **strength);
+ * the cells at a singular point share its strength. jumps[vertices]: whether the velocity data jump there. */
+ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *boundary, double **strength, bool **jumps);
 
 #endif

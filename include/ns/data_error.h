@@ -5,11 +5,14 @@
 
 #include "ns/interval.h"
 #include "ns/problem.h"
+#include "ns/timeline.h"
 
 typedef struct ns_data_error ns_data_error;
 
-/* `dual` has the constraints of the dual's pair. Each share of the mesh is added to its cell in cell_error[cells]. */
-ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual, double *cell_error,
+/* `dual` has the constraints of the dual's pair. Each share of the mesh is added to its cell in cell_error[cells].
+ * unresolved[cells] is set where a feature of the data is smaller than the cell, and too fast for a linear estimate. */
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
+                               const ns_timeline *timeline, double *cell_error, bool *unresolved,
                                ns_data_error **error);
 
 /* The integral of <lambda, g - U> over the next step, as the parts that the mesh and the step cause. `z` is in the
@@ -19,5 +22,8 @@ ns_status ns_data_error_add(ns_data_error *error, const ns_interval *step, const
 
 /* <z(0), u^0 - U^0> */
 ns_status ns_data_error_initial(ns_data_error *error, const double *z, const double *u, double *space);
+
+/* As ns_datum_is_complete. */
+bool ns_data_is_complete(const ns_data_error *error);
 
 #endif

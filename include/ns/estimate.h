@@ -3,6 +3,7 @@
 #define NS_ESTIMATE_H
 
 #include "ns/boundary.h"
+#include "ns/evidence.h"
 #include "ns/history.h"
 
 /* Those from `eta` on are signed, as exact minus computed. One that a dual cannot give reliably is NaN. */
@@ -27,6 +28,7 @@ extern const char *const ns_step_names[NS_STEP_COLUMNS];
 
 typedef struct ns_estimate {
     double total[NS_TOTAL_COUNT];
+    double evidence[NS_EVIDENCE_COUNT];
     double *step[NS_STEP_COLUMNS]; /* [steps] each */
     double *indicator;             /* [cells] what marking goes by */
     double *parts;                 /* [cells * 4] the paper's |eta_K^i|; extrapolated dual only */

@@ -1,4 +1,4 @@
-/* Layer case. Comma-separated formulas in x, y, z and t, evaluated by muParser. Not for several threads at once. */
+/* Layer case. Comma-separated formulas in x, y, z and t. Not for several threads at once. */
 #ifndef NS_EXPRESSION_H
 #define NS_EXPRESSION_H
 
@@ -14,8 +14,7 @@ typedef struct ns_expression {
     int components;
     bool varies_in_space, varies_in_time;
     bool is_zero; /* constant, and zero in every component */
-    void *parser;
-    double *variable; /* [4] */
+    const struct ns_formula *formula;
 } ns_expression;
 
 ns_status ns_expression_create(ns_pool *pool, const ns_entry *entry, const ns_constants *constants,
@@ -26,6 +25,14 @@ ns_status ns_expression_require(const ns_expression *expression, int components)
 
 /* value[components]; a value that is not finite is an error. */
 ns_status ns_expression_evaluate(const ns_expression *expression, const double x[3], double t, double *value);
+
+/* `expression` where the condition `where` holds, and zero elsewhere. A NULL expression stands for 1. */
+ns_status ns_expression_mask(ns_pool *pool, const ns_expression *expression, const ns_expression *where,
+                             const ns_expression **masked);
+
+/* If each component is written as a product of a factor in space and one in time, gives those; otherwise NULL. */
+ns_status ns_expression_separate(ns_pool *pool, const ns_expression *expression, const ns_expression **in_space,
+                                 const ns_expression **in_time);
 
 /* An expression that must be one number. */
 ns_status ns_number(const ns_entry *entry, const ns_constants *constants, double *value);

@@ -25,10 +25,19 @@ static inline double ns_series_step(const ns_series *series, int n)
     return series->time[n] - series->time[n - 1];
 }
 
+static inline double ns_series_largest_step(const ns_series *series)
+{
+    double largest = 0;
+    for (int n = 1; n <= series->steps; n++)
+        largest = NS_MAX(largest, ns_series_step(series, n));
+    return largest;
+}
+
 /* What the previous level asks of adaptive steps. All zero on the first level. */
 typedef struct ns_step_plan {
     double first;     /* the first step */
     double tolerance; /* the paper's tol_k; unused if count > 0 */
+    double longest;   /* that resolves an instability; or 0 */
     int count;
     double *until, *size; /* [count] steps of at most size[i] up to time until[i] */
 } ns_step_plan;

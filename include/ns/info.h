@@ -27,6 +27,10 @@ ns_status ns_info_series(const ns_record *record, FILE *out);
 ns_status ns_info_line(const ns_record *record, FILE *out);
 ns_status ns_info_result(ns_pool *pool, const ns_record *record, const char **result);
 
+/* The two parts of that last line: the goal, its bar and the verdict; and the caveats, with a note on a wide bar. */
+ns_status ns_info_claim(ns_pool *pool, const ns_record *record, const char **claim);
+ns_status ns_info_remarks(ns_pool *pool, const ns_record *record, ns_words *remarks);
+
 ns_verdict ns_record_verdict(const ns_record *record);
 
 #endif

@@ -8,9 +8,15 @@ enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_STEPS, NS_PAST_GROWTH, NS_PAST_COLUMNS }
 
 typedef struct ns_loop {
     int level;
-    double *past; /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, steps, and the dual's growth */
+    double *past;     /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, steps, and the dual's growth */
+    double *evidence; /* [level * NS_EVIDENCE_COUNT] and their evidence */
     ns_step_plan plan;
 } ns_loop;
+
+static inline const double *ns_loop_evidence(const ns_loop *loop, int level)
+{
+    return loop->evidence + level * NS_EVIDENCE_COUNT;
+}
 
 /* A level that has its estimate. */
 typedef struct ns_level {
@@ -31,10 +37,25 @@ typedef enum ns_verdict {
     NS_VERDICT_DUAL_GROWS,
     NS_VERDICT_UNBOUNDED,
     NS_VERDICT_STALLED,
+    NS_VERDICT_UNSTABLE,
 } ns_verdict;
 
 /* One word for scripts, and a cause with its remedy for people. */
 extern const char *const ns_verdict_words[][2];
+
+static inline unsigned ns_level_doubts(const ns_level *level)
+{
+    return ns_evidence_bits(level->estimate->evidence, NS_EVIDENCE_doubts);
+}
+
+/* Whether E is within the tolerance, so that only doubts can keep the run going. */
+static inline bool ns_level_is_within(const ns_level *level)
+{
+    return level->estimate->total[NS_E] <= level->c->adapt.tolerance;
+}
+
+/* The E that the next level is planned for: the tolerance, or less if E has yet to show that it falls. */
+double ns_level_aim(const ns_level *level);
 
 /* `next_dofs` is what the marks would lead to, or 0 if that is not known. */
 ns_verdict ns_level_verdict(const ns_level *level, int next_dofs);

@@ -2,6 +2,7 @@
 #ifndef NS_OBSERVER_H
 #define NS_OBSERVER_H
 
+#include "ns/backflow.h"
 #include "ns/functional.h"
 #include "ns/history.h"
 #include "ns/scheme.h"
@@ -14,8 +15,8 @@ typedef struct ns_observer {
     ns_functional *term; /* [terms] */
     double **inertia;    /* [terms] M lift, or NULL */
     double *memory;      /* [terms * NS_TERM_MEMORY] what the next step needs of the last two */
-    double *flow;        /* [conditions * 2] work */
-    double flux_passed;  /* the largest net flux that the data have explained */
+    ns_backflow *backflow;
+    double flux_passed; /* the largest net flux that the data have explained */
     bool warned_of_backflow, warned_of_flux;
 } ns_observer;
 

@@ -5,7 +5,7 @@
 #include "ns/log.h"
 #include "ns/text.h"
 
-#define NS_VERSION "0.1.0"
+#define NS_VERSION "0.2.0"
 
 typedef struct ns_option {
     const char *name;       /* without the dashes */

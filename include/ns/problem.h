@@ -3,24 +3,8 @@
 #define NS_PROBLEM_H
 
 #include "ns/constraints.h"
+#include "ns/samples.h"
 #include "ns/weak_form.h"
-
-/* An expression's values at a region's points, kept for the last two times asked. */
-typedef struct ns_samples {
-    const ns_region *region;
-    const ns_expression **expression; /* [batches * NS_LANES], or NULL if all are zero */
-    int components, newest;
-    bool steady;
-    double (*x)[3]; /* [batches * points * NS_LANES] */
-    double time[2];
-    ns_lanes *value[2];
-} ns_samples;
-
-/* `values` is NULL for data that are zero. It stays good until two other times have been asked. */
-ns_status ns_samples_at(ns_samples *samples, double t, const ns_lanes **values);
-
-/* The case's body force on a region of cells. */
-ns_status ns_samples_of_force(ns_pool *pool, const ns_case *c, const ns_region *region, ns_samples *samples);
 
 typedef struct ns_problem {
     const ns_case *c;
@@ -44,6 +28,9 @@ ns_status ns_problem_rank(ns_pool *pool, ns_problem *problem);
 
 /* The form whose value at (U, P) is the weak residual r^t = L - a, with `rate` (or NULL) for dU/dt. */
 ns_status ns_residual_form(ns_problem *problem, double t, const double *rate, ns_form *form);
+
+/* The dual's operator: `mass` times the mass, plus the transpose of the equations linearised at the velocity `wind`. */
+ns_form ns_adjoint_form(const ns_problem *problem, double mass, const double *wind);
 
 /* r[size]: that residual for every basis function, those on Gamma_D too. */
 ns_status ns_residual(ns_problem *problem, double t, const double *state, const double *rate, double *r);

@@ -9,7 +9,7 @@
 #include "ns/space.h"
 #include "ns/staging.h"
 
-enum { NS_FORMAT_VERSION = 1 };
+enum { NS_FORMAT_VERSION = 2 };
 
 /* The true curves and surfaces, as data that can never run a command. */
 typedef struct ns_geometry {

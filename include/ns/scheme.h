@@ -37,6 +37,9 @@ extern const ns_scheme ns_scheme_ipcs, ns_scheme_rotational;
 
 const ns_scheme *ns_scheme_of(const ns_case *c);
 
+/* The end of a list of remedies for steps that are too short: the other scheme, if that would help, or nothing. */
+const char *ns_scheme_advice(const ns_case *c);
+
 /* The splitting must not be moved afterwards. */
 ns_status ns_splitting_create(ns_pool *pool, ns_problem *problem, ns_splitting *splitting);
 

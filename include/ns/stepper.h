@@ -5,6 +5,7 @@
 
 #include "ns/history.h"
 #include "ns/scheme.h"
+#include "ns/timeline.h"
 
 /* All that changes from step to step; only doubles, so that a checkpoint can hold it. */
 typedef struct ns_stepper_state {
@@ -20,6 +21,7 @@ typedef struct ns_stepper_state {
 typedef struct ns_stepper {
     const ns_problem *problem;
     const ns_step_plan *plan;
+    ns_timeline timeline;
     double *height; /* [nodes] the least of the cells around */
     ns_stepper_state state;
 } ns_stepper;

@@ -96,7 +96,7 @@ static double work_of_force(ns_pool *pool, const flow *dual, const flow *perturb
     ns_problem p;
     ns_samples force;
     expect_ok(ns_problem_create(pool, &perturbed->boundary, ns_dual_degree(&dual->c), &p));
-    expect_ok(ns_samples_of_force(pool, &perturbed->c, &p.op.cells.region, &force));
+    expect_ok(ns_samples_of_force(pool, &perturbed->c, &p.op.cells.region, NS_ACCURACY_PLAIN, &force));
     double *load = zeros(pool, p.pair.size), sum = 0;
     for (int n = 1; n <= dual->series.steps; n++) {
         ns_form form = {.negate = true};

@@ -97,7 +97,9 @@ static ns_verdict verdict_after(double rate, double drift, double growth, double
 {
     NS_SCOPED ns_pool pool = {0};
     ns_level level = level_with(&pool, "[time]\nadaptive = no", 1 - time, time);
-    const ns_loop loop = {.level = LEVELS, .past = zeros(&pool, LEVELS * NS_PAST_COLUMNS)};
+    const ns_loop loop = {.level = LEVELS,
+                          .past = zeros(&pool, LEVELS * NS_PAST_COLUMNS),
+                          .evidence = zeros(&pool, LEVELS * NS_EVIDENCE_COUNT)};
     for (int i = 0; i < LEVELS; i++) {
         double *row = loop.past + i * NS_PAST_COLUMNS;
         row[NS_PAST_E] = pow(rate, i - LEVELS), row[NS_PAST_GOAL] = drift * (i - LEVELS), row[NS_PAST_GROWTH] = growth;

@@ -1,0 +1,111 @@
+#include "ns/caveats.h"
+
+#include "ns/where.h"
+
+#include <math.h>
+
+static const struct {
+    const char *word, *sentence; /* NULL if it depends on the level */
+} caveats[NS_CAVEAT_COUNT] = {
+    {"unconfirmed", NULL},
+    {"unstable", NULL},
+    {"stability",
+     "it is not known whether the flow is stable, because a linear solve failed; try solver.method = direct"},
+    {"rough_data", "a formula has so many features that the smallest may have been missed; simplify it"},
+    {"where", "a [boundary] section has whole facets where its formula cuts them; end it at a point of the geometry"},
+    {"net_flux", "the velocities of this closed domain have a net flux, which is spread over it; balance them"},
+    {"shape", "the error of a curved boundary's shape is not counted, because it is open or known only as a mesh"},
+};
+
+/* A curved facet's distance from the true boundary is counted on walls and inflows that came from a .geo. */
+static bool has_uncounted_shape(const ns_boundary *boundary)
+{
+    const ns_mesh *mesh = boundary->mesh;
+    for (int f = 0; mesh->bend && f < mesh->facet_count; f++) {
+        if (mesh->labels.entity[mesh->facet_root[f]] && !boundary->open[f])
+            continue;
+        ns_point centre, corner;
+        ns_side_centre(mesh, mesh->facet_side[f], &centre);
+        for (int i = 0; i < mesh->dim; i++) {
+            const double straight = 1e-12;
+            ns_side_point(mesh, mesh->facet_side[f], (const double[]){i == 0, i == 1, i == 2}, &corner);
+            if (ns_distance2(centre.normal, corner.normal) > straight)
+                return true;
+        }
+    }
+    return false;
+}
+
+ns_status ns_find_standing_caveats(const ns_boundary *boundary, double *evidence)
+{
+    enum { TIMES = 7 };
+    const ns_condition *section = NULL;
+    int facet = 0;
+    NS_TRY(ns_find_cut_section(boundary, &section, &facet));
+    if (section)
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_WHERE);
+    for (int i = 1; i <= TIMES; i++) {
+        double mismatch = 0;
+        NS_TRY(ns_boundary_check_flux(boundary, boundary->c->flow.end_time * i / TIMES, &mismatch));
+        if (mismatch > 0)
+            ns_evidence_add_caveat(evidence, NS_CAVEAT_NET_FLUX);
+    }
+    if (has_uncounted_shape(boundary))
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_SHAPE);
+    return NS_OK;
+}
+
+static const char *gravest_doubt(const double *evidence)
+{
+    const unsigned doubts = ns_evidence_bits(evidence, NS_EVIDENCE_doubts);
+    if (!ns_has_evidence(evidence))
+        return "this level is from a release that did not test its error bars; run the case in a new folder";
+    if (doubts & NS_DOUBT_INSTABILITY)
+        return "the steps are too long to let an instability grow";
+    if (doubts & NS_DOUBT_JUMP)
+        return "the force is taken where the boundary's velocity jumps, and the stress there has no finite integral; "
+               "round off the jump, or leave it out of the goal with \"where\"";
+    if (doubts & NS_DOUBT_DATA)
+        return "a fast feature of the velocity data is still smaller than the cells";
+    if (doubts & NS_DOUBT_DISAGREEMENT)
+        return "the goal has left the error bar of a coarser level";
+    if (doubts & (NS_DOUBT_MESH | NS_DOUBT_STEPS))
+        return "the error bar has not been compared with that of a truly coarser level";
+    return "the estimate has not fallen since a truly coarser level";
+}
+
+static ns_status describe_instability(ns_pool *pool, const double *evidence, const char **sentence)
+{
+    const double growth = evidence[NS_EVIDENCE_growth_rate], frequency = evidence[NS_EVIDENCE_frequency];
+    const char *rate = "", *period = "";
+    if (growth > 0)
+        NS_TRY(ns_format(pool, &rate, ", on which a disturbance doubles in a time of %.2g", M_LN2 / growth));
+    if (frequency > 0)
+        NS_TRY(ns_format(pool, &period, " and has a period of %.2g", 2 * M_PI / frequency));
+    if (ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
+        return ns_format(pool, sentence, "the flow has an unstable state%s%s; it needs steps of at most %.2g", rate,
+                         period, evidence[NS_EVIDENCE_longest_step]);
+    return ns_format(pool, sentence,
+                     "the computed flow rests on an unstable state%s%s, so a real flow would leave it; to see that, "
+                     "disturb it for a moment with a flow.force across the stream, on one side of any symmetry",
+                     rate, period);
+}
+
+ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words, ns_words *sentences)
+{
+    const double *evidence = level->estimate->evidence;
+    unsigned bits = ns_evidence_bits(evidence, NS_EVIDENCE_caveats);
+    if (!ns_has_evidence(evidence) || ns_evidence_bits(evidence, NS_EVIDENCE_doubts))
+        bits |= 1U << NS_CAVEAT_UNCONFIRMED;
+    *words = *sentences = (ns_words){0};
+    for (int i = 0; i < NS_CAVEAT_COUNT; i++) {
+        if (!(bits >> i & 1))
+            continue;
+        const char *sentence = i == NS_CAVEAT_UNCONFIRMED ? gravest_doubt(evidence) : caveats[i].sentence;
+        if (i == NS_CAVEAT_UNSTABLE)
+            NS_TRY(describe_instability(pool, evidence, &sentence));
+        NS_TRY(ns_words_add(pool, words, caveats[i].word));
+        NS_TRY(ns_words_add(pool, sentences, sentence));
+    }
+    return NS_OK;
+}

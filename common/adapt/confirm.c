@@ -1,0 +1,146 @@
+/* docs/method.md, "Confirming the error bar", gives the reasons for each test. */
+#include "ns/confirm.h"
+
+#include "ns/instability.h"
+
+#include <math.h>
+
+#define NAME(name) #name,
+const char *const ns_evidence_names[NS_EVIDENCE_COUNT] = {NS_EVIDENCE(NAME)};
+
+/* A level is truly finer than another if it has this many times the dofs, or the steps. */
+static const double truly_finer = 1.4;
+
+/* Its estimate has then fallen to this share, and so has the mesh's part, unless that is a minor share of the whole. */
+static const double truly_lower = 0.6, minor_share = 0.1;
+
+/* On the error that two levels imply for the finer one. The second is the most that it can be, in their differences. */
+static const double margin = 1.25, most_extrapolation = 2;
+
+/* The indicators at a jump under a force do not fall at all if the force is infinite, but they do fluctuate. */
+static const double jump_fall = 0.01;
+
+/* The flow is checked for stability again when the dofs have grown by the first factor; before a run ends, the second.
+ */
+static const double recheck_growth = 4, last_check_growth = 2;
+
+/* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that
+ * leaves it only after the second was set off by the errors of the mesh, and not by its data. */
+static const double notable_growth = 2, noise_growth = 9;
+
+static double past(const ns_loop *loop, int level, int column)
+{
+    return loop->past[level * NS_PAST_COLUMNS + column];
+}
+
+/* ns-refine can change the flow or the goal between levels, and a damped instability is another flow too. */
+static bool is_comparable(const double *now, const double *then)
+{
+    return then[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] &&
+           !(ns_evidence_bits(then, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY);
+}
+
+static bool has_fallen(const ns_case *c, const double *now, const double *then)
+{
+    const double E = now[NS_EVIDENCE_own_E], space = now[NS_EVIDENCE_own_E_space];
+    if (E <= ns_noise(now))
+        return true;
+    return (space <= truly_lower * then[NS_EVIDENCE_own_E_space] || space <= minor_share * E) &&
+           (E <= truly_lower * then[NS_EVIDENCE_own_E] || !c->time.adaptive);
+}
+
+static void widen(ns_estimate *e, double E)
+{
+    static const int bounds[] = {NS_E,       NS_E_h, NS_E_k,    NS_E_c,     NS_E_c_mom,
+                                 NS_E_c_con, NS_E_d, NS_E_wall, NS_E_space, NS_E_time};
+    const double own = e->total[NS_E];
+    if (E <= own)
+        return;
+    for (int i = 0; own > 0 && i < NS_COUNT(bounds); i++)
+        e->total[bounds[i]] *= E / own;
+    if (own == 0)
+        e->total[NS_E] = e->total[NS_E_h] = e->total[NS_E_space] = E;
+}
+
+/* If the error is a fixed multiple of the estimate, the goal's change from `level` tells that multiple. */
+static unsigned compare(const ns_loop *loop, int level, double goal, ns_estimate *e)
+{
+    const double own = e->evidence[NS_EVIDENCE_own_E], earlier = ns_loop_evidence(loop, level)[NS_EVIDENCE_own_E];
+    const double change = fabs(goal - past(loop, level, NS_PAST_GOAL));
+    const double fall = fmax(earlier - own, (1 - truly_lower) * earlier);
+    widen(e, margin * change * (own < most_extrapolation * fall ? own / fall : most_extrapolation));
+    return change > past(loop, level, NS_PAST_E) + own + ns_noise(e->evidence) ? NS_DOUBT_DISAGREEMENT : 0;
+}
+
+void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series *series, ns_estimate *e)
+{
+    double *now = e->evidence;
+    now[NS_EVIDENCE_problem] = ns_case_problem(c);
+    now[NS_EVIDENCE_own_E] = e->total[NS_E];
+    now[NS_EVIDENCE_own_E_space] = e->total[NS_E_space];
+    now[NS_EVIDENCE_own_E_time] = e->total[NS_E_time];
+    unsigned doubts = NS_DOUBT_MESH | NS_DOUBT_CONVERGENCE | (c->time.adaptive ? NS_DOUBT_STEPS : 0) |
+                      (now[NS_EVIDENCE_at_jumps] > ns_noise(now) ? NS_DOUBT_JUMP : 0);
+    for (int level = loop->level - 1; level >= 0; level--) {
+        const double *then = ns_loop_evidence(loop, level), steps = past(loop, level, NS_PAST_STEPS);
+        if (!is_comparable(now, then))
+            continue;
+        if (fmax(series->steps / steps, steps / series->steps) >= truly_finer)
+            doubts &= ~(unsigned)NS_DOUBT_STEPS;
+        if (now[NS_EVIDENCE_at_jumps] <= jump_fall * then[NS_EVIDENCE_at_jumps])
+            doubts &= ~(unsigned)NS_DOUBT_JUMP;
+        const bool coarser = now[NS_EVIDENCE_dofs] >= truly_finer * then[NS_EVIDENCE_dofs];
+        if (coarser)
+            doubts &= ~(unsigned)NS_DOUBT_MESH;
+        if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, now, then))
+            doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(loop, level, series->goal, e);
+        /* Two bars that do not meet cannot both be right, and this one is not known to be the better. */
+        const double change = fabs(series->goal - past(loop, level, NS_PAST_GOAL));
+        if (level == loop->level - 1 && doubts & NS_DOUBT_CONVERGENCE &&
+            change > then[NS_EVIDENCE_own_E] + now[NS_EVIDENCE_own_E])
+            widen(e, change);
+    }
+    ns_evidence_set(now, NS_EVIDENCE_doubts, doubts);
+}
+
+static bool is_check_due(const ns_case *c, const ns_estimate *e, const double *before)
+{
+    const double growth = e->total[NS_E] <= c->adapt.tolerance ? last_check_growth : recheck_growth;
+    return !before || before[NS_EVIDENCE_longest_step] > 0 ||
+           ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY ||
+           e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];
+}
+
+ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop, ns_estimate *e)
+{
+    double *now = e->evidence;
+    const double *before = loop->level ? ns_loop_evidence(loop, loop->level - 1) : NULL;
+    before = before && before[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] ? before : NULL;
+    if (before && !is_check_due(task->boundary->c, e, before)) {
+        now[NS_EVIDENCE_stability_dofs] = before[NS_EVIDENCE_stability_dofs];
+        return NS_OK;
+    }
+    ns_instability found = {0};
+    const ns_status failure = ns_find_instability(task, &found);
+    if (failure == ns_out_of_memory())
+        return failure;
+    if (failure) /* of a linear solve; the estimate itself is sound */
+        ns_evidence_add_caveat(now, NS_CAVEAT_STABILITY);
+    ns_status_free(failure);
+    now[NS_EVIDENCE_stability_dofs] = now[NS_EVIDENCE_dofs];
+    now[NS_EVIDENCE_growth_rate] = found.mode.growth;
+    now[NS_EVIDENCE_frequency] = found.mode.frequency;
+    /* Once the steps let the flow leave the state, it is no longer there to be found. */
+    if (found.mode.growth > 0)
+        now[NS_EVIDENCE_longest_step] = ns_resolving_step(found.mode);
+    else if (before && !found.settles)
+        now[NS_EVIDENCE_longest_step] = before[NS_EVIDENCE_longest_step];
+    /* The limit moves a little from level to level. */
+    if (now[NS_EVIDENCE_longest_step] > 0 &&
+        ns_series_largest_step(task->series) > truly_finer * now[NS_EVIDENCE_longest_step])
+        ns_evidence_set(now, NS_EVIDENCE_doubts, NS_DOUBT_INSTABILITY);
+    if (found.mode.growth * found.duration > (found.to_the_end ? notable_growth : noise_growth) ||
+        ns_evidence_bits(now, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
+        ns_evidence_add_caveat(now, NS_CAVEAT_UNSTABLE);
+    return NS_OK;
+}

@@ -1,0 +1,94 @@
+#include "ns/wall_layer.h"
+
+#include "ns/functional.h"
+#include "ns/vector.h"
+
+#include <math.h>
+
+/* The comparison is linear, so it is made on sums of steps. They must be short enough not to average a period away. */
+enum { BLOCKS = 48 };
+
+struct ns_wall_layer {
+    const ns_problem *problem;
+    ns_rule rule;
+    int steps_in_block, steps;
+    double *state, *residual;    /* [size] their integrals over the block so far */
+    double *difference, *stress; /* [facets] integrals over the facet and over time */
+};
+
+ns_status ns_wall_layer_create(ns_pool *pool, const ns_problem *p, int steps, ns_wall_layer **layer)
+{
+    ns_wall_layer *l;
+    NS_NEW(pool, l, 1);
+    *layer = l;
+    *l = (ns_wall_layer){.problem = p, .steps_in_block = (steps + BLOCKS - 1) / BLOCKS};
+    NS_NEW(pool, l->state, p->pair.size);
+    NS_NEW(pool, l->residual, p->pair.size);
+    NS_NEW(pool, l->difference, p->mesh->facet_count);
+    NS_NEW(pool, l->stress, p->mesh->facet_count);
+    return ns_rule_create(pool, p->mesh->dim - 1, 3, &l->rule);
+}
+
+/* Adds the surface's traction to the residual, which leaves their difference at the nodes. */
+static void add_traction(ns_wall_layer *l, int facet)
+{
+    const ns_problem *p = l->problem;
+    for (int q = 0; q < l->rule.count; q++) {
+        ns_point point;
+        ns_density u;
+        ns_side_point(p->mesh, p->mesh->facet_side[facet], l->rule.lambda[q], &point);
+        ns_evaluate_state(&p->pair, &point, l->state, &u);
+        const ns_density traction = ns_traction(p->c->flow.viscosity, &u, point.normal);
+        const double weight = l->rule.weight[q] * point.measure;
+        ns_add_density(&p->pair, &point, weight, &traction, l->residual);
+        l->stress[facet] += weight * p->c->flow.viscosity * ns_gradient_norm(&u);
+    }
+}
+
+/* Along the wall, where the pressure's error does not count; and at the middles of the edges, which carry the load. */
+static void add_difference(ns_wall_layer *l, int facet)
+{
+    const ns_mesh *mesh = l->problem->mesh;
+    int nodes[NS_MAX_NODES];
+    double sum[3] = {0};
+    for (int i = ns_space_facet_nodes(&l->problem->pair.velocity, facet, nodes, NULL); i-- > 0;)
+        for (int c = 0; nodes[i] >= mesh->vertex_count && c < mesh->dim; c++)
+            sum[c] += l->residual[nodes[i] * mesh->dim + c];
+    ns_point centre;
+    ns_side_centre(mesh, mesh->facet_side[facet], &centre);
+    const double across = ns_dot3(sum, centre.normal);
+    const double covered = mesh->dim == 2 ? 2.0 / 3 : 2; /* those functions' integrals, in facets */
+    l->difference[facet] += sqrt(fmax(ns_dot3(sum, sum) - across * across, 0)) / covered;
+}
+
+static void end_block(ns_wall_layer *l)
+{
+    const ns_problem *p = l->problem;
+    for (int f = 0; f < p->mesh->facet_count; f++)
+        if (!p->boundary->open[f])
+            add_traction(l, f);
+    for (int f = 0; f < p->mesh->facet_count; f++)
+        if (ns_boundary_at(p->boundary, f)->velocity)
+            add_difference(l, f);
+    ns_vector_zero(p->pair.size, l->state);
+    ns_vector_zero(p->pair.size, l->residual);
+}
+
+void ns_wall_layer_add(ns_wall_layer *l, const ns_interval *step)
+{
+    const ns_pair *pair = &l->problem->pair;
+    ns_vector_add(pair->size, step->k, step->middle, l->state);
+    ns_vector_add(pair->velocity_size, step->k, step->mean, l->residual);
+    if (++l->steps % l->steps_in_block == 0)
+        end_block(l);
+}
+
+void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)
+{
+    const ns_mesh *mesh = l->problem->mesh;
+    end_block(l);
+    for (int f = 0; f < mesh->facet_count; f++) {
+        double *own = &mismatch[ns_facet_cell(mesh, f)];
+        *own = l->stress[f] > 0 ? fmax(*own, l->difference[f] / l->stress[f]) : *own;
+    }
+}

@@ -1,0 +1,358 @@
+#include "ns/datum.h"
+
+#include "subdivision.h"
+
+#include "ns/dense.h"
+#include "ns/quadrature.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    DEGREE = 3,
+    MONOMIALS = 20, /* of that degree, in four barycentric coordinates */
+    GROUP = 32,     /* neighbours in the mesh's order, which one survey can clear together */
+};
+
+/* The subdivision runs in passes, each to pieces a quarter as long as the last, so that each knows the integral that
+ * errors are measured by, and a pass that becomes too large leaves the result of the one before. Lengths are shares of
+ * the mesh's diameter. */
+static const double first_length = 1.0 / 16, last_length = 1e-6;
+static const double promised_length = 2.5e-4; /* which shows a feature of a thousandth of the domain */
+enum { MOST_PIECES = 200000, PIECES_FOR_EACH = 100 };
+
+/* By the accuracy and the dimension of the simplices: the degree of the rule on each piece, and a bound on its error as
+ * a share of the integral of |f|. That bound is far above the true error. */
+static const int rule_degree[2][4] = {{0, 11, 8, 6}, {0, 15, 11, 7}};
+static const double negligible[2][4] = {{0, 1e-10, 1e-8, 1e-5}, {0, 1e-12, 1e-9, 2e-6}};
+
+/* The formula times the measure, as a polynomial in the barycentric coordinates. */
+typedef struct projection {
+    double coefficient[3][MONOMIALS];
+    double integral[3], unresolved[3];
+} projection;
+
+typedef struct projections {
+    int count;
+    int *slot;              /* [cells or facets] the place in `projection` plus one, or 0 */
+    projection *projection; /* [count] */
+} projections;
+
+struct ns_datum {
+    ns_pool pool;
+    const ns_mesh *mesh;
+    const ns_expression *expression;
+    const ns_expression *in_space, *in_time; /* its factors, so that it is projected once; or itself, and NULL */
+    ns_accuracy accuracy;
+    bool on_facets, prepared, complete;
+    int dim, range;    /* of its cells or facets, and how many the mesh has */
+    int count, *index; /* those that it is on */
+    double t, factor[3];
+
+    ns_surveyor *surveyor;
+    ns_box box, *group_box, *own_box;
+    double diameter;
+    int suspect_count, *suspect; /* those that their boxes do not clear */
+
+    ns_rule rule;
+    int monomials, power[MONOMIALS][4];
+    double inverse_mass[MONOMIALS * MONOMIALS];
+    projections now, next;
+};
+
+double ns_mesh_diameter(const ns_mesh *mesh)
+{
+    ns_box box = ns_empty_box();
+    for (int v = 0; v < mesh->vertex_count; v++)
+        ns_box_include(&box, mesh->x[v]);
+    return sqrt(ns_distance2(box.low, box.high));
+}
+
+static void release(void *datum)
+{
+    ns_pool_clear(&((ns_datum *)datum)->pool);
+}
+
+ns_status ns_datum_create(ns_pool *pool, const ns_mesh *mesh, const ns_expression *expression, const bool *facets,
+                          ns_accuracy accuracy, ns_datum **datum)
+{
+    *datum = NULL;
+    if (!expression)
+        return NS_OK;
+    ns_datum *d;
+    NS_NEW(pool, d, 1);
+    NS_TRY(ns_pool_defer(pool, release, d));
+    *datum = d;
+    *d = (ns_datum){.mesh = mesh,
+                    .expression = expression,
+                    .accuracy = accuracy,
+                    .on_facets = facets != NULL,
+                    .complete = true,
+                    .dim = mesh->dim - (facets != NULL),
+                    .range = facets ? mesh->facet_count : mesh->cell_count,
+                    .factor = {1, 1, 1}};
+    if (!expression->varies_in_space)
+        return NS_OK;
+    NS_NEW(&d->pool, d->index, d->range);
+    for (int i = 0; i < d->range; i++)
+        if (!facets || facets[i])
+            d->index[d->count++] = i;
+    return NS_OK;
+}
+
+static ns_element_map map_of(const ns_datum *d, int where)
+{
+    return (ns_element_map){d->mesh, d->on_facets, where};
+}
+
+static ns_status prepare(ns_datum *d)
+{
+    NS_TRY(ns_expression_separate(&d->pool, d->expression, &d->in_space, &d->in_time));
+    d->in_space = d->in_space ? d->in_space : d->expression;
+    NS_TRY(ns_surveyor_create(&d->pool, d->in_space, &d->surveyor));
+    NS_NEW(&d->pool, d->own_box, d->count);
+    NS_NEW(&d->pool, d->group_box, d->count / GROUP + 1);
+    NS_NEW(&d->pool, d->suspect, d->count);
+    d->box = ns_empty_box();
+    for (int i = 0; i < d->count; i++) {
+        const ns_element_map map = map_of(d, d->index[i]);
+        d->own_box[i] = ns_map_box(&map);
+        if (i % GROUP == 0)
+            d->group_box[i / GROUP] = d->own_box[i];
+        ns_box_merge(&d->group_box[i / GROUP], &d->own_box[i]);
+        ns_box_merge(&d->box, &d->own_box[i]);
+    }
+    d->prepared = true;
+    return NS_OK;
+}
+
+/* The mean of mu^a over a simplex of dimension d is a! d! / (|a| + d)!. */
+static ns_status prepare_projection(ns_datum *d)
+{
+    for (int code = 0; code < 1 << 2 * (d->dim + 1); code++) {
+        const int power[4] = {code & 3, code >> 2 & 3, code >> 4 & 3, code >> 6 & 3};
+        if (power[0] + power[1] + power[2] + power[3] == DEGREE)
+            memcpy(d->power[d->monomials++], power, sizeof power);
+    }
+    const int n = d->monomials;
+    for (int i = 0; i < n * n; i++) {
+        d->inverse_mass[i] = tgamma(d->dim + 1) / tgamma(2 * DEGREE + d->dim + 1);
+        for (int k = 0; k < 4; k++)
+            d->inverse_mass[i] *= tgamma(d->power[i / n][k] + d->power[i % n][k] + 1);
+    }
+    NS_TRY(ns_dense_invert(n, d->inverse_mass));
+    NS_TRY(ns_rule_create(&d->pool, d->dim, rule_degree[d->accuracy][d->dim], &d->rule));
+    NS_NEW(&d->pool, d->now.slot, d->range);
+    NS_NEW(&d->pool, d->next.slot, d->range);
+    d->diameter = ns_mesh_diameter(d->mesh);
+    return NS_OK;
+}
+
+static void evaluate_monomials(const ns_datum *d, const double mu[4], double *monomial)
+{
+    double power[4][DEGREE + 1];
+    for (int k = 0; k < 4; k++) {
+        power[k][0] = 1;
+        for (int n = 1; n <= DEGREE; n++)
+            power[k][n] = power[k][n - 1] * mu[k];
+    }
+    for (int i = 0; i < d->monomials; i++) {
+        const int *p = d->power[i];
+        monomial[i] = power[0][p[0]] * power[1][p[1]] * power[2][p[2]] * power[3][p[3]];
+    }
+}
+
+typedef struct integration {
+    const ns_datum *datum;
+    ns_element_map map;
+    double moment[3][MONOMIALS], integral[3], square[3], size; /* size: the integral of |f| */
+} integration;
+
+static ns_status integrate(void *context, const ns_part *part)
+{
+    integration *sum = context;
+    const ns_datum *d = sum->datum;
+    for (int q = 0; q < d->rule.count; q++) {
+        double mu[4] = {0}, value[3], monomial[MONOMIALS];
+        for (int i = 0; i <= d->dim; i++)
+            for (int k = 0; k <= d->dim; k++)
+                mu[k] += d->rule.lambda[q][i] * part->mu[i][k];
+        ns_point p;
+        ns_map_point(&sum->map, mu, &p);
+        NS_TRY(ns_expression_evaluate(d->in_space, p.x, d->t, value));
+        evaluate_monomials(d, mu, monomial);
+        for (int c = 0; c < d->expression->components; c++) {
+            const double weighted = d->rule.weight[q] * part->share * p.measure * value[c];
+            for (int i = 0; i < d->monomials; i++)
+                sum->moment[c][i] += weighted * monomial[i];
+            sum->integral[c] += weighted;
+            sum->square[c] += weighted * value[c];
+            sum->size += fabs(weighted);
+        }
+    }
+    return NS_OK;
+}
+
+static projection project(const integration *sum)
+{
+    const ns_datum *d = sum->datum;
+    const double share = 1.0 / (d->dim + 1);
+    ns_point centre;
+    ns_map_point(&sum->map, (const double[]){share, share, share, share}, &centre);
+    projection made = {0};
+    for (int c = 0; c < d->expression->components; c++) {
+        double kept = 0;
+        for (int i = 0; i < d->monomials; i++) {
+            for (int j = 0; j < d->monomials; j++)
+                made.coefficient[c][i] += d->inverse_mass[i * d->monomials + j] * sum->moment[c][j];
+            kept += made.coefficient[c][i] * sum->moment[c][i] / centre.measure;
+        }
+        made.integral[c] = sum->integral[c];
+        made.unresolved[c] = fmax(sum->square[c] - kept, 0);
+    }
+    return made;
+}
+
+/* Fills d->next, and gives the integral of |f| over what is rough. */
+static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
+{
+    projections *next = &d->next;
+    memset(next->slot, 0, (size_t)d->range * sizeof *next->slot);
+    next->count = 0;
+    *size = 0;
+    for (int i = 0; i < d->suspect_count; i++) {
+        integration sum = {d, .map = map_of(d, d->suspect[i])};
+        bool divided = false;
+        job->context = &sum;
+        const ns_status status = ns_subdivide(job, &sum.map, &divided);
+        job->context = NULL;
+        NS_TRY(status);
+        if (!divided)
+            continue;
+        NS_GROW(&d->pool, next->projection, next->count + 1);
+        next->projection[next->count++] = project(&sum);
+        next->slot[d->suspect[i]] = next->count;
+        *size += sum.size;
+    }
+    return NS_OK;
+}
+
+static bool is_clear(const ns_datum *d, const ns_box *box)
+{
+    const ns_finding found = ns_survey_box(d->surveyor, box, d->t);
+    return found.rough == 0 && found.broken == 0;
+}
+
+static void find_suspects(ns_datum *d)
+{
+    d->suspect_count = 0;
+    if (!d->count || is_clear(d, &d->box))
+        return;
+    for (int first = 0; first < d->count; first += GROUP) {
+        if (is_clear(d, &d->group_box[first / GROUP]))
+            continue;
+        for (int i = first; i < NS_MIN(first + GROUP, d->count); i++)
+            if (!is_clear(d, &d->own_box[i]))
+                d->suspect[d->suspect_count++] = d->index[i];
+    }
+}
+
+static ns_status project_rough_parts(ns_datum *d)
+{
+    d->now.count = 0;
+    find_suspects(d);
+    if (!d->suspect_count)
+        return NS_OK;
+    if (!d->monomials)
+        NS_TRY(prepare_projection(d));
+    double size = 0, length = first_length;
+    while (length > last_length / 4) {
+        ns_subdivision job = {.surveyor = d->surveyor,
+                              .t = d->t,
+                              .negligible = negligible[d->accuracy][d->dim] * size,
+                              .shortest = length * d->diameter,
+                              .most_pieces = MOST_PIECES + PIECES_FOR_EACH * NS_MIN(d->suspect_count, MOST_PIECES),
+                              .visit = integrate};
+        const double before = size;
+        NS_TRY(run_pass(d, &job, &size));
+        if (job.pieces > job.most_pieces) {
+            d->complete &= 4 * length <= promised_length;
+            return NS_OK;
+        }
+        const projections done = d->next;
+        d->next = d->now;
+        d->now = done;
+        /* A point of the last pass may have hit a narrow peak, and so have made too much seem negligible. */
+        if (!job.too_short && size >= before / 4)
+            return NS_OK;
+        length /= 4;
+    }
+    return NS_OK;
+}
+
+ns_status ns_datum_update(ns_datum *d, double t)
+{
+    if (!d || (d->prepared && d->t == t))
+        return NS_OK;
+    d->t = t;
+    if (!d->expression->varies_in_space)
+        return NS_OK;
+    const bool first = !d->prepared;
+    if (first)
+        NS_TRY(prepare(d));
+    if (first || !d->in_time)
+        NS_TRY(project_rough_parts(d));
+    return d->in_time && d->now.count ? ns_expression_evaluate(d->in_time, d->box.low, t, d->factor) : NS_OK;
+}
+
+bool ns_datum_has_rough_parts(const ns_datum *d)
+{
+    return d && d->now.count;
+}
+
+bool ns_datum_is_rough(const ns_datum *d, int where)
+{
+    return ns_datum_has_rough_parts(d) && d->now.slot[where];
+}
+
+bool ns_datum_is_complete(const ns_datum *d)
+{
+    return !d || d->complete;
+}
+
+static const projection *projection_at(const ns_datum *d, int where)
+{
+    return &d->now.projection[d->now.slot[where] - 1];
+}
+
+ns_status ns_datum_value(const ns_datum *d, int where, const ns_point *point, double *value)
+{
+    if (!ns_datum_is_rough(d, where))
+        return d ? ns_expression_evaluate(d->expression, point->x, d->t, value) : NS_OK;
+    const int opposite = d->on_facets ? d->mesh->facet_side[where] % (d->mesh->dim + 1) : 4;
+    double mu[4] = {0}, monomial[MONOMIALS];
+    for (int k = 0; k <= d->dim; k++)
+        mu[k] = point->lambda[k + (k >= opposite)];
+    evaluate_monomials(d, mu, monomial);
+    for (int c = 0; c < d->expression->components; c++) {
+        value[c] = 0;
+        for (int i = 0; i < d->monomials; i++)
+            value[c] += projection_at(d, where)->coefficient[c][i] * monomial[i];
+        value[c] *= d->factor[c] / point->measure;
+    }
+    return NS_OK;
+}
+
+void ns_datum_integral(const ns_datum *d, int where, double *integral)
+{
+    for (int c = 0; c < d->expression->components; c++)
+        integral[c] = d->factor[c] * projection_at(d, where)->integral[c];
+}
+
+double ns_datum_unresolved(const ns_datum *d, int where)
+{
+    double sum = 0;
+    for (int c = 0; ns_datum_is_rough(d, where) && c < d->expression->components; c++)
+        sum += d->factor[c] * d->factor[c] * projection_at(d, where)->unresolved[c];
+    return sum;
+}

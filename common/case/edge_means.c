@@ -1,0 +1,87 @@
+#include "edge_means.h"
+
+#include "ns/quadrature.h"
+
+struct ns_edge_means {
+    double (*integral)[6]; /* [facets] of each of their basis functions */
+    double *support;       /* [Dirichlet nodes] the sum of those; 0 for a vertex, or where two sections meet */
+    double (*change)[3];   /* [Dirichlet nodes] work */
+};
+
+ns_status ns_edge_means_create(ns_pool *pool, const ns_constraints *k, ns_edge_means **means)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_space *space = &k->pair->velocity;
+    const ns_mesh *mesh = space->mesh;
+    *means = NULL;
+    if (space->element.degree != 2)
+        return NS_OK;
+    ns_edge_means *m;
+    ns_rule rule;
+    bool *shared;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, 5, &rule));
+    NS_NEW(&scratch, shared, k->held.count);
+    NS_NEW(pool, m, 1);
+    NS_NEW(pool, m->integral, mesh->facet_count);
+    NS_NEW(pool, m->support, k->held.count);
+    NS_NEW(pool, m->change, k->held.count);
+    for (int f = 0; f < mesh->facet_count; f++) {
+        int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
+        const int count = ns_space_facet_nodes(space, f, nodes, local);
+        const ns_expression *data = ns_boundary_at(k->boundary, f)->velocity;
+        for (int q = 0; data && data->varies_in_space && q < rule.count; q++) {
+            ns_point p;
+            ns_basis basis;
+            ns_side_point(mesh, mesh->facet_side[f], rule.lambda[q], &p);
+            ns_element_reference(&space->element, p.lambda, &basis);
+            for (int i = 0; i < count; i++)
+                m->integral[f][i] += rule.weight[q] * p.measure * basis.value[local[i]];
+        }
+        for (int i = 0; data && i < count; i++) {
+            const int at = k->held.index[nodes[i]];
+            shared[at] |= nodes[i] < mesh->vertex_count || k->held.condition[at] != k->boundary->condition[f];
+            m->support[at] = shared[at] ? 0 : m->support[at] + m->integral[f][i];
+        }
+    }
+    *means = m;
+    return NS_OK;
+}
+
+/* Shares out what a rough facet lacks among its own edges. In 3D each passes some of that to the facet beyond it. */
+static void add_shortfall(const ns_constraints *k, int facet, const ns_datum *data, const double *velocity)
+{
+    const ns_edge_means *m = k->means;
+    const int dim = k->pair->mesh->dim;
+    int nodes[NS_MAX_NODES], edges = 0;
+    const int count = ns_space_facet_nodes(&k->pair->velocity, facet, nodes, NULL);
+    double shortfall[3] = {0};
+    ns_datum_integral(data, facet, shortfall);
+    for (int i = 0; i < count; i++) {
+        edges += m->support[k->held.index[nodes[i]]] > 0;
+        for (int c = 0; c < dim; c++)
+            shortfall[c] -= m->integral[facet][i] * velocity[nodes[i] * dim + c];
+    }
+    for (int i = 0; i < count; i++)
+        for (int c = 0, at = k->held.index[nodes[i]]; m->support[at] > 0 && c < dim; c++)
+            m->change[at][c] += shortfall[c] / (edges * m->support[at]);
+}
+
+ns_status ns_edge_means_correct(const ns_constraints *k, double t, double *velocity)
+{
+    const ns_mesh *mesh = k->pair->mesh;
+    bool any = false;
+    NS_TRY(ns_boundary_data_update(k->boundary, k->velocity, t));
+    for (int i = 0; i < k->boundary->c->condition_count; i++)
+        any |= ns_datum_has_rough_parts(k->velocity[i]);
+    if (!any || !k->means)
+        return NS_OK;
+    for (int f = 0; f < mesh->facet_count; f++)
+        if (ns_datum_is_rough(k->velocity[k->boundary->condition[f]], f))
+            add_shortfall(k, f, k->velocity[k->boundary->condition[f]], velocity);
+    for (int i = 0; i < k->held.count; i++)
+        for (int c = 0; c < mesh->dim; c++) {
+            velocity[k->held.node[i] * mesh->dim + c] += k->means->change[i][c];
+            k->means->change[i][c] = 0;
+        }
+    return NS_OK;
+}

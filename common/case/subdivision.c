@@ -1,0 +1,156 @@
+#include "subdivision.h"
+
+#include "ns/fit.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A switch that bows less than this is flat but for rounding, and so is a cut this near to a vertex. */
+static const double flat = 1e-9;
+
+/* Halvings and cuts in a row, which use the stack. */
+enum { DEEPEST = 400 };
+
+typedef struct walk {
+    ns_subdivision *job;
+    const ns_element_map *map;
+    int dim;
+    double measure; /* of the whole, roughly */
+    bool divided;
+} walk;
+
+void ns_map_point(const ns_element_map *map, const double *mu, ns_point *point)
+{
+    if (!map->on_facet) {
+        ns_cell_point(map->mesh, map->index, mu, point);
+        return;
+    }
+    ns_side_point(map->mesh, map->mesh->facet_side[map->index], mu, point);
+    const double gap = ns_gap_at(map->mesh, map->index, mu);
+    for (int k = 0; k < 3; k++)
+        point->x[k] += gap * point->normal[k];
+}
+
+static const ns_part whole = {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}, 1};
+
+static void locate(const ns_element_map *map, const ns_part *part, ns_simplex *simplex)
+{
+    const int dim = simplex->dim = ns_map_dim(map);
+    for (int i = 0; i < dim + 1 + ns_edges_of(dim); i++) {
+        const int *ends = i > dim ? ns_edge_vertices[i - dim - 1] : (const int[]){i, i};
+        double mu[4];
+        ns_point p;
+        for (int k = 0; k < 4; k++)
+            mu[k] = (part->mu[ends[0]][k] + part->mu[ends[1]][k]) / 2;
+        ns_map_point(map, mu, &p);
+        memcpy(simplex->x[i], p.x, sizeof p.x);
+    }
+}
+
+ns_box ns_map_box(const ns_element_map *map)
+{
+    ns_simplex simplex = {0};
+    if (map->on_facet || ns_cell_is_curved(map->mesh, map->index)) {
+        locate(map, &whole, &simplex);
+        return ns_simplex_box(&simplex);
+    }
+    ns_box box = ns_empty_box();
+    for (int i = 0; i <= map->mesh->dim; i++)
+        ns_box_include(&box, map->mesh->x[ns_cell_vertices(map->mesh, map->index)[i]]);
+    return box;
+}
+
+/* The piece whose vertex `moved` has gone this share of the way to its vertex `towards`. */
+static ns_part shrunk(const ns_part *part, int moved, int towards, double way)
+{
+    ns_part child = *part;
+    for (int k = 0; k < 4; k++)
+        child.mu[moved][k] += way * (part->mu[towards][k] - part->mu[moved][k]);
+    child.share *= 1 - way;
+    return child;
+}
+
+static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled, int depth);
+
+/* Splits edges where a linear function with these values at the vertices is zero, until each piece has one sign. */
+static ns_status cut(walk *w, const ns_part *part, const double level[4], ns_settled side, int depth)
+{
+    for (int e = 0; e < ns_edges_of(w->dim); e++) {
+        const int *ends = ns_edge_vertices[e];
+        if (level[ends[0]] * level[ends[1]] >= 0)
+            continue;
+        w->divided = true;
+        for (int end = 0; end < 2; end++) {
+            const int moved = ends[end], towards = ends[1 - end];
+            const ns_part child = shrunk(part, moved, towards, level[moved] / (level[moved] - level[towards]));
+            double child_level[4] = {level[0], level[1], level[2], level[3]};
+            child_level[moved] = 0;
+            NS_TRY(cut(w, &child, child_level, side, depth));
+        }
+        return NS_OK;
+    }
+    side.side = level[0] + level[1] + level[2] + level[3] > 0 ? 1 : -1;
+    return examine(w, part, &side, depth + 1);
+}
+
+static ns_status cut_along(walk *w, const ns_part *part, const ns_finding *found, const ns_settled *settled, int depth)
+{
+    double level[4] = {0}, largest = 0;
+    for (int i = 0; i <= w->dim; i++)
+        largest = fmax(largest, fabs(found->level[i]));
+    for (int i = 0; i <= w->dim; i++)
+        level[i] = fabs(found->level[i]) > flat * largest ? found->level[i] / largest : 0;
+    return cut(w, part, level, (ns_settled){found->which, 0, settled}, depth);
+}
+
+static const int *longest_edge(const ns_simplex *simplex, double *length)
+{
+    const int *longest = ns_edge_vertices[0];
+    *length = 0;
+    for (int e = 0; e < ns_edges_of(simplex->dim); e++) {
+        const int *ends = ns_edge_vertices[e];
+        const double own = sqrt(ns_distance2(simplex->x[ends[0]], simplex->x[ends[1]]));
+        longest = own > *length ? ends : longest;
+        *length = fmax(*length, own);
+    }
+    return longest;
+}
+
+static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled, int depth)
+{
+    ns_subdivision *job = w->job;
+    if (job->pieces > job->most_pieces)
+        return NS_OK;
+    ns_simplex simplex = {.settled = settled};
+    locate(w->map, part, &simplex);
+    const ns_finding found = ns_survey_simplex(job->surveyor, &simplex, job->t);
+    const double measure = part->share * w->measure;
+    const bool broken = found.broken > 0, straight = broken && found.bow < flat;
+    const double doubt = straight ? 0 : measure * (found.rough + (broken ? found.broken * found.bow : 0));
+    double length = 0;
+    const int *ends = longest_edge(&simplex, &length);
+    if (doubt > job->negligible && length > job->shortest && depth < DEEPEST) {
+        w->divided = true;
+        for (int end = 0; end < 2; end++) {
+            const ns_part half = shrunk(part, ends[end], ends[1 - end], 0.5);
+            NS_TRY(examine(w, &half, settled, depth + 1));
+        }
+        return NS_OK;
+    }
+    job->too_short |= doubt > job->negligible;
+    if (broken && depth < DEEPEST)
+        return cut_along(w, part, &found, settled, depth);
+    job->pieces += w->divided;
+    return w->divided && found.size > 0 ? job->visit(job->context, part) : NS_OK;
+}
+
+ns_status ns_subdivide(ns_subdivision *job, const ns_element_map *map, bool *divided)
+{
+    const double share = 1.0 / (ns_map_dim(map) + 1);
+    ns_point centre;
+    ns_map_point(map, (const double[]){share, share, share, share}, &centre);
+    walk w = {job, map, ns_map_dim(map), centre.measure, false};
+    NS_TRY(examine(&w, &whole, NULL, 0));
+    *divided = w.divided;
+    return NS_OK;
+}

@@ -1,0 +1,307 @@
+#include "ns/survey.h"
+
+#include "range.h"
+
+#include "ns/mesh.h"
+
+#include <string.h>
+
+/* A switch whose argument passes zero by less than this share of its range, or by rounding, only touches the region. */
+static const double touching = 1e-9, rounding = 1e-14;
+
+/* A smooth function strays from its chords at most this many times as far as it does at the middles of the edges. */
+static const double most_bow = 2;
+
+typedef struct bound {
+    ns_range range;
+    double rough, broken;
+    int which;        /* if broken: the switch to cut along first */
+    double threshold; /* of a switch: its argument is its first operand less the second, or less this */
+} bound;
+
+struct ns_surveyor {
+    const ns_formula *formula;
+    bound *bound;      /* [nodes] */
+    double *narrowest; /* [nodes] the lesser width of each range at the two ends of a span of time */
+    double *at_node;   /* [NS_SIMPLEX_NODES * nodes] the values at a piece's nodes, if `sampled` */
+
+    /* The survey under way. */
+    unsigned direction; /* NS_ON_SPACE or NS_ON_TIME */
+    const ns_simplex *piece;
+    double t;
+    bool sampled;
+};
+
+ns_status ns_surveyor_create(ns_pool *pool, const ns_expression *expression, ns_surveyor **surveyor)
+{
+    ns_surveyor *s;
+    NS_NEW(pool, s, 1);
+    *surveyor = s;
+    const ns_formula *f = s->formula = expression->formula;
+    NS_NEW(pool, s->bound, f->count);
+    NS_NEW(pool, s->narrowest, f->count);
+    NS_NEW(pool, s->at_node, NS_SIMPLEX_NODES * f->count);
+    for (int i = 0; i < f->count; i++)
+        s->bound[i].range = (ns_range){f->node[i].number, f->node[i].number};
+    return NS_OK;
+}
+
+static bool is_stairs(const ns_node *node)
+{
+    return node->function &&
+           (node->function->shape == NS_SHAPE_STAIRS || node->function->shape == NS_SHAPE_HALF_STAIRS);
+}
+
+static bool is_switch(const ns_node *node)
+{
+    return node->operation == NS_OP_LESS || node->operation == NS_OP_LESS_OR_EQUAL || node->operation == NS_OP_MIN ||
+           node->operation == NS_OP_MAX || (node->function && node->function->shape >= NS_SHAPE_ABS);
+}
+
+static double argument_at(const ns_surveyor *s, int which, int piece_node)
+{
+    const ns_node *node = &s->formula->node[which];
+    const double *value = s->at_node + piece_node * s->formula->count;
+    return value[node->operand[0]] - (node->function ? s->bound[which].threshold : value[node->operand[1]]);
+}
+
+/* A smooth argument at the piece's vertices. `bows` receives the range of its excess over the chords at the middles of
+ * the edges, and `mean` the mean excess over the piece. */
+static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_range *bows, double *mean)
+{
+    const int dim = s->piece->dim, edges = ns_edges_of(dim);
+    for (int i = 0; !s->sampled && i < dim + 1 + edges; i++) {
+        ns_formula_evaluate(s->formula, s->piece->x[i], s->t);
+        memcpy(s->at_node + i * s->formula->count, s->formula->value, (size_t)s->formula->count * sizeof(double));
+    }
+    s->sampled = true;
+    ns_range range = {INFINITY, -INFINITY};
+    for (int i = 0; i <= dim; i++) {
+        level[i] = argument_at(s, which, i);
+        range = (ns_range){fmin(range.low, level[i]), fmax(range.high, level[i])};
+    }
+    *bows = (ns_range){0, 0};
+    *mean = 0;
+    for (int e = 0; e < edges; e++) {
+        const double bow =
+            argument_at(s, which, dim + 1 + e) - (level[ns_edge_vertices[e][0]] + level[ns_edge_vertices[e][1]]) / 2;
+        *bows = (ns_range){fmin(bows->low, bow), fmax(bows->high, bow)};
+        *mean += bow * 4 / ((dim + 1) * (dim + 2)); /* the mean of 4 lambda_i lambda_j */
+    }
+    return range;
+}
+
+static int sign_throughout(ns_range argument, double operands)
+{
+    const double width = ns_range_width(argument);
+    const double slack = isfinite(width) ? touching * width + rounding * operands : 0;
+    return argument.low >= -slack ? 1 : argument.high <= slack ? -1 : 0;
+}
+
+/* The sign of a switch's argument within the region, or 0 if it may change. */
+static int side_of(ns_surveyor *s, int which, ns_range a, ns_range b, bool smooth)
+{
+    for (const ns_settled *known = s->piece ? s->piece->settled : NULL; known; known = known->older)
+        if (known->which == which)
+            return known->side;
+    const double operands = ns_range_size(a) + ns_range_size(b);
+    const int side = sign_throughout((ns_range){a.low - b.high, a.high - b.low}, operands);
+    if (side || !s->piece || !smooth)
+        return side;
+    /* The box around a piece is larger than the piece, and intervals overestimate. */
+    double level[4], mean;
+    ns_range bows;
+    const ns_range sampled = sample_argument(s, which, level, &bows, &mean);
+    if (!isfinite(mean))
+        return 0;
+    return sign_throughout((ns_range){sampled.low + most_bow * bows.low, sampled.high + most_bow * bows.high},
+                           operands);
+}
+
+/* The range of a switch that goes one way, and how much each operand still counts. Where its argument is zero
+ * throughout, as for y <= 0 on the line y = 0, only the formula itself can tell, so the range stays as it is. */
+static void settle(const ns_node *node, const ns_range operand[3], int side, bound *b, double gain[3])
+{
+    const bool level = ns_range_width(operand[0]) + ns_range_width(operand[1]) == 0;
+    gain[0] = gain[1] = gain[2] = 0;
+    if (node->operation == NS_OP_MIN || node->operation == NS_OP_MAX) {
+        const int taken = (side > 0) == (node->operation == NS_OP_MIN);
+        b->range = operand[taken];
+        gain[taken] = 1;
+    } else if (!node->function) {
+        b->range = level ? b->range : (ns_range){side < 0, side < 0};
+    } else if (node->function->shape == NS_SHAPE_ABS) {
+        gain[0] = 1;
+    } else if (!level) {
+        const double value = node->function->value(b->threshold + side / 2.0);
+        b->range = (ns_range){value, value};
+    }
+}
+
+/* gain[k]: about how much the result moves for each unit by which operand k does. */
+static void find_gains(const ns_node *node, const ns_range operand[3], ns_range result, double gain[3])
+{
+    const ns_range a = operand[0], b = operand[1];
+    const double width = ns_range_width(result);
+    gain[2] = 0;
+    switch (node->operation) {
+    case NS_OP_ADD:
+    case NS_OP_SUBTRACT:
+        gain[0] = gain[1] = 1;
+        return;
+    case NS_OP_MULTIPLY:
+        gain[0] = ns_range_size(b);
+        gain[1] = ns_range_size(a);
+        return;
+    case NS_OP_CHOICE:
+        gain[0] = width;
+        gain[1] = a.high;
+        gain[2] = 1 - a.low;
+        return;
+    default:
+        for (int k = 0; k < 2; k++) {
+            const double own = ns_range_width(operand[k]);
+            gain[k] = own > 0 && isfinite(own) ? width / own : own > 0;
+        }
+        gain[1] = node->operand[1] == node->operand[0] ? 0 : gain[1];
+    }
+}
+
+static void inherit(const ns_surveyor *s, const ns_node *node, const double gain[3], bound *b)
+{
+    double largest = 0;
+    for (int k = 0; k < 3; k++) {
+        const bound *from = &s->bound[node->operand[k]];
+        const double broken = ns_times(gain[k], from->broken);
+        b->rough += ns_times(gain[k], from->rough);
+        b->broken += broken;
+        b->which = broken > largest ? from->which : b->which;
+        largest = fmax(largest, broken);
+    }
+    b->rough = fmin(b->rough, ns_range_width(b->range));
+    b->broken = fmin(b->broken, ns_range_width(b->range));
+}
+
+/* For a survey in time. An operation on both x and t is rough or broken somewhere in a box at most times. That is news
+ * only if at one end of the span it does less than half of what it does within the span. */
+static bool only_travels(const ns_surveyor *s, int i)
+{
+    return s->direction == NS_ON_TIME && s->formula->node[i].depends & NS_ON_SPACE &&
+           2 * s->narrowest[i] >= ns_range_width(s->bound[i].range);
+}
+
+static void bound_switch(ns_surveyor *s, int i, const ns_range operand[3], double gain[3])
+{
+    const ns_node *node = &s->formula->node[i];
+    const bound *first = &s->bound[node->operand[0]], *second = &s->bound[node->operand[1]];
+    bound *b = &s->bound[i];
+    if (is_stairs(node)) {
+        const double offset = node->function->shape == NS_SHAPE_HALF_STAIRS ? 0.5 : 0;
+        b->threshold = offset + round((operand[0].low + operand[0].high) / 2 - offset);
+        if (!(ns_range_width(operand[0]) < 1)) { /* several jumps */
+            b->rough = only_travels(s, i) ? 0 : ns_range_width(b->range);
+            return;
+        }
+    }
+    const bool rough = first->rough + second->rough > 0, broken = first->broken + second->broken > 0;
+    const ns_range other = node->function ? (ns_range){b->threshold, b->threshold} : operand[1];
+    const int side = side_of(s, i, operand[0], other, !rough && !broken);
+    if (side) {
+        settle(node, operand, side, b, gain);
+    } else if (!only_travels(s, i)) {
+        /* Its argument must be smooth before the place where it switches can be found. */
+        *(rough && !broken ? &b->rough : &b->broken) = ns_range_width(b->range);
+        b->which = i;
+    }
+}
+
+static void bound_node(ns_surveyor *s, int i)
+{
+    const ns_node *node = &s->formula->node[i];
+    const ns_range operand[3] = {s->bound[node->operand[0]].range, s->bound[node->operand[1]].range,
+                                 s->bound[node->operand[2]].range};
+    bound *b = &s->bound[i];
+    bool smooth = true;
+    *b = (bound){.range = ns_range_of(node, operand, &smooth)};
+    if (!(node->depends & s->direction))
+        return;
+    double gain[3];
+    find_gains(node, operand, b->range, gain);
+    if (is_switch(node))
+        bound_switch(s, i, operand, gain);
+    else if (!smooth && !only_travels(s, i))
+        b->rough = ns_range_width(b->range);
+    inherit(s, node, gain, b);
+}
+
+static ns_finding survey(ns_surveyor *s, unsigned direction, const ns_box *box, double t0, double t1)
+{
+    const ns_formula *f = s->formula;
+    s->direction = direction;
+    for (int k = 0; k < 3; k++)
+        s->bound[k].range = (ns_range){box->low[k], box->high[k]};
+    s->bound[NS_TIME].range = (ns_range){t0, t1};
+    for (int i = 0; i < f->step_count; i++)
+        bound_node(s, f->step[i]);
+    ns_finding found = {0};
+    for (int c = 0; c < f->components; c++) {
+        const bound *b = &s->bound[f->result[c]];
+        found.size = fmax(found.size, ns_range_size(b->range));
+        found.rough = fmax(found.rough, b->rough);
+        found.which = b->broken > found.broken ? b->which : found.which;
+        found.broken = fmax(found.broken, b->broken);
+    }
+    return found;
+}
+
+ns_finding ns_survey_box(ns_surveyor *s, const ns_box *box, double t)
+{
+    s->piece = NULL;
+    return survey(s, NS_ON_SPACE, box, t, t);
+}
+
+/* A curved piece lies within the hull of its Bezier points: the vertices, and each edge's middle pushed out twofold. */
+ns_box ns_simplex_box(const ns_simplex *piece)
+{
+    ns_box box = ns_empty_box();
+    for (int i = 0; i <= piece->dim; i++)
+        ns_box_include(&box, piece->x[i]);
+    for (int e = 0; e < ns_edges_of(piece->dim); e++) {
+        const double *a = piece->x[ns_edge_vertices[e][0]], *b = piece->x[ns_edge_vertices[e][1]];
+        double control[3];
+        for (int k = 0; k < 3; k++)
+            control[k] = 2 * piece->x[piece->dim + 1 + e][k] - (a[k] + b[k]) / 2;
+        ns_box_include(&box, control);
+    }
+    return box;
+}
+
+ns_finding ns_survey_simplex(ns_surveyor *s, const ns_simplex *piece, double t)
+{
+    const ns_box box = ns_simplex_box(piece);
+    s->piece = piece;
+    s->t = t;
+    s->sampled = false;
+    ns_finding found = survey(s, NS_ON_SPACE, &box, t, t);
+    if (found.broken == 0)
+        return found;
+    ns_range bows;
+    double mean = 0;
+    const ns_range range = sample_argument(s, found.which, found.level, &bows, &mean);
+    const double bow = ns_range_size(bows);
+    found.bow = isfinite(mean) ? bow / (ns_range_width(range) + bow) : 1;
+    for (int i = 0; i <= piece->dim; i++)
+        found.level[i] += mean;
+    return found;
+}
+
+ns_finding ns_survey_span(ns_surveyor *s, const ns_box *box, double t0, double t1)
+{
+    s->piece = NULL;
+    for (int end = 0; end < 2; end++) {
+        survey(s, 0, box, end ? t1 : t0, end ? t1 : t0);
+        for (int i = 0; i < s->formula->count; i++)
+            s->narrowest[i] = fmin(end ? s->narrowest[i] : INFINITY, ns_range_width(s->bound[i].range));
+    }
+    return survey(s, NS_ON_TIME, box, t0, t1);
+}

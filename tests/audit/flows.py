@@ -1,0 +1,95 @@
+"""A flow with an exact answer, and its case file in random units and with random settings."""
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+
+# The powers of length and time in each key. Everything else in a section is a pure number or a word.
+DIMENSIONS = {"viscosity": (2, -1), "end_time": (0, 1), "force": (1, -2), "initial_velocity": (1, -1),
+              "velocity": (1, -1), "pressure": (2, -2)}
+GOAL_DIMENSIONS = {"at": (1, 0), "from": (0, 1), "to": (0, 1)}
+
+
+@dataclass
+class Flow:
+    """In units of the domain's height and of a speed. A vector is a tuple of formulas; a missing third is 0."""
+    flow: dict
+    boundaries: dict
+    goal: dict
+    exact: float
+    length: float = 1
+    depth: float = 0  # above 0 in three dimensions
+    size: float = 0  # what the goal would be if nothing cancelled in it; a draw far below it is drawn again
+    doubt: float = 1e-11  # the relative error of `exact`
+    geometry: Path = HERE / "box.geo"
+    parameters: dict = field(default_factory=dict)
+
+    @property
+    def dim(self):
+        return 3 if self.depth else 2
+
+
+def spread(random, low, high):
+    """Uniform in the logarithm."""
+    return math.exp(random.uniform(math.log(low), math.log(high)))
+
+
+def in_units(value, dim, length, time, powers):
+    if isinstance(value, tuple):
+        return ", ".join(in_units(part, dim, length, time, powers) for part in (value + (0,))[:dim])
+    factor = length ** powers[0] * time ** powers[1]
+    if not isinstance(value, str):
+        return repr(value * factor)
+    if (length, time) == (1, 1):
+        return value
+    value = re.sub(r"\b[xyz]\b", lambda name: f"({name[0]}/{length!r})", value)
+    value = re.sub(r"\bt\b", f"(t/{time!r})", value)
+    return value if factor == 1 else f"{factor!r}*({value})"
+
+
+def goal_unit(flow, length, time):
+    goal, speed = flow.goal, length / time
+    value = speed ** 2 if goal["type"] == "force" or "pressure" in goal else speed
+    extent = {"force": flow.dim - 1, "flux": flow.dim - 1, "volume": flow.dim, "point": 0}[goal["type"]]
+    return value * length ** extent * (time if goal.get("when", "integral") == "integral" else 1)
+
+
+def random_settings(random, end_time):
+    """Half the cases have the defaults or the recommended settings as a whole, and the rest any mixture."""
+    recommended = {"scheme": "rotational"}, {"dual": "enriched", "marking": "dorfler", "fraction": 0.6}
+    kind = random.random()
+    time, adapt = ({}, {}) if kind < 0.25 else map(dict, recommended)
+    if kind > 0.5:
+        time = {"scheme": random.choice(["ipcs", "rotational"]),
+                "control": random.choice(["weighted"] * 5 + ["residual"])}
+        adapt = {"dual": random.choice(["extrapolated", "enriched"]), "marking": random.choice(["fraction", "dorfler"]),
+                 "refinement": random.choice(["bisection"] * 3 + ["regular"])}
+        adapt["fraction"] = round(random.uniform(*((0.4, 0.8) if adapt["marking"] == "dorfler" else (0.15, 0.5))), 2)
+    if random.random() < 0.5:
+        time["step"] = end_time * spread(random, 0.003, 0.2)
+    return time, adapt
+
+
+def write_case(flow, random):
+    """The case's text, its exact goal, its relative tolerance, and its dual."""
+    length, time = (1, 1) if random.random() < 0.3 else (spread(random, 1e-3, 1e2), spread(random, 1e-3, 1e3))
+    exact = flow.exact * goal_unit(flow, length, time)
+    relative = spread(random, 1e-3 if flow.dim == 2 else 1e-2, 0.3)
+    steps, adapt = random_settings(random, flow.flow["end_time"] * time)
+    adapt["tolerance"] = relative * abs(exact)
+    parameters = flow.parameters or {
+        "h": spread(random, 0.1, 0.7) if flow.dim == 2 else spread(random, 0.35, 0.8),
+        "length": flow.length, "depth": flow.depth, "grid": int(random.random() < 0.3)}
+
+    def converted(keys, dimensions):
+        return {key: in_units(value, flow.dim, length, time, dimensions.get(key, (0, 0))) for key, value in keys.items()}
+
+    sections = {"mesh": {"file": f'"{flow.geometry}"', "scale": length}, "parameters": parameters,
+                "flow": converted(flow.flow, DIMENSIONS),
+                **{f"boundary {names}": converted(keys, DIMENSIONS) for names, keys in flow.boundaries.items()},
+                "goal": converted(flow.goal, GOAL_DIMENSIONS), "time": steps, "adapt": adapt}
+    text = f"; Reference: {exact!r}\n" + "".join(
+        f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in sections.items())
+    return text, exact, relative, adapt.get("dual", "extrapolated")
