@@ -62,6 +62,8 @@ static const char *gravest_doubt(const double *evidence)
         return "this level is from a release that did not test its error bars; run the case in a new folder";
     if (doubts & NS_DOUBT_INSTABILITY)
         return "the steps are too long to let an instability grow";
+    if (doubts & NS_DOUBT_DISTURBANCE)
+        return "an earlier level stayed on an unstable state that this one leaves";
     if (doubts & NS_DOUBT_JUMP)
         return "the force is taken where the boundary's velocity jumps, and the stress there has no finite integral; "
                "round off the jump, or leave it out of the goal with \"where\"";
@@ -85,10 +87,11 @@ static ns_status describe_instability(ns_pool *pool, const double *evidence, con
     if (ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
         return ns_format(pool, sentence, "the flow has an unstable state%s%s; it needs steps of at most %.2g", rate,
                          period, evidence[NS_EVIDENCE_longest_step]);
-    return ns_format(pool, sentence,
-                     "the computed flow rests on an unstable state%s%s, so a real flow would leave it; to see that, "
-                     "disturb it for a moment with a flow.force across the stream, on one side of any symmetry",
-                     rate, period);
+    return ns_format(
+        pool, sentence,
+        "the case leaves the flow on an unstable state%s%s, where no real flow would stay; to see what it does, "
+        "disturb it for a moment with a flow.force across the stream, on one side of any symmetry",
+        rate, period);
 }
 
 ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words, ns_words *sentences)

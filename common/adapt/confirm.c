@@ -14,6 +14,10 @@ static const double truly_finer = 1.4;
 /* Its estimate has then fallen to this share, and so has the mesh's part, unless that is a minor share of the whole. */
 static const double truly_lower = 0.6, minor_share = 0.1;
 
+/* An estimate need not fall if it is below these shares of both the goal and the tolerance. Its parts may be down to
+ * what the quadrature or the splitting leave by chance, and the goal's change still widens it. */
+static const double ample_of_goal = 1e-3, ample_of_tolerance = 0.1;
+
 /* On the error that two levels imply for the finer one. The second is the most that it can be, in their differences. */
 static const double margin = 1.25, most_extrapolation = 2;
 
@@ -24,9 +28,12 @@ static const double jump_fall = 0.01;
  */
 static const double recheck_growth = 4, last_check_growth = 2;
 
-/* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that
- * leaves it only after the second was set off by the errors of the mesh, and not by its data. */
-static const double notable_growth = 2, noise_growth = 9;
+/* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that is
+ * still there after the second is not disturbed by its data, or by less than a thousandth. */
+static const double notable_growth = 2, undisturbed_growth = 7;
+
+/* If a later level leaves that state after this share of the amplification, its mesh has disturbed it. */
+static const double premature = 0.7;
 
 static double past(const ns_loop *loop, int level, int column)
 {
@@ -40,10 +47,10 @@ static bool is_comparable(const double *now, const double *then)
            !(ns_evidence_bits(then, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY);
 }
 
-static bool has_fallen(const ns_case *c, const double *now, const double *then)
+static bool has_fallen(const ns_case *c, double goal, const double *now, const double *then)
 {
     const double E = now[NS_EVIDENCE_own_E], space = now[NS_EVIDENCE_own_E_space];
-    if (E <= ns_noise(now))
+    if (E <= ns_noise(now) || E <= fmin(ample_of_goal * fabs(goal), ample_of_tolerance * c->adapt.tolerance))
         return true;
     return (space <= truly_lower * then[NS_EVIDENCE_own_E_space] || space <= minor_share * E) &&
            (E <= truly_lower * then[NS_EVIDENCE_own_E] || !c->time.adaptive);
@@ -92,7 +99,7 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
         const bool coarser = now[NS_EVIDENCE_dofs] >= truly_finer * then[NS_EVIDENCE_dofs];
         if (coarser)
             doubts &= ~(unsigned)NS_DOUBT_MESH;
-        if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, now, then))
+        if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, series->goal, now, then))
             doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(loop, level, series->goal, e);
         /* Two bars that do not meet cannot both be right, and this one is not known to be the better. */
         const double change = fabs(series->goal - past(loop, level, NS_PAST_GOAL));
@@ -128,19 +135,28 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
         ns_evidence_add_caveat(now, NS_CAVEAT_STABILITY);
     ns_status_free(failure);
     now[NS_EVIDENCE_stability_dofs] = now[NS_EVIDENCE_dofs];
-    now[NS_EVIDENCE_growth_rate] = found.mode.growth;
-    now[NS_EVIDENCE_frequency] = found.mode.frequency;
-    /* Once the steps let the flow leave the state, it is no longer there to be found. */
-    if (found.mode.growth > 0)
+    if (found.mode.growth > 0) {
+        now[NS_EVIDENCE_growth_rate] = found.mode.growth;
+        now[NS_EVIDENCE_frequency] = found.mode.frequency;
         now[NS_EVIDENCE_longest_step] = ns_resolving_step(found.mode);
-    else if (before && !found.settles)
+    } else if (before && !found.settles) {
+        /* Once the steps let the flow leave the state, it is no longer there to be found. */
+        now[NS_EVIDENCE_growth_rate] = before[NS_EVIDENCE_growth_rate];
+        now[NS_EVIDENCE_frequency] = before[NS_EVIDENCE_frequency];
         now[NS_EVIDENCE_longest_step] = before[NS_EVIDENCE_longest_step];
+    }
     /* The limit moves a little from level to level. */
-    if (now[NS_EVIDENCE_longest_step] > 0 &&
-        ns_series_largest_step(task->series) > truly_finer * now[NS_EVIDENCE_longest_step])
+    const bool damped = now[NS_EVIDENCE_longest_step] > 0 &&
+                        ns_series_largest_step(task->series) > truly_finer * now[NS_EVIDENCE_longest_step];
+    const double amplification = damped ? 0 : found.mode.growth * found.duration;
+    const double earlier = before && !found.settles ? before[NS_EVIDENCE_undisturbed] : 0;
+    now[NS_EVIDENCE_amplification] = amplification;
+    now[NS_EVIDENCE_undisturbed] = fmax(earlier, amplification > undisturbed_growth ? amplification : 0);
+    if (damped)
         ns_evidence_set(now, NS_EVIDENCE_doubts, NS_DOUBT_INSTABILITY);
-    if (found.mode.growth * found.duration > (found.to_the_end ? notable_growth : noise_growth) ||
-        ns_evidence_bits(now, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
+    if (amplification < premature * earlier && !damped)
+        ns_evidence_set(now, NS_EVIDENCE_doubts, NS_DOUBT_DISTURBANCE);
+    if (damped || now[NS_EVIDENCE_undisturbed] > 0 || (found.to_the_end && amplification > notable_growth))
         ns_evidence_add_caveat(now, NS_CAVEAT_UNSTABLE);
     return NS_OK;
 }

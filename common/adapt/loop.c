@@ -107,7 +107,8 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
     const int level = l->loop->level;
     if (ns_level_is_within(l) && !ns_level_doubts(l))
         return NS_VERDICT_CONVERGED;
-    if ((!l->c->time.adaptive && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) || stays_unstable(l))
+    if ((!l->c->time.adaptive && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) ||
+        ns_level_doubts(l) & NS_DOUBT_DISTURBANCE || stays_unstable(l))
         return NS_VERDICT_UNSTABLE;
     if (diverges_at_jump(l))
         return NS_VERDICT_UNBOUNDED;

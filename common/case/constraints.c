@@ -1,6 +1,6 @@
 #include "ns/constraints.h"
 
-#include "edge_means.h"
+#include "rough_nodes.h"
 
 #include "ns/assemble.h"
 #include "ns/vector.h"
@@ -99,7 +99,8 @@ ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, cons
     NS_TRY(collect(pool, boundary, &pair->pressure, has_pressure, &k->pinned));
     NS_TRY(collect(pool, boundary, &pair->velocity, has_slip, &k->slip));
     NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_PLAIN, &k->velocity));
-    NS_TRY(ns_edge_means_create(pool, k, &k->means));
+    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_PRESSURE, NS_ACCURACY_PLAIN, &k->pressure));
+    NS_TRY(ns_rough_nodes_create(pool, k, &k->rough_nodes));
     return find_projectors(pool, k);
 }
 
@@ -131,7 +132,7 @@ ns_status ns_constraints_impose(const ns_constraints *k, double t, double *veloc
         if (!g->is_zero)
             NS_TRY(ns_expression_evaluate(g, k->held.x[i], t, velocity + k->held.node[i] * k->pair->mesh->dim));
     }
-    NS_TRY(ns_edge_means_correct(k, t, velocity));
+    NS_TRY(ns_rough_nodes_velocity(k, t, velocity));
     ns_constraints_slip(k, velocity);
     return NS_OK;
 }
@@ -141,7 +142,7 @@ ns_status ns_constraints_pin(const ns_constraints *k, double t, double *pressure
     for (int i = 0; i < k->pinned.count; i++)
         NS_TRY(ns_expression_evaluate(k->boundary->c->condition[k->pinned.condition[i]].pressure, k->pinned.x[i], t,
                                       pressure + k->pinned.node[i]));
-    return NS_OK;
+    return ns_rough_nodes_pressure(k, t, pressure);
 }
 
 ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *k, double **gauge)

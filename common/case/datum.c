@@ -168,7 +168,7 @@ typedef struct integration {
     double moment[3][MONOMIALS], integral[3], square[3], size; /* size: the integral of |f| */
 } integration;
 
-static ns_status integrate(void *context, const ns_part *part)
+static ns_status integrate(void *context, const ns_part *part, const ns_settled *settled)
 {
     integration *sum = context;
     const ns_datum *d = sum->datum;
@@ -179,7 +179,7 @@ static ns_status integrate(void *context, const ns_part *part)
                 mu[k] += d->rule.lambda[q][i] * part->mu[i][k];
         ns_point p;
         ns_map_point(&sum->map, mu, &p);
-        NS_TRY(ns_expression_evaluate(d->in_space, p.x, d->t, value));
+        NS_TRY(ns_settled_value(d->in_space, settled, p.x, d->t, value));
         evaluate_monomials(d, mu, monomial);
         for (int c = 0; c < d->expression->components; c++) {
             const double weighted = d->rule.weight[q] * part->share * p.measure * value[c];

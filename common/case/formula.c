@@ -145,3 +145,14 @@ void ns_formula_evaluate(const ns_formula *f, const double x[3], double t)
         value[*step] = apply(node, value[node->operand[0]], value[node->operand[1]], value[node->operand[2]]);
     }
 }
+
+void ns_formula_overrule(const ns_formula *f, int which, double overruled)
+{
+    double *value = f->value;
+    value[which] = overruled;
+    for (const int *step = f->step; step < f->step + f->step_count; step++) {
+        const ns_node *node = &f->node[*step];
+        if (*step > which && !ns_node_compares(node))
+            value[*step] = apply(node, value[node->operand[0]], value[node->operand[1]], value[node->operand[2]]);
+    }
+}

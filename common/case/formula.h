@@ -64,6 +64,11 @@ typedef struct ns_node {
     const ns_function *function;
 } ns_node;
 
+static inline bool ns_node_compares(const ns_node *node)
+{
+    return node->operation == NS_OP_LESS || node->operation == NS_OP_LESS_OR_EQUAL;
+}
+
 typedef struct ns_formula {
     int count, components;
     ns_node *node; /* [count] */
@@ -87,6 +92,9 @@ ns_status ns_formula_parse(ns_pool *pool, const char *text, const ns_constants *
 
 /* Leaves every node's value in formula->value. */
 void ns_formula_evaluate(const ns_formula *formula, const double x[3], double t);
+
+/* After that: gives one node another value, and computes those after it again, but for comparisons. */
+void ns_formula_overrule(const ns_formula *formula, int node, double value);
 
 /* The length of the name that starts there, or 0. */
 size_t ns_name_length(const char *text);

@@ -141,7 +141,7 @@ static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled
     if (broken && depth < DEEPEST)
         return cut_along(w, part, &found, settled, depth);
     job->pieces += w->divided;
-    return w->divided && found.size > 0 ? job->visit(job->context, part) : NS_OK;
+    return w->divided && found.size > 0 ? job->visit(job->context, part, settled) : NS_OK;
 }
 
 ns_status ns_subdivide(ns_subdivision *job, const ns_element_map *map, bool *divided)

@@ -37,7 +37,7 @@ typedef struct ns_subdivision {
     int most_pieces;
 
     /* Gets each piece on which the formula is not zero, unless the whole needs no subdivision. */
-    ns_status (*visit)(void *context, const ns_part *part);
+    ns_status (*visit)(void *context, const ns_part *part, const ns_settled *settled);
     void *context;
 
     /* Sums over the calls. */

@@ -54,8 +54,8 @@ static bool is_stairs(const ns_node *node)
 
 static bool is_switch(const ns_node *node)
 {
-    return node->operation == NS_OP_LESS || node->operation == NS_OP_LESS_OR_EQUAL || node->operation == NS_OP_MIN ||
-           node->operation == NS_OP_MAX || (node->function && node->function->shape >= NS_SHAPE_ABS);
+    return ns_node_compares(node) || node->operation == NS_OP_MIN || node->operation == NS_OP_MAX ||
+           (node->function && node->function->shape >= NS_SHAPE_ABS);
 }
 
 static double argument_at(const ns_surveyor *s, int which, int piece_node)
@@ -304,4 +304,18 @@ ns_finding ns_survey_span(ns_surveyor *s, const ns_box *box, double t0, double t
             s->narrowest[i] = fmin(end ? s->narrowest[i] : INFINITY, ns_range_width(s->bound[i].range));
     }
     return survey(s, NS_ON_TIME, box, t0, t1);
+}
+
+ns_status ns_settled_value(const ns_expression *e, const ns_settled *settled, const double x[3], double t,
+                           double *value)
+{
+    const ns_formula *f = e->formula;
+    NS_TRY(ns_expression_evaluate(e, x, t, value));
+    for (; settled; settled = settled->older)
+        if (ns_node_compares(&f->node[settled->which]) && f->value[settled->which] != (settled->side < 0))
+            ns_formula_overrule(f, settled->which, settled->side < 0);
+    /* A branch may have no value beyond its condition, as a root has none. */
+    for (int c = 0; c < f->components; c++)
+        value[c] = isfinite(f->value[f->result[c]]) ? f->value[f->result[c]] : value[c];
+    return NS_OK;
 }

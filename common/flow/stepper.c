@@ -59,6 +59,14 @@ static void choose_rung(ns_stepper *s, double t)
         state->size = rung, state->anchor = t, state->taken = 0;
 }
 
+static bool lacks_backflow(const ns_case *c)
+{
+    for (const ns_condition *b = c->condition; b < c->condition + c->condition_count; b++)
+        if (b->pressure && !b->velocity && !b->backflow)
+            return true;
+    return false;
+}
+
 ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
 {
     const ns_case *c = s->problem->c;
@@ -66,9 +74,11 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
     if (c->time.adaptive)
         choose_rung(s, step->t);
     if (state->size < 1e-10 * c->flow.end_time)
-        return ns_fail("at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, refine the "
-                       "first mesh%s",
-                       step->t, state->size, ns_scheme_advice(c));
+        return ns_fail(
+            "at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, %srefine the "
+            "first mesh%s",
+            step->t, state->size, lacks_backflow(c) ? "give backflow = yes where fluid enters an open boundary, " : "",
+            ns_scheme_advice(c));
     const double stop = ns_case_next_stop(c, step->t), left = (stop - step->t) / state->size;
     step->k = state->size;
     step->end = state->anchor + (state->taken + 1) * state->size;

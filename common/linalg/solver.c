@@ -11,10 +11,11 @@ struct ns_solver {
     ns_krylov *krylov;
     double *weight, *inverse_weight; /* [size] */
     bool built, worn;
-    double key;      /* of the system that it was built for */
-    double last_key; /* of the last solve */
-    int fewest;      /* iterations of a solve since the build */
-    double wasted;   /* iterations that a new build would have saved */
+    double key;         /* of the system that it was built for */
+    double last_key;    /* of the last solve */
+    int fewest;         /* iterations of a solve since the build */
+    double wasted;      /* iterations that a new build would have saved */
+    double spent, uses; /* iterations and solves since the build */
     ns_solver_counts counts;
 };
 
@@ -40,6 +41,7 @@ static ns_status build(ns_solver *s, double key)
     s->built = true;
     s->key = key;
     s->wasted = s->fewest = 0;
+    s->spent = s->uses = 0;
     s->counts.builds++;
     return NS_OK;
 }
@@ -56,8 +58,14 @@ static bool is_worn(ns_solver *s, double key, int iterations)
         return s->wasted > p->cost / 4.0;
     }
     s->fewest = s->fewest ? NS_MIN(s->fewest, NS_MAX(iterations, 1)) : iterations;
-    const double doubt = fabs(key / s->key - 1) > 0.1 ? 0.5 : 0.05;
-    s->wasted += fmax(iterations - s->fewest - 1, doubt * (iterations - 1));
+    const bool same_key = fabs(key / s->key - 1) <= 0.1;
+    const double doubt = same_key ? 0.05 : 0.5;
+    /* With the same key, the system has drifted, and a new build would soon be as stale. It saves only what this solve
+     * takes beyond the mean cost of those since the build, with the build's own. */
+    s->spent += iterations;
+    s->uses++;
+    const double renewed = same_key ? (p->cost + s->spent) / s->uses : s->fewest + 1;
+    s->wasted += fmax(iterations - renewed, doubt * (iterations - 1));
     return s->wasted > p->cost;
 }
 

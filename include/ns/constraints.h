@@ -18,12 +18,12 @@ typedef struct ns_node_set {
 typedef struct ns_constraints {
     const ns_boundary *boundary;
     const ns_pair *pair;
-    ns_node_set held;          /* velocity nodes on Gamma_D */
-    ns_node_set pinned;        /* pressure nodes on any boundary with a pressure */
-    ns_node_set slip;          /* velocity nodes on slip planes; some may be held too */
-    double (*projector)[3][3]; /* [slip.count] onto the directions that stay free */
-    ns_datum **velocity;       /* [conditions] their data */
-    struct ns_edge_means *means;
+    ns_node_set held;                /* velocity nodes on Gamma_D */
+    ns_node_set pinned;              /* pressure nodes on any boundary with a pressure */
+    ns_node_set slip;                /* velocity nodes on slip planes; some may be held too */
+    double (*projector)[3][3];       /* [slip.count] onto the directions that stay free */
+    ns_datum **velocity, **pressure; /* [conditions] their data */
+    struct ns_rough_nodes *rough_nodes;
 } ns_constraints;
 
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
@@ -41,7 +41,7 @@ void ns_constraints_project(const ns_constraints *constraints, double *velocity)
  * nodes. */
 ns_status ns_constraints_impose(const ns_constraints *constraints, double t, double *velocity);
 
-/* Sets a pressure's pinned nodes to their data at time t. */
+/* Sets a linear pressure's pinned nodes to their data at time t; next to a rough facet, to the data's local mean. */
 ns_status ns_constraints_pin(const ns_constraints *constraints, double t, double *pressure);
 
 /* Whether pinned node i is on a wall and not on an open boundary. */

@@ -12,7 +12,8 @@
     X(own_E_space)                                                                                                     \
     X(own_E_time)                                                                                                      \
     X(at_jumps)                                                                                                        \
-    X(magnitude) X(doubts) X(caveats) X(growth_rate) X(frequency) X(longest_step) X(stability_dofs)
+    X(magnitude)                                                                                                       \
+    X(doubts) X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,
 enum { NS_EVIDENCE(NS_EVIDENCE_INDEX) NS_EVIDENCE_COUNT };
@@ -27,7 +28,8 @@ enum {
     NS_DOUBT_JUMP = 1 << 4,         /* a force is taken where the velocity jumps, which makes it infinite */
     NS_DOUBT_DATA = 1 << 5,         /* a fast feature of the velocity data is smaller than its cells */
     NS_DOUBT_INSTABILITY = 1 << 6,  /* the steps damp an instability */
-    NS_ALL_DOUBTS = (1 << 7) - 1,
+    NS_DOUBT_DISTURBANCE = 1 << 7,  /* the mesh has set off an instability that the data leave alone */
+    NS_ALL_DOUBTS = (1 << 8) - 1,
 };
 
 /* What the error bar does not cover; likewise stored as bits. */

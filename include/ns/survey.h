@@ -69,6 +69,11 @@ ns_finding ns_survey_simplex(ns_surveyor *surveyor, const ns_simplex *piece, dou
 /* In time, anywhere in a box. A feature that only travels within the box is not reported; one that comes or goes is. */
 ns_finding ns_survey_span(ns_surveyor *surveyor, const ns_box *box, double t0, double t1);
 
+/* value[components] at a point of a simplex, with its comparisons as they were settled. A curved jump then lies on the
+ * flat cut, which leaves as much on one side as on the other. */
+ns_status ns_settled_value(const ns_expression *expression, const ns_settled *settled, const double x[3], double t,
+                           double *value);
+
 ns_box ns_simplex_box(const ns_simplex *piece);
 
 #endif
