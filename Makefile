@@ -3,7 +3,7 @@
 # make run        solve the flap example to its tolerance
 # make test       run the tests
 # make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
-# Outside the tests, because they take long: validate, studies, bench, bench-scale, fuzz.
+# Outside the tests, because they take long: validate, audit, studies, bench, bench-scale, fuzz.
 
 VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/options.h)
 BUILD ?= build
@@ -28,7 +28,7 @@ OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard common/*/*.c))
 TOOLS := $(patsubst tools/%.c,%,$(wildcard tools/*.c)) ns-adapt
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all deps run test validate studies bench bench-scale fuzz install uninstall dist clean flags
+.PHONY: all deps run test validate audit studies bench bench-scale fuzz install uninstall dist clean flags
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -45,6 +45,10 @@ test: all $(UNIT_TESTS)
 
 validate: all
 	@tests/validate $(BUILD)
+
+# SEED draws other cases.
+audit: all
+	@tests/audit/audit $(BUILD) $(if $(SEED),--seed '$(SEED)')
 
 studies: all
 	@$(MAKE) --no-print-directory -f pipelines/studies.mk BIN=$(BUILD)/bin

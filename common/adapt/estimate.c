@@ -38,7 +38,7 @@ typedef struct run {
 static void watch_samples(const ns_samples *s, ns_probes *probes)
 {
     for (ptrdiff_t i = 0; s->source && i < (ptrdiff_t)s->region->batch_count * NS_LANES; i++)
-        ns_probes_offer(probes, s->source[i].expression, s->x[i * s->region->rule.count]);
+        ns_probes_offer(probes, s->in_time ? s->in_time : s->source[i].expression, s->x[i * s->region->rule.count]);
 }
 
 static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e)

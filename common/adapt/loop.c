@@ -94,13 +94,6 @@ static bool stays_unstable(const ns_level *l)
     return column(l, last, NS_PAST_E) > column(l, last + 1 - LEVELS, NS_PAST_E);
 }
 
-double ns_level_aim(const ns_level *l)
-{
-    const double clear_fall = 0.5, E = l->estimate->total[NS_E], tolerance = l->c->adapt.tolerance;
-    const bool must_fall = ns_level_doubts(l) & (NS_DOUBT_CONVERGENCE | NS_DOUBT_DISAGREEMENT | NS_DOUBT_JUMP);
-    return must_fall && E > ns_noise(l->estimate->evidence) ? fmin(tolerance, clear_fall * E) : tolerance;
-}
-
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 {
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
@@ -137,7 +130,7 @@ bool ns_level_needs_mesh(const ns_level *l)
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
     if (l->c->time.control == NS_CONTROL_PAPER)
         return true;
-    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * ns_level_aim(l) || ns_level_doubts(l) & NS_DOUBT_DATA)
+    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance || ns_level_doubts(l) & NS_DOUBT_DATA)
         return true;
     if (ns_level_is_within(l) && ns_level_doubts(l) & ~(unsigned)(NS_DOUBT_STEPS | NS_DOUBT_INSTABILITY))
         return true;

@@ -9,18 +9,35 @@
 static const double most_shrinking = 1.0 / 16, most_growth = 2;
 static const double steepest = 0.15; /* dk/dt */
 
+/* A fall of the estimate that leaves confirm.c no doubt. */
+static const double clear_fall = 0.4;
+
+/* Whether E is within the tolerance but has yet to fall, which the mesh cannot bring about alone. */
+static bool must_fall(const ns_level *l)
+{
+    const double *own = l->estimate->evidence, E = own[NS_EVIDENCE_own_E];
+    bool has_fallen = false;
+    for (int level = 0; level < l->loop->level; level++)
+        has_fallen |= E < clear_fall * ns_loop_evidence(l->loop, level)[NS_EVIDENCE_own_E];
+    const unsigned doubts = NS_DOUBT_DISAGREEMENT | (has_fallen ? 0 : NS_DOUBT_CONVERGENCE);
+    return ns_level_is_within(l) && ns_level_doubts(l) & doubts && E > ns_noise(own) &&
+           own[NS_EVIDENCE_own_E_time] > clear_fall / 2 * E;
+}
+
 /* The factor by which the steps' error should change. It aims a little below its share of the tolerance, but does not
  * run far ahead of the mesh's error. Steps grow only on `cautious`, a figure that chance has not lowered, and never
  * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
-    const double share = l->c->adapt.time_share, allowed = share * ns_level_aim(l), aim = 0.7 * allowed;
+    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = 0.7 * allowed;
     bool has_shrunk = false;
     for (int level = 0; level < l->loop->level; level++) {
         const double *then = ns_loop_evidence(l->loop, level);
         has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < 0.9 * l->series->steps &&
                       (!ns_has_evidence(then) || then[NS_EVIDENCE_own_E_time] > aim);
     }
+    if (error <= allowed && must_fall(l))
+        return clear_fall;
     if (error <= allowed)
         return has_shrunk || ns_level_is_within(l) ? 1 : cautious > 0 ? fmax(1, 0.3 * aim / cautious) : INFINITY;
     const double balanced = 0.3 * l->estimate->total[NS_E_space] * share / (1 - share);

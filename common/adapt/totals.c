@@ -31,7 +31,8 @@ static const double chance = 0.75;
  * goal within the layer is wrong by the ratio of the cell to the layer, times what the dual sees. */
 static double missed_in_layer(double mismatch, bool within)
 {
-    const double cells_in_layers = 3 * sqrt(mismatch), unresolved = mismatch / (1 + mismatch);
+    const double seen = 0.25; /* a cell of three layers, which a cubic follows */
+    const double cells_in_layers = 3 * sqrt(mismatch), unresolved = fmax(mismatch - seen, 0) / (1 + mismatch);
     return unresolved * (within ? cells_in_layers : fmin(cells_in_layers, most_missed));
 }
 

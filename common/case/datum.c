@@ -29,7 +29,7 @@ static const double negligible[2][4] = {{0, 1e-10, 1e-8, 1e-5}, {0, 1e-12, 1e-9,
 /* The formula times the measure, as a polynomial in the barycentric coordinates. */
 typedef struct projection {
     double coefficient[3][MONOMIALS];
-    double integral[3], unresolved[3];
+    double integral[3], square[3], unresolved[3];
 } projection;
 
 typedef struct projections {
@@ -208,6 +208,7 @@ static projection project(const integration *sum)
             kept += made.coefficient[c][i] * sum->moment[c][i] / centre.measure;
         }
         made.integral[c] = sum->integral[c];
+        made.square[c] = sum->square[c];
         made.unresolved[c] = fmax(sum->square[c] - kept, 0);
     }
     return made;
@@ -355,4 +356,12 @@ double ns_datum_unresolved(const ns_datum *d, int where)
     for (int c = 0; ns_datum_is_rough(d, where) && c < d->expression->components; c++)
         sum += d->factor[c] * d->factor[c] * projection_at(d, where)->unresolved[c];
     return sum;
+}
+
+double ns_datum_unresolved_share(const ns_datum *d, int where)
+{
+    double square = 0;
+    for (int c = 0; ns_datum_is_rough(d, where) && c < d->expression->components; c++)
+        square += d->factor[c] * d->factor[c] * projection_at(d, where)->square[c];
+    return square > 0 ? ns_datum_unresolved(d, where) / square : 0;
 }

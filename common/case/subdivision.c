@@ -100,7 +100,7 @@ static ns_status cut_along(walk *w, const ns_part *part, const ns_finding *found
         largest = fmax(largest, fabs(found->level[i]));
     for (int i = 0; i <= w->dim; i++)
         level[i] = fabs(found->level[i]) > flat * largest ? found->level[i] / largest : 0;
-    return cut(w, part, level, (ns_settled){found->which, 0, settled}, depth);
+    return cut(w, part, level, (ns_settled){found->which, 0, found->threshold, settled}, depth);
 }
 
 static const int *longest_edge(const ns_simplex *simplex, double *length)

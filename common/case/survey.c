@@ -91,10 +91,11 @@ static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_r
     return range;
 }
 
-static int sign_throughout(ns_range argument, double operands)
+/* Meshes have nodes on a switch but for rounding. Spans of time are split elsewhere. */
+static int sign_throughout(const ns_surveyor *s, ns_range argument, double operands)
 {
     const double width = ns_range_width(argument);
-    const double slack = isfinite(width) ? touching * width + rounding * operands : 0;
+    const double slack = isfinite(width) && s->direction == NS_ON_SPACE ? touching * width + rounding * operands : 0;
     return argument.low >= -slack ? 1 : argument.high <= slack ? -1 : 0;
 }
 
@@ -102,10 +103,10 @@ static int sign_throughout(ns_range argument, double operands)
 static int side_of(ns_surveyor *s, int which, ns_range a, ns_range b, bool smooth)
 {
     for (const ns_settled *known = s->piece ? s->piece->settled : NULL; known; known = known->older)
-        if (known->which == which)
+        if (known->which == which && known->threshold == s->bound[which].threshold)
             return known->side;
     const double operands = ns_range_size(a) + ns_range_size(b);
-    const int side = sign_throughout((ns_range){a.low - b.high, a.high - b.low}, operands);
+    const int side = sign_throughout(s, (ns_range){a.low - b.high, a.high - b.low}, operands);
     if (side || !s->piece || !smooth)
         return side;
     /* The box around a piece is larger than the piece, and intervals overestimate. */
@@ -114,7 +115,7 @@ static int side_of(ns_surveyor *s, int which, ns_range a, ns_range b, bool smoot
     const ns_range sampled = sample_argument(s, which, level, &bows, &mean);
     if (!isfinite(mean))
         return 0;
-    return sign_throughout((ns_range){sampled.low + most_bow * bows.low, sampled.high + most_bow * bows.high},
+    return sign_throughout(s, (ns_range){sampled.low + most_bow * bows.low, sampled.high + most_bow * bows.high},
                            operands);
 }
 
@@ -289,6 +290,7 @@ ns_finding ns_survey_simplex(ns_surveyor *s, const ns_simplex *piece, double t)
     double mean = 0;
     const ns_range range = sample_argument(s, found.which, found.level, &bows, &mean);
     const double bow = ns_range_size(bows);
+    found.threshold = s->bound[found.which].threshold;
     found.bow = isfinite(mean) ? bow / (ns_range_width(range) + bow) : 1;
     for (int i = 0; i <= piece->dim; i++)
         found.level[i] += mean;

@@ -7,6 +7,9 @@
 /* Below this share of the outflow, it is the wiggle of a coarse mesh. */
 static const double least_share = 0.01;
 
+/* An opening that lets out less than this share of what it lets in is an inlet. */
+static const double inlet_share = 0.1;
+
 /* Below this Reynolds number, of its speed and its width, viscosity takes out more energy than it brings. */
 static const double harmless_reynolds = 2 * M_PI;
 
@@ -81,7 +84,7 @@ bool ns_backflow_warn(ns_backflow *b, const ns_log *log, double t, const double 
     for (int f = 0; f < mesh->facet_count; f++) {
         const opening *o = &b->opening[f];
         const double width = mesh->dim == 2 ? o->area : sqrt(o->area);
-        if (o->in <= least_share * o->out || o->in > o->out ||
+        if (o->in <= least_share * o->out || o->out <= inlet_share * o->in ||
             o->speed * width < harmless_reynolds * p->c->flow.viscosity)
             continue;
         ns_warn(log,

@@ -6,7 +6,7 @@
 static ns_status locate_samples(ns_pool *pool, ns_samples *s)
 {
     const int points = s->region->rule.count;
-    s->steady = true;
+    s->steady = !s->in_time;
     s->time[0] = s->time[1] = NAN;
     NS_NEW(pool, s->x, (ptrdiff_t)s->region->batch_count * points * NS_LANES);
     for (int i = 0; i < s->region->batch_count * NS_LANES; i++) {
@@ -48,6 +48,16 @@ static ns_status evaluate_samples(const ns_samples *s, double t, ns_lanes *value
     return NS_OK;
 }
 
+static ns_status scale_samples(const ns_samples *s, double t, ns_lanes *values)
+{
+    double factor[3] = {0};
+    NS_TRY(ns_expression_evaluate(s->in_time, s->x[0], t, factor));
+    for (ptrdiff_t point = 0; point < (ptrdiff_t)s->region->batch_count * s->region->rule.count; point++)
+        for (int c = 0; c < s->components; c++)
+            values[point * s->components + c] = factor[c] * s->in_space[point * s->components + c];
+    return NS_OK;
+}
+
 ns_status ns_samples_at(ns_samples *s, double t, const ns_lanes **values)
 {
     *values = NULL;
@@ -58,7 +68,7 @@ ns_status ns_samples_at(ns_samples *s, double t, const ns_lanes **values)
         s->newest = 1 - s->newest;
     if (s->time[s->newest] != t) {
         s->time[s->newest] = NAN;
-        NS_TRY(evaluate_samples(s, t, s->value[s->newest]));
+        NS_TRY((s->in_time ? scale_samples : evaluate_samples)(s, t, s->value[s->newest]));
         s->time[s->newest] = t;
     }
     *values = s->value[s->newest];
@@ -72,11 +82,19 @@ ns_status ns_samples_of_force(ns_pool *pool, const ns_case *c, const ns_region *
     if (!c->flow.force || c->flow.force->is_zero)
         return NS_OK;
     ns_datum *force = NULL;
-    NS_TRY(ns_datum_create(pool, region->mesh, c->flow.force, NULL, accuracy, &force));
+    const ns_expression *formula = NULL;
+    if (c->flow.force->varies_in_space && c->flow.force->varies_in_time)
+        NS_TRY(ns_expression_separate(pool, c->flow.force, &formula, &s->in_time));
+    formula = formula ? formula : c->flow.force;
+    NS_TRY(ns_datum_create(pool, region->mesh, formula, NULL, accuracy, &force));
     NS_NEW(pool, s->source, region->batch_count * NS_LANES);
     for (int i = 0; i < region->batch_count * NS_LANES; i++)
-        s->source[i] = (ns_sample_source){c->flow.force, force, region->batch[i / NS_LANES].cell[i % NS_LANES]};
-    return locate_samples(pool, s);
+        s->source[i] = (ns_sample_source){formula, force, region->batch[i / NS_LANES].cell[i % NS_LANES]};
+    NS_TRY(locate_samples(pool, s));
+    if (!s->in_time)
+        return NS_OK;
+    NS_NEW(pool, s->in_space, (ptrdiff_t)region->batch_count * region->rule.count * s->components);
+    return evaluate_samples(s, 0, s->in_space);
 }
 
 static int compare_sides(const void *a, const void *b)

@@ -4,6 +4,7 @@
 #include "ns/builders.h"
 #include "ns/elimination.h"
 #include "ns/factor.h"
+#include "ns/initial.h"
 #include "ns/vector.h"
 
 #include <math.h>
@@ -203,8 +204,7 @@ ns_status ns_splitting_start(ns_splitting *s, double *state)
     double(*x)[3] = NULL, *pressure = state + p->pair.velocity_size;
     NS_TRY(ns_space_positions(&scratch, &p->pair.velocity, &x));
     ns_vector_zero(p->pair.size, state);
-    for (int node = 0; p->c->flow.initial_velocity && node < p->pair.velocity.count; node++)
-        NS_TRY(ns_expression_evaluate(p->c->flow.initial_velocity, x[node], 0, state + node * p->mesh->dim));
+    NS_TRY(ns_initial_velocity(&p->constraints, state));
     ns_constraints_slip(&p->constraints, state);
     for (int node = 0; p->c->flow.initial_pressure && node < p->pair.pressure.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));

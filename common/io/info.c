@@ -3,6 +3,7 @@
 #include "h5.h"
 
 #include "ns/caveats.h"
+#include "ns/scheme.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -236,9 +237,9 @@ ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
             *result, digits, t[NS_corrected], t[NS_eta], t[NS_eta_h], t[NS_eta_k], t[NS_eta_c], t[NS_eta_d]));
     if (verdict == NS_VERDICT_CONVERGED)
         return ns_format(pool, result, "%s: within the tolerance %g", *result, r->c.adapt.tolerance);
-    return ns_format(pool, result, "%s: %sabove the tolerance %g, because %s", *result,
+    return ns_format(pool, result, "%s: %sabove the tolerance %g, because %s%s", *result,
                      t[NS_E] <= r->c.adapt.tolerance ? "may be " : "", r->c.adapt.tolerance,
-                     ns_verdict_words[verdict][1]);
+                     ns_verdict_words[verdict][1], verdict == NS_VERDICT_STALLED ? ns_scheme_advice(&r->c) : "");
 }
 
 ns_status ns_info_remarks(ns_pool *pool, const ns_record *r, ns_words *remarks)

@@ -1,4 +1,4 @@
-/* Layer flow. Looks for backflow: fluid that enters through an opening that on the whole lets fluid out. It brings
+/* Layer flow. Looks for backflow: fluid that enters through an opening that also lets fluid out. It brings
  * kinetic energy that the do-nothing condition does not bound. An opening is a connected part of an open [boundary]. */
 #ifndef NS_BACKFLOW_H
 #define NS_BACKFLOW_H

@@ -34,6 +34,9 @@ ns_status ns_datum_value(const ns_datum *datum, int where, const ns_point *point
 void ns_datum_integral(const ns_datum *datum, int where, double *integral);
 double ns_datum_unresolved(const ns_datum *datum, int where);
 
+/* The same, over the integral of the formula's square there: near 1 for a feature far smaller than the cell. */
+double ns_datum_unresolved_share(const ns_datum *datum, int where);
+
 /* False if at some time the formula had so many features that the search for small ones was given up. */
 bool ns_datum_is_complete(const ns_datum *datum);
 

@@ -54,9 +54,6 @@ static inline bool ns_level_is_within(const ns_level *level)
     return level->estimate->total[NS_E] <= level->c->adapt.tolerance;
 }
 
-/* The E that the next level is planned for: the tolerance, or less if E has yet to show that it falls. */
-double ns_level_aim(const ns_level *level);
-
 /* `next_dofs` is what the marks would lead to, or 0 if that is not known. */
 ns_verdict ns_level_verdict(const ns_level *level, int next_dofs);
 

@@ -21,6 +21,10 @@ typedef struct ns_samples {
     double (*x)[3]; /* [batches * points * NS_LANES] */
     double time[2];
     ns_lanes *value[2];
+    /* For a formula that is a product: its factor in time, and the values of the sources, which are its factor in
+     * space. */
+    const ns_expression *in_time;
+    ns_lanes *in_space;
 } ns_samples;
 
 /* `values` is NULL for data that are zero. It stays good until two other times have been asked. */

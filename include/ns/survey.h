@@ -36,7 +36,8 @@ static inline void ns_box_merge(ns_box *box, const ns_box *other)
 
 /* A switch that is known to go one way within a piece, because the piece was cut along it. */
 typedef struct ns_settled {
-    int which, side; /* the side is the sign of the switch's argument */
+    int which, side;  /* the side is the sign of the switch's argument */
+    double threshold; /* which jump of a floor or a ceiling */
     const struct ns_settled *older;
 } ns_settled;
 
@@ -54,6 +55,7 @@ typedef struct ns_finding {
 
     /* In a piece that is broken: the first switch to cut along. */
     int which;
+    double threshold;
     double level[4]; /* at the vertices, of the linear function that is nearest to its argument */
     double bow;      /* how far the argument is from linear, over its range */
 } ns_finding;

@@ -88,15 +88,31 @@ def layer_viscosity(random, dim):
     return spread(random, 1e-4 if dim == 2 else 1e-2, 1)
 
 
+def prescribe_ends(flow, speed, velocity, ends):
+    """An open boundary gives no hold to fluid that enters fast, and such runs blow up, as the manual says. They get the
+    exact velocity there instead."""
+    if speed * speed > 10 * flow.flow["viscosity"] and flow.flow["viscosity"] < 0.03:
+        flow.boundaries.update({end: {"velocity": (velocity, 0)} for end in ends})
+
+
+def images(viscosity, layer, distances):
+    """A layer of erfc's kind at each signed distance from a wall or its mirror image. More are below 1e-14."""
+    return "".join(f" {sign} " + layer.replace("#", f"(({distance})/sqrt({4 * viscosity}*t + 1e-30))")
+                   for sign, distance in distances)
+
+
 def start_up(random, dim):
     """A pressure drop or a force starts the fluid between two walls."""
     viscosity, gradient = layer_viscosity(random, dim), spread(random, 0.01, 1)
-    flow = channel(random, dim, {"left, right": OPEN, "top, bottom": WALL}, flow={"viscosity": viscosity, "end_time": 1},
+    flow = channel(random, dim, {"left": OPEN, "right": OPEN, "top, bottom": WALL}, flow={"viscosity": viscosity, "end_time": 1},
                    doubt=1e-8)
     if random.random() < 0.5:
         flow.flow["force"] = (gradient, 0)
     else:
         flow.boundaries["left"] = {"pressure": gradient * flow.length}
+    layers = images(viscosity, "((1 + 2*#^2)*(1 - erf(#)) - 2/sqrt(pi)*#*exp(-#^2))",
+                    [("-", "y"), ("-", "1 - y"), ("+", "1 + y"), ("+", "2 - y")])
+    prescribe_ends(flow, gradient, f"{gradient}*t*(1{layers})", ["left"])
     return parallel_goal(
         random, flow, sqrt(viscosity), lambda y, a, b: gradient * started_channel(viscosity, y, a, b),
         lambda a, b: gradient / viscosity * (1 / 2 - decaying(viscosity, a, b, lambda n: n % 2 * 4 / (n * pi) ** 2)),
@@ -106,8 +122,9 @@ def start_up(random, dim):
 def sudden_wall(random, dim):
     """Stokes's first problem: the bottom starts at once."""
     viscosity, speed = layer_viscosity(random, dim), spread(random, 0.01, 1)
-    flow = channel(random, dim, {"left, right": OPEN, "top": WALL, "bottom": {"velocity": (speed, 0)}},
+    flow = channel(random, dim, {"left": OPEN, "right": OPEN, "top": WALL, "bottom": {"velocity": (speed, 0)}},
                    flow={"viscosity": viscosity, "end_time": 1}, doubt=1e-6)
+    prescribe_ends(flow, speed, f"{speed}*({images(viscosity, '(1 - erf(#))', [('+', 'y'), ('-', '2 - y')])})", ["left"])
     return parallel_goal(
         random, flow, sqrt(viscosity),
         lambda y, a, b: speed * (1 - y - decaying(viscosity, a, b, lambda n: 2 * sin(n * pi * y) / (n * pi))),
@@ -126,10 +143,11 @@ def oscillating_wall(random, dim):
     viscosity, omega, speed = layer_viscosity(random, dim), spread(random, 1, 20), spread(random, 0.01, 1)
     a = sqrt(omega / 2 / viscosity)
     k = a + 1j * a
-    flow = channel(random, dim, {"left, right": OPEN,
+    flow = channel(random, dim, {"left": OPEN, "right": OPEN,
                                  "top, bottom": {"velocity": (f"{speed}*exp(-{a}*y)*cos({omega}*t - {a}*y)", 0)}},
                    flow={"viscosity": viscosity, "end_time": 1,
                          "initial_velocity": (f"{speed}*exp(-{a}*y)*cos({a}*y)", 0)})
+    prescribe_ends(flow, speed, flow.boundaries["top, bottom"]["velocity"][0], ["left", "right"])
     return parallel_goal(random, flow, 1 / a, lambda y, s, e: oscillation(omega, speed * cmath.exp(-k * y))(s, e),
                          oscillation(omega, -speed * k), oscillation(omega, speed * (1 - cmath.exp(-k)) / k))
 
@@ -140,10 +158,12 @@ def womersley(random, dim):
     a = sqrt(omega / 2 / viscosity)
     k = a + 1j * a
     wall = speed / (1 + cmath.exp(-k))  # u = speed - wall (exp(-k y) + exp(-k (1 - y)))
-    layers = "".join(f" - {abs(wall)}*exp(-{a}*{y})*cos({cmath.phase(wall)} - {a}*{y})" for y in ("y", "(1 - y)"))
+    velocity = f"{speed}*cos({omega}*t)" + "".join(
+        f" - {abs(wall)}*exp(-{a}*{y})*cos({omega}*t + {cmath.phase(wall)} - {a}*{y})" for y in ("y", "(1 - y)"))
     flow = channel(random, dim, {"right": OPEN, "top, bottom": WALL},
-                   flow={"viscosity": viscosity, "end_time": 1, "initial_velocity": (f"{speed}{layers}", 0)})
+                   flow={"viscosity": viscosity, "end_time": 1, "initial_velocity": (velocity, 0)})
     flow.boundaries["left"] = {"pressure": f"-{speed * omega * flow.length}*sin({omega}*t)"}
+    prescribe_ends(flow, speed, velocity, ["left", "right"])
     return parallel_goal(
         random, flow, 1 / a,
         lambda y, s, e: oscillation(omega, speed - wall * (cmath.exp(-k * y) + cmath.exp(-k * (1 - y))))(s, e),
@@ -219,7 +239,7 @@ def puff(random, dim):
     """A small, brief and weak force, pressure or initial velocity. By reciprocity, the volume that it drives out is its
     integral against the flow that a unit pressure drop starts, run backward in time."""
     viscosity, impulse = spread(random, 0.01, 1), 1e-9
-    flow = channel(random, dim, {"left, right": OPEN, "top, bottom": WALL}, flow={"viscosity": viscosity, "end_time": 1},
+    flow = channel(random, dim, {"left": OPEN, "right": OPEN, "top, bottom": WALL}, flow={"viscosity": viscosity, "end_time": 1},
                    doubt=1e-6)
     height, when = Bump(random, "y", 0, 1, 1e-3), Bump(random, "t", 0, 0.8, 1e-4)
     shape = f"{impulse}*{height.formula}{across(random, flow)}"
@@ -245,7 +265,7 @@ def probe(random, dim):
     """A weight that is small in space, or brief too, reads a shear flow that decays."""
     viscosity, waves = spread(random, 1e-3, 0.1), random.choice([1, 1, 2, 3])
     rate = viscosity * (waves * pi) ** 2
-    flow = channel(random, dim, {"left, right": OPEN, "top, bottom": WALL},
+    flow = channel(random, dim, {"left": OPEN, "right": OPEN, "top, bottom": WALL},
                    flow={"viscosity": viscosity, "end_time": 1, "initial_velocity": (f"0.1*sin({waves}*pi*y)", 0)}, doubt=1e-9)
     if random.random() < 0.4:
         radius = spread(random, 1e-3, 0.1)

@@ -100,3 +100,8 @@ need_python() {
 long() {
     [ -z "${NS_SANITIZED:-}" ] || skip "too long under the sanitizers"
 }
+
+# For a test that only CI runs, or `make test NS_SLOW=yes`.
+slow() {
+    [ -n "${NS_SLOW:-}" ] || skip "slow"
+}

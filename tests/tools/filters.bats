@@ -87,7 +87,7 @@ mistake() {
     level case.ini
     refuses 'give this to ns-primal instead' ns-dual primal.h5 --set flow.viscosity=1 -o out.h5
     refuses 'give this to ns-dual instead' ns-estimate dual.h5 --set adapt.dual=enriched -o out.h5
-    ns-dual primal.h5 --set flow.viscosity=0.1 --set adapt.tolerance=1 | ns-estimate | ns-info - verdict | grep -qx converged
+    ns-dual primal.h5 --set flow.viscosity=0.1 --set adapt.tolerance=1 | ns-estimate | ns-info - tolerance | grep -qx 1
 }
 
 @test "a dual finds its primal by a relative link, and notices a missing or changed one" {

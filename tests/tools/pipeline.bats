@@ -94,6 +94,7 @@ stamps() {
     printf 'all: 0.1 0.2\n0.%%:\n\t$(MAKE) -f %s CASE=case.ini OUT=$@ SET="adapt.tolerance=1 flow.viscosity=$@" REPORT=no LAUNCH="%s"\n' \
         "$ROOT/pipelines/adapt.mk" "$PWD/launcher $PWD/log" >Makefile
     BIN=$BUILD/bin make -s -j2
-    [ "$(sort log | uniq -c | xargs)" = '2 ns-dual 2 ns-estimate 2 ns-primal' ]
+    levels=$(find 0.1 0.2 -name 'level-*' | wc -l)
+    [ "$(sort log | uniq -c | xargs)" = "$levels ns-dual $levels ns-estimate $levels ns-primal" ]
     run -1 cmp -s 0.1/summary.tsv 0.2/summary.tsv
 }

@@ -26,10 +26,11 @@ load common
     holds 'count < steps / 50 && largest > 1.5 * smallest' "steps=$steps" "count=$count" "smallest=$smallest" "largest=$largest"
 }
 
-@test "when only the steps are at fault, they shrink and the mesh is left alone" {
+@test "when only the steps are at fault, they shrink and the mesh is left alone until it must confirm them" {
     adapt "$CASES/womersley.ini" parameters.n=12 time.step=0.05 adapt.tolerance=5e-3 2>/dev/null
     bar_holds "$(reference "$CASES/womersley.ini")" 5e-3
-    holds 'level > 0 && cells == first' "level=$(last level)" "cells=$(last cells)" "first=$(ns-info run/level-00/mesh.h5 cells)"
+    [ "$(tail -n +2 run/summary.tsv | cut -f 2 | uniq -c | awk '{ print $1 }' | xargs)" = "$(last level) 1" ]
+    holds 'level > 1' "level=$(last level)"
 }
 
 @test "a fixed step that is too long is named" {

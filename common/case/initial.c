@@ -1,0 +1,58 @@
+#include "ns/initial.h"
+
+#include "ns/assemble.h"
+
+/* A cubic leaves out less than this of a formula that the nodes can stand for. */
+static const double small_feature = 0.02;
+
+/* Shares out what a rough cell lacks among its free edges. `support` holds each basis function's integral. */
+static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const ns_rule *rule, int cell,
+                          const double *support, const double *velocity, double *change)
+{
+    const ns_space *space = &k->pair->velocity;
+    const int dim = space->mesh->dim, *nodes = ns_space_nodes(space, cell);
+    double shortfall[3] = {0};
+    ns_datum_integral(datum, cell, shortfall);
+    for (int q = 0; q < rule->count; q++) {
+        ns_point p;
+        ns_density u;
+        ns_cell_point(space->mesh, cell, rule->lambda[q], &p);
+        ns_evaluate_state(k->pair, &p, velocity, &u);
+        for (int c = 0; c < dim; c++)
+            shortfall[c] -= rule->weight[q] * p.measure * u.velocity[c];
+    }
+    int edges = 0;
+    for (int i = dim + 1; i < space->element.count; i++)
+        edges += !k->held.has[nodes[i]];
+    for (int i = dim + 1; i < space->element.count; i++)
+        for (int c = 0; !k->held.has[nodes[i]] && c < dim; c++)
+            change[nodes[i] * dim + c] += shortfall[c] / (edges * support[nodes[i]]);
+}
+
+ns_status ns_initial_velocity(const ns_constraints *k, double *state)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_expression *formula = k->boundary->c->flow.initial_velocity;
+    const ns_space *space = &k->pair->velocity;
+    double(*x)[3] = NULL, *support = NULL, *change;
+    ns_datum *datum = NULL;
+    ns_rule rule;
+    if (!formula)
+        return NS_OK;
+    NS_TRY(ns_space_positions(&scratch, space, &x));
+    for (int node = 0; node < space->count; node++)
+        NS_TRY(ns_expression_evaluate(formula, x[node], 0, state + node * space->mesh->dim));
+    NS_TRY(ns_datum_create(&scratch, space->mesh, formula, NULL, NS_ACCURACY_PLAIN, &datum));
+    NS_TRY(ns_datum_update(datum, 0));
+    if (!ns_datum_has_rough_parts(datum))
+        return NS_OK;
+    NS_TRY(ns_assemble_integrals(&scratch, space, &support));
+    NS_TRY(ns_rule_create(&scratch, space->mesh->dim, 5, &rule));
+    NS_NEW(&scratch, change, k->pair->velocity_size);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        if (ns_datum_unresolved_share(datum, cell) > small_feature)
+            add_shortfall(k, datum, &rule, cell, support, state, change);
+    for (int i = 0; i < k->pair->velocity_size; i++)
+        state[i] += change[i];
+    return NS_OK;
+}

@@ -1,0 +1,11 @@
+/* Layer case. The initial velocity at the nodes of a quadratic space. */
+#ifndef NS_INITIAL_H
+#define NS_INITIAL_H
+
+#include "ns/constraints.h"
+
+/* Nodes take the formula's values. In cells that hide a feature, the middles of the edges then make up its integral, so
+ * that a puff between the nodes keeps its momentum; those on a wall stay as they are. */
+ns_status ns_initial_velocity(const ns_constraints *constraints, double *state);
+
+#endif
