@@ -18,7 +18,7 @@ int main(int argc, char **argv)
         .operands = "[dual.h5]",
         .description =
             "Weighs the primal's residual with the dual, and writes estimate.h5: E and its parts, in total, for\n"
-            "each cell and for each step.",
+            "each cell and for each step. It holds E against the earlier levels, and looks for an instability.",
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,

@@ -45,7 +45,8 @@ int main(int argc, char **argv)
         .operands = "[FILE.h5 [KEY]...]",
         .description = "Prints a summary of any of the tools' files, or the bare values of keys at full precision.\n"
                        "Keys: level cells vertices dofs steps goal E E_h E_k E_c E_c_mom E_c_con E_d eta corrected,\n"
-                       "the others that the summary shows, case, and commands. FILE may be - for standard input.",
+                       "verdict, caveats, the others that the summary shows, case, and commands. FILE may be - for "
+                       "standard input.",
         .max_operands = 100,
         .has_settings = true,
         .options = options,

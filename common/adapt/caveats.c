@@ -9,8 +9,8 @@ static const struct {
 } caveats[NS_CAVEAT_COUNT] = {
     {"unconfirmed", NULL},
     {"unstable", NULL},
-    {"stability",
-     "it is not known whether the flow is stable, because a linear solve failed; try solver.method = direct"},
+    {"stability", "the search for an instability came to no result; to test the flow, disturb it for a moment with a "
+                  "flow.force, and give a short time.max_step"},
     {"rough_data", "a formula has so many features that the smallest may have been missed; simplify it"},
     {"where", "a [boundary] section has whole facets where its formula cuts them; end it at a point of the geometry"},
     {"net_flux", "the velocities of this closed domain have a net flux, which is spread over it; balance them"},
@@ -69,6 +69,8 @@ static const char *gravest_doubt(const double *evidence)
                "round off the jump, or leave it out of the goal with \"where\"";
     if (doubts & NS_DOUBT_DATA)
         return "a fast feature of the velocity data is still smaller than the cells";
+    if (doubts & NS_DOUBT_LAYER)
+        return "the goal reads the flow in a cell that is far thicker than the layer at its wall";
     if (doubts & NS_DOUBT_DISAGREEMENT)
         return "the goal has left the error bar of a coarser level";
     if (doubts & (NS_DOUBT_MESH | NS_DOUBT_STEPS))

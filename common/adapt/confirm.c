@@ -1,4 +1,4 @@
-/* docs/method.md, "Confirming the error bar", gives the reasons for each test. */
+/* docs/trust.md, "Confirming the error bar", gives the reasons for each test. */
 #include "ns/confirm.h"
 
 #include "ns/instability.h"
@@ -18,8 +18,12 @@ static const double truly_lower = 0.6, minor_share = 0.1;
  * what the quadrature or the splitting leave by chance, and the goal's change still widens it. */
 static const double ample_of_goal = 1e-3, ample_of_tolerance = 0.1;
 
-/* On the error that two levels imply for the finer one. The second is the most that it can be, in their differences. */
-static const double margin = 1.25, most_extrapolation = 2;
+/* On the error that two levels imply for the finer one. The parts of the extrapolated dual's estimate follow their
+ * errors less closely, so the error's multiple changes more from level to level. */
+static const double enriched_margin = 1.4, extrapolated_margin = 2;
+
+/* The most that this error can be, in differences of the two goals. */
+static const double most_extrapolation = 2;
 
 /* The indicators at a jump under a force do not fall at all if the force is infinite, but they do fluctuate. */
 static const double jump_fall = 0.01;
@@ -70,11 +74,12 @@ static void widen(ns_estimate *e, double E)
 }
 
 /* If the error is a fixed multiple of the estimate, the goal's change from `level` tells that multiple. */
-static unsigned compare(const ns_loop *loop, int level, double goal, ns_estimate *e)
+static unsigned compare(const ns_case *c, const ns_loop *loop, int level, double goal, ns_estimate *e)
 {
     const double own = e->evidence[NS_EVIDENCE_own_E], earlier = ns_loop_evidence(loop, level)[NS_EVIDENCE_own_E];
     const double change = fabs(goal - past(loop, level, NS_PAST_GOAL));
     const double fall = fmax(earlier - own, (1 - truly_lower) * earlier);
+    const double margin = c->adapt.dual == NS_DUAL_ENRICHED ? enriched_margin : extrapolated_margin;
     widen(e, margin * change * (own < most_extrapolation * fall ? own / fall : most_extrapolation));
     return change > past(loop, level, NS_PAST_E) + own + ns_noise(e->evidence) ? NS_DOUBT_DISAGREEMENT : 0;
 }
@@ -100,7 +105,7 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
         if (coarser)
             doubts &= ~(unsigned)NS_DOUBT_MESH;
         if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, series->goal, now, then))
-            doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(loop, level, series->goal, e);
+            doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(c, loop, level, series->goal, e);
         /* Two bars that do not meet cannot both be right, and this one is not known to be the better. */
         const double change = fabs(series->goal - past(loop, level, NS_PAST_GOAL));
         if (level == loop->level - 1 && doubts & NS_DOUBT_CONVERGENCE &&
@@ -131,7 +136,7 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
     const ns_status failure = ns_find_instability(task, &found);
     if (failure == ns_out_of_memory())
         return failure;
-    if (failure) /* of a linear solve; the estimate itself is sound */
+    if (failure || found.mode.undecided) /* a linear solve may fail where the estimate itself is sound */
         ns_evidence_add_caveat(now, NS_CAVEAT_STABILITY);
     ns_status_free(failure);
     now[NS_EVIDENCE_stability_dofs] = now[NS_EVIDENCE_dofs];

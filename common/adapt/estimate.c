@@ -65,8 +65,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
                           &r->mean, &r->slope, &r->work,      &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
-    NS_TRY(ns_goal_error_create(scratch, p, &r->timeline, r->node_data, r->weights.enriched ? NULL : r->node_wall,
-                                &r->goal));
+    NS_TRY(ns_goal_error_create(scratch, p, &r->timeline, r->node_data, r->node_wall, &r->goal));
     watch_samples(&p->force, &r->loads);
     watch_samples(&p->open_pressure, &r->loads);
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
@@ -236,7 +235,7 @@ static ns_status describe_places(ns_pool *pool, run *r)
 {
     ns_mesh_shares *shares = &r->shares;
     bool *jumps = NULL;
-    NS_NEW(pool, shares->layer, r->problem.mesh->cell_count);
+    NS_NEW(pool, shares->layer, r->problem.mesh->vertex_count);
     NS_NEW(pool, shares->role, r->problem.mesh->cell_count);
     ns_wall_layer_finish(r->layer, shares->layer);
     ns_goal_locate(r->goal, shares->role);

@@ -35,8 +35,7 @@ static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *sou
     NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, NS_ACCURACY_PLAIN, &t->own));
     NS_TRY(ns_functional_create(pool, source, p->boundary, &p->pair, NS_ACCURACY_FINER, &t->finer));
     NS_TRY(ns_lift_inertia(pool, p, &t->own, &t->inertia));
-    if (e->node_wall)
-        NS_TRY(ns_wall_error_create(pool, p, &t->own, &t->wall));
+    NS_TRY(ns_wall_error_create(pool, p, &t->own, &t->wall));
     t->probes = (ns_probes){.pool = pool, .timeline = e->pinned.timeline};
     ns_functional_watch(&t->own, &t->probes);
     if (!t->own.lift)
@@ -128,12 +127,20 @@ static ns_status add_weight_error(const ns_pair *pair, term *t, const ns_interva
     return NS_OK;
 }
 
+/* A constant in the pressure, such as the atmosphere's, troubles the solvers only by rounding, so it counts far less.
+ */
 static double magnitude(const ns_pair *pair, const ns_functional *f, const ns_interval *step)
 {
+    const double constant_share = 1e-4;
     const int n = pair->velocity_size, pressures = pair->pressure.count;
+    const double *p = step->u1 + n, largest = ns_vector_max(pressures, p);
+    double varying = 0;
+    for (int i = 0; i < pressures; i++)
+        varying = fmax(varying, fabs(p[i] - p[0]));
+    const double stresses = ns_vector_sum_abs(pressures, f->vector + n) * largest +
+                            (f->lift ? ns_vector_sum_abs(n, f->lift) * ns_vector_max(n, step->steady1) : 0);
     return ns_vector_sum_abs(n, f->vector) * ns_vector_max(n, step->u1) +
-           ns_vector_sum_abs(pressures, f->vector + n) * ns_vector_max(pressures, step->u1 + n) +
-           (f->lift ? ns_vector_sum_abs(n, f->lift) * ns_vector_max(n, step->steady1) : 0);
+           stresses * (varying < largest ? fmax(varying / largest, constant_share) : 1);
 }
 
 ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z, double *space, double *time)

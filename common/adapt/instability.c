@@ -87,7 +87,8 @@ static ns_status examine(survey *s, int j, ns_instability *found)
     const double duration = s->time[near.last] - s->time[near.first];
     ns_mode mode;
     NS_TRY(ns_unstable_mode(&s->problem, s->state[j], 1 / duration, &mode));
-    found->settles |= j == s->count - 1 && mode.growth == 0;
+    found->settles |= j == s->count - 1 && mode.growth == 0 && !mode.undecided;
+    found->mode.undecided |= mode.undecided;
     if (mode.growth * duration > found->mode.growth * found->duration)
         *found = (ns_instability){mode, duration, near.last == s->count - 1, false};
     return NS_OK;

@@ -130,7 +130,7 @@ bool ns_level_needs_mesh(const ns_level *l)
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
     if (l->c->time.control == NS_CONTROL_PAPER)
         return true;
-    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance || ns_level_doubts(l) & NS_DOUBT_DATA)
+    if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance || ns_level_doubts(l) & NS_DOUBTS_OF_CELLS)
         return true;
     if (ns_level_is_within(l) && ns_level_doubts(l) & ~(unsigned)(NS_DOUBT_STEPS | NS_DOUBT_INSTABILITY))
         return true;

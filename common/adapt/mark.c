@@ -53,7 +53,7 @@ ns_status ns_level_mark(ns_pool *pool, const ns_level *level, int cells, int **c
 {
     NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, cuts));
     const bool all =
-        ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBT_DATA)) == NS_DOUBT_MESH;
+        ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBTS_OF_CELLS)) == NS_DOUBT_MESH;
     for (int cell = 0; all && cell < cells; cell++)
         (*cuts)[cell] = NS_MAX((*cuts)[cell], 1);
     return NS_OK;

@@ -36,20 +36,36 @@ static double missed_in_layer(double mismatch, bool within)
     return unresolved * (within ? cells_in_layers : fmin(cells_in_layers, most_missed));
 }
 
+/* The largest of a number at the vertices of a cell. */
+static double largest_on(const ns_mesh *mesh, const double *at_vertex, int cell)
+{
+    double largest = 0;
+    for (int i = 0; i <= mesh->dim; i++)
+        largest = fmax(largest, at_vertex[ns_cell_vertices(mesh, cell)[i]]);
+    return largest;
+}
+
+/* in_layer[vertices]: the most that the dual misses in the cells there, in which the goal's `local` roles count. */
+static void find_missed_in_layers(const ns_mesh *mesh, const ns_mesh_shares *shares, unsigned local, double *in_layer)
+{
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const bool within = shares->role[cell] & local;
+        const double mismatch = largest_on(mesh, shares->layer, cell);
+        for (int i = 0; i <= mesh->dim; i++) {
+            const int v = ns_cell_vertices(mesh, cell)[i];
+            in_layer[v] = fmax(in_layer[v], missed_in_layer(mismatch, within) * fmax(1 - shares->corner[v], 0));
+        }
+    }
+}
+
 /* E_h from its signed shares; `weighted` receives those, raised by what is missed, for the indicators. */
-static ns_status bound_space_error(const ns_boundary *boundary, const ns_mesh_shares *shares, const double *share,
-                                   double *weighted, double *bound)
+static ns_status bound_space_error(const ns_boundary *boundary, const ns_mesh_shares *shares, const double *in_layer,
+                                   const double *share, double *weighted, double *bound)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
     const int n = mesh->vertex_count;
     const double *squares = shares->squares;
-    double *in_layer;
-    NS_NEW(&scratch, in_layer, n);
-    for (int i = 0, corners = mesh->dim + 1; i < mesh->cell_count * corners; i++) {
-        const bool within = shares->role[i / corners] & (NS_GOAL_PROBE | NS_GOAL_TRACTION);
-        in_layer[mesh->cell[i]] = fmax(in_layer[mesh->cell[i]], missed_in_layer(shares->layer[i / corners], within));
-    }
     double(*edges)[2]; /* their total length at each vertex, and their number */
     NS_NEW(&scratch, edges, n);
     for (int e = 0; e < mesh->edge_count; e++)
@@ -83,30 +99,42 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
     return NS_OK;
 }
 
-/* Adds the paper's parts to the indicators, and returns what they miss under a probe within a layer. For a whole side's
- * traction, E_wall has that. */
-static double add_cell_parts(const ns_mesh *mesh, const ns_mesh_shares *shares, ns_estimate *e)
+/* Adds the paper's parts to the indicators, and returns what they miss under wall layers. */
+static double add_cell_parts(const ns_mesh *mesh, const double *in_layer, ns_estimate *e)
 {
     double sum = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const double own = ns_vector_sum(NS_CELL_PARTS, e->parts + cell * NS_CELL_PARTS);
-        const double missed = shares->role[cell] & NS_GOAL_PROBE ? own * missed_in_layer(shares->layer[cell], true) : 0;
+        double missed = 0;
+        for (int i = 0; i <= mesh->dim; i++)
+            missed += own * in_layer[ns_cell_vertices(mesh, cell)[i]] / (mesh->dim + 1);
         e->indicator[cell] += own + missed;
         sum += missed;
     }
     return sum;
 }
 
-/* Cells whose data are unresolved go first in the marking, whatever the dual makes of them. */
+static bool is_in_hidden_layer(const ns_mesh *mesh, const ns_mesh_shares *shares, int cell)
+{
+    const double hidden = 1; /* a cell of six layers */
+    bool found = false;
+    for (const int *v = ns_cell_vertices(mesh, cell); v <= ns_cell_vertices(mesh, cell) + mesh->dim; v++)
+        found |= shares->layer[*v] > hidden && shares->corner[*v] == 0;
+    return found;
+}
+
+/* Cells whose data are unresolved, or whose wall layer hides a probe, go first in the marking, whatever the dual makes
+ * of them. */
 static void add_evidence(const ns_mesh *mesh, const ns_mesh_shares *shares, ns_estimate *e)
 {
     const double largest = ns_vector_max(mesh->cell_count, e->indicator);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         if (shares->role[cell] & NS_GOAL_AT_JUMP)
             e->evidence[NS_EVIDENCE_at_jumps] += e->indicator[cell];
-        if (shares->unresolved[cell]) {
+        const bool blind = shares->role[cell] & NS_GOAL_PROBE && is_in_hidden_layer(mesh, shares, cell);
+        if (shares->unresolved[cell] || blind) {
             e->indicator[cell] += largest > 0 ? 2 * largest : 1;
-            ns_evidence_set(e->evidence, NS_EVIDENCE_doubts, NS_DOUBT_DATA);
+            ns_evidence_set(e->evidence, NS_EVIDENCE_doubts, blind ? NS_DOUBT_LAYER : NS_DOUBT_DATA);
         }
     }
 }
@@ -115,7 +143,10 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
 {
     const ns_mesh *mesh = task->boundary->mesh;
     NS_SCOPED ns_pool scratch = {0};
-    double *weighted;
+    double *weighted, *in_layer;
+    NS_NEW(&scratch, in_layer, mesh->vertex_count);
+    /* With the extrapolated dual, E_wall stands for what a whole side's traction misses. */
+    find_missed_in_layers(mesh, shares, NS_GOAL_PROBE | (e->vertex ? NS_GOAL_TRACTION : 0), in_layer);
     NS_NEW(pool, e->indicator, mesh->cell_count);
     NS_NEW(&scratch, weighted, mesh->vertex_count);
     double *t = e->total, sum[NS_STEP_COLUMNS];
@@ -138,9 +169,13 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     t[NS_E_wall] = margin * fabs(ns_vector_sum(mesh->vertex_count, shares->vertex_wall));
     t[NS_E_h] = sum[NS_STEP_H] + t[NS_E_wall];
     if (e->vertex)
-        NS_TRY(bound_space_error(task->boundary, shares, e->vertex, weighted, &t[NS_E_h]));
+        NS_TRY(bound_space_error(task->boundary, shares, in_layer, e->vertex, weighted, &t[NS_E_h]));
     else
-        t[NS_E_h] += add_cell_parts(mesh, shares, e);
+        t[NS_E_h] += add_cell_parts(mesh, in_layer, e);
+    if (e->vertex) { /* the cubic dual sees the same error, so the walls' term is only a second opinion */
+        t[NS_E_wall] = fmax(t[NS_E_wall] - t[NS_E_h], 0);
+        t[NS_E_h] += t[NS_E_wall];
+    }
     t[NS_E_k] = e->vertex ? margin * fabs(t[NS_eta_k]) : sum[NS_STEP_K] + factor * fabs(shares->goal_in_time);
     t[NS_E_c_mom] = factor * fabs(t[NS_eta_c_mom]), t[NS_E_c_con] = factor * fabs(t[NS_eta_c_con]);
     t[NS_E_c] = factor * fabs(t[NS_eta_c]) + rounding * e->evidence[NS_EVIDENCE_magnitude];

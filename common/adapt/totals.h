@@ -17,7 +17,7 @@ typedef struct ns_mesh_shares {
     double *cell_data;     /* [cells] */
 
     double *corner;      /* [vertices] as in corners.h */
-    double *layer;       /* [cells] as in wall_layer.h */
+    double *layer;       /* [vertices] as in wall_layer.h */
     unsigned char *role; /* [cells] as in goal_error.h */
     bool *unresolved;    /* [cells] as in data_error.h */
 } ns_mesh_shares;

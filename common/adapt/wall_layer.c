@@ -88,7 +88,9 @@ void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)
     const ns_mesh *mesh = l->problem->mesh;
     end_block(l);
     for (int f = 0; f < mesh->facet_count; f++) {
-        double *own = &mismatch[ns_facet_cell(mesh, f)];
-        *own = l->stress[f] > 0 ? fmax(*own, l->difference[f] / l->stress[f]) : *own;
+        int vertices[3] = {0};
+        ns_side_vertices(mesh, mesh->facet_side[f], vertices);
+        for (int i = 0; l->stress[f] > 0 && i < mesh->dim; i++)
+            mismatch[vertices[i]] = fmax(mismatch[vertices[i]], l->difference[f] / l->stress[f]);
     }
 }

@@ -23,8 +23,12 @@ enum { MOST_PIECES = 200000, PIECES_FOR_EACH = 100 };
 
 /* By the accuracy and the dimension of the simplices: the degree of the rule on each piece, and a bound on its error as
  * a share of the integral of |f|. That bound is far above the true error. */
-static const int rule_degree[2][4] = {{0, 11, 8, 6}, {0, 15, 11, 7}};
+static const int rule_degree[2][4] = {{0, 11, 8, 6}, {0, 15, 11, 6}};
 static const double negligible[2][4] = {{0, 1e-10, 1e-8, 1e-5}, {0, 1e-12, 1e-9, 2e-6}};
+
+/* The same for a formula whose features move. It is integrated afresh at every time, so it gets less. */
+static const int moving_degree[2] = {5, 6};
+static const double moving_negligible[2][4] = {{0, 1e-4, 1e-5, 1e-3}, {0, 1e-5, 2e-6, 2e-4}};
 
 /* The formula times the measure, as a polynomial in the barycentric coordinates. */
 typedef struct projection {
@@ -102,7 +106,7 @@ ns_status ns_datum_create(ns_pool *pool, const ns_mesh *mesh, const ns_expressio
 
 static ns_element_map map_of(const ns_datum *d, int where)
 {
-    return (ns_element_map){d->mesh, d->on_facets, where};
+    return ns_map_create(d->mesh, d->on_facets, where);
 }
 
 static ns_status prepare(ns_datum *d)
@@ -141,7 +145,8 @@ static ns_status prepare_projection(ns_datum *d)
             d->inverse_mass[i] *= tgamma(d->power[i / n][k] + d->power[i % n][k] + 1);
     }
     NS_TRY(ns_dense_invert(n, d->inverse_mass));
-    NS_TRY(ns_rule_create(&d->pool, d->dim, rule_degree[d->accuracy][d->dim], &d->rule));
+    NS_TRY(ns_rule_create(&d->pool, d->dim, d->in_time ? rule_degree[d->accuracy][d->dim] : moving_degree[d->accuracy],
+                          &d->rule));
     NS_NEW(&d->pool, d->now.slot, d->range);
     NS_NEW(&d->pool, d->next.slot, d->range);
     d->diameter = ns_mesh_diameter(d->mesh);
@@ -177,13 +182,13 @@ static ns_status integrate(void *context, const ns_part *part, const ns_settled 
         for (int i = 0; i <= d->dim; i++)
             for (int k = 0; k <= d->dim; k++)
                 mu[k] += d->rule.lambda[q][i] * part->mu[i][k];
-        ns_point p;
-        ns_map_point(&sum->map, mu, &p);
-        NS_TRY(ns_settled_value(d->in_space, settled, p.x, d->t, value));
+        double x[3], measure = 0;
+        ns_map_point(&sum->map, mu, x, &measure);
+        NS_TRY(ns_settled_value(d->in_space, settled, x, d->t, value));
         evaluate_monomials(d, mu, monomial);
         for (int c = 0; c < d->expression->components; c++) {
-            const double weighted = d->rule.weight[q] * part->share * p.measure * value[c];
-            for (int i = 0; i < d->monomials; i++)
+            const double weighted = d->rule.weight[q] * part->share * measure * value[c];
+            for (int i = 0; weighted != 0 && i < d->monomials; i++)
                 sum->moment[c][i] += weighted * monomial[i];
             sum->integral[c] += weighted;
             sum->square[c] += weighted * value[c];
@@ -196,16 +201,13 @@ static ns_status integrate(void *context, const ns_part *part, const ns_settled 
 static projection project(const integration *sum)
 {
     const ns_datum *d = sum->datum;
-    const double share = 1.0 / (d->dim + 1);
-    ns_point centre;
-    ns_map_point(&sum->map, (const double[]){share, share, share, share}, &centre);
     projection made = {0};
     for (int c = 0; c < d->expression->components; c++) {
         double kept = 0;
         for (int i = 0; i < d->monomials; i++) {
             for (int j = 0; j < d->monomials; j++)
                 made.coefficient[c][i] += d->inverse_mass[i * d->monomials + j] * sum->moment[c][j];
-            kept += made.coefficient[c][i] * sum->moment[c][i] / centre.measure;
+            kept += made.coefficient[c][i] * sum->moment[c][i] / sum->map.measure;
         }
         made.integral[c] = sum->integral[c];
         made.square[c] = sum->square[c];
@@ -270,7 +272,7 @@ static ns_status project_rough_parts(ns_datum *d)
     while (length > last_length / 4) {
         ns_subdivision job = {.surveyor = d->surveyor,
                               .t = d->t,
-                              .negligible = negligible[d->accuracy][d->dim] * size,
+                              .negligible = (d->in_time ? negligible : moving_negligible)[d->accuracy][d->dim] * size,
                               .shortest = length * d->diameter,
                               .most_pieces = MOST_PIECES + PIECES_FOR_EACH * NS_MIN(d->suspect_count, MOST_PIECES),
                               .visit = integrate};

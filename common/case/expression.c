@@ -91,7 +91,7 @@ static ns_status append(ns_pool *pool, const ns_formula *from, ns_formula *to, i
     for (int i = 0; i < from->count; i++) {
         ns_node node = from->node[i];
         (*place)[i] = i;
-        for (int k = 0; k < 3; k++)
+        for (int k = 0; node.depends && k < 3; k++)
             node.operand[k] = (*place)[node.operand[k]];
         if (i >= NS_VARIABLES)
             NS_TRY(ns_formula_add(pool, to, node, &(*place)[i]));

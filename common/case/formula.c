@@ -99,6 +99,13 @@ ns_status ns_formula_start(ns_pool *pool, ns_formula *f)
     return NS_OK;
 }
 
+static bool is_same(const ns_node *a, const ns_node *b)
+{
+    return a->operation == b->operation && a->operand[0] == b->operand[0] && a->operand[1] == b->operand[1] &&
+           a->operand[2] == b->operand[2] && a->function == b->function && a->number == b->number &&
+           signbit(a->number) == signbit(b->number);
+}
+
 ns_status ns_formula_add(ns_pool *pool, ns_formula *f, ns_node node, int *index)
 {
     if (node.operation != NS_OP_NUMBER) {
@@ -107,6 +114,9 @@ ns_status ns_formula_add(ns_pool *pool, ns_formula *f, ns_node node, int *index)
         if (!node.depends)
             node = (ns_node){NS_OP_NUMBER, .number = apply(&node, a->number, b->number, c->number)};
     }
+    for (*index = NS_VARIABLES; *index < f->count; ++*index)
+        if (is_same(&node, &f->node[*index]))
+            return NS_OK;
     NS_GROW(pool, f->node, f->count + 1);
     *index = f->count++;
     f->node[*index] = node;

@@ -82,7 +82,7 @@ typedef struct ns_formula {
 
 ns_status ns_formula_start(ns_pool *pool, ns_formula *formula);
 
-/* Appends a node, or its value if all its operands are numbers. */
+/* Appends a node, or its value if all its operands are numbers; unless the formula has that already. */
 ns_status ns_formula_add(ns_pool *pool, ns_formula *formula, ns_node node, int *index);
 
 ns_status ns_formula_finish(ns_pool *pool, ns_formula *formula);

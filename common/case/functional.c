@@ -87,6 +87,19 @@ static ns_status assemble_surface(ns_functional *f)
     return NS_OK;
 }
 
+static ns_status scale_in_time(ns_functional *f, double t)
+{
+    const int dim = f->pair->mesh->dim, velocities = f->pair->velocity_size;
+    double factor[2][3] = {{0}};
+    for (int i = 0; i < 2; i++)
+        if (f->in_time[i])
+            NS_TRY(ns_expression_evaluate(f->in_time[i], (const double[3]){0}, t, factor[i]));
+    for (int i = 0; i < f->pair->size; i++)
+        f->vector[i] = f->in_space[i] * (i < velocities ? factor[0][i % dim] : factor[1][0]);
+    f->time = t;
+    return NS_OK;
+}
+
 static ns_status assemble(ns_functional *f, double t)
 {
     ns_vector_zero(f->pair->size, f->vector);
@@ -138,6 +151,23 @@ static ns_status locate(ns_functional *f)
                    ns_place_text(mesh->dim, x).text, mesh->labels.source);
 }
 
+/* If both weights are products, leaves their factors in space in their place. */
+static ns_status separate_weights(ns_pool *pool, ns_functional *f, const ns_expression **vector,
+                                  const ns_expression **scalar)
+{
+    const ns_expression *whole[2] = {*vector, *scalar}, *in_space[2] = {NULL, NULL};
+    for (int i = 0; i < 2; i++) {
+        if (whole[i])
+            NS_TRY(ns_expression_separate(pool, whole[i], &in_space[i], &f->in_time[i]));
+        if (whole[i] && !in_space[i])
+            return NS_OK;
+    }
+    *vector = in_space[0];
+    *scalar = in_space[1];
+    NS_NEW(pool, f->in_space, f->pair->size);
+    return NS_OK;
+}
+
 /* A `where` that cuts facets becomes a factor of the weight. */
 static ns_status create_weights(ns_pool *pool, ns_functional *f, ns_accuracy accuracy)
 {
@@ -145,6 +175,8 @@ static ns_status create_weights(ns_pool *pool, ns_functional *f, ns_accuracy acc
     const ns_expression *vector = term->direction ? term->direction : term->velocity, *scalar = term->pressure;
     if (f->facets.cut >= 0)
         NS_TRY(ns_expression_mask(pool, vector, term->where, vector ? &vector : &scalar));
+    if (term->type == NS_TERM_VOLUME && !f->steady)
+        NS_TRY(separate_weights(pool, f, &vector, &scalar));
     NS_TRY(ns_datum_create(pool, f->pair->mesh, vector, f->facets.touched, accuracy, &f->vector_weight));
     return ns_datum_create(pool, f->pair->mesh, scalar, f->facets.touched, accuracy, &f->scalar_weight);
 }
@@ -172,7 +204,11 @@ ns_status ns_functional_create(ns_pool *pool, const ns_term *term, const ns_boun
     NS_TRY(term->type == NS_TERM_POINT ? locate(f) : create_weights(pool, f, accuracy));
     if (f->facets.whole && term->evaluation == NS_EVALUATION_RESIDUAL)
         NS_TRY(create_lift(pool, f));
-    return assemble(f, 0);
+    NS_TRY(assemble(f, 0));
+    if (!f->in_space)
+        return NS_OK;
+    ns_vector_copy(pair->size, f->vector, f->in_space);
+    return scale_in_time(f, 0);
 }
 
 ns_status ns_functionals_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair, int count,
@@ -187,7 +223,7 @@ ns_status ns_functionals_create(ns_pool *pool, const ns_boundary *boundary, cons
 
 ns_status ns_functional_update(ns_functional *f, double t)
 {
-    return f->steady || t == f->time ? NS_OK : assemble(f, t);
+    return f->steady || t == f->time ? NS_OK : f->in_space ? scale_in_time(f, t) : assemble(f, t);
 }
 
 void ns_functional_watch(const ns_functional *f, ns_probes *probes)

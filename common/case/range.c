@@ -13,17 +13,17 @@ static const ns_range everything = {-INFINITY, INFINITY};
 
 static ns_range between(double a, double b)
 {
-    return isnan(a) || isnan(b) ? everything : (ns_range){fmin(a, b), fmax(a, b)};
+    return isnan(a) || isnan(b) ? everything : (ns_range){ns_lesser(a, b), ns_greater(a, b)};
 }
 
 static ns_range hull(ns_range a, ns_range b)
 {
-    return (ns_range){fmin(a.low, b.low), fmax(a.high, b.high)};
+    return (ns_range){ns_lesser(a.low, b.low), ns_greater(a.high, b.high)};
 }
 
 static double distance(ns_range a, double point)
 {
-    return fmax(fmax(a.low - point, point - a.high), 0);
+    return ns_greater(ns_greater(a.low - point, point - a.high), 0);
 }
 
 static bool is_clear_of(ns_range a, double singularity)
@@ -53,8 +53,12 @@ static bool meets(ns_range a, double first, double period)
 static ns_range power(ns_range a, ns_range b, bool *smooth)
 {
     const bool integer = b.low == b.high && b.low == floor(b.low);
+    if (b.low != b.high && a.low < 0) { /* as in (-1)^floor(t), whose exponent has whole values */
+        const double size = power((ns_range){distance(a, 0), ns_range_size(a)}, b, smooth).high;
+        return (ns_range){-size, size};
+    }
     if (!integer)
-        a = (ns_range){fmax(a.low, 0), fmax(a.high, 0)};
+        a = (ns_range){ns_greater(a.low, 0), ns_greater(a.high, 0)};
     if (b.low != b.high) {
         const ns_range exponent = product(b, between(log(a.low), log(a.high)));
         *smooth = ns_range_width(exponent) <= smooth_span && is_clear_of(a, 0);
@@ -83,7 +87,7 @@ static ns_range angle(ns_range y, ns_range x, bool *smooth)
 
 static ns_range function(const ns_function *f, ns_range a, bool *smooth)
 {
-    a = (ns_range){fmin(fmax(a.low, f->least), f->most), fmin(fmax(a.high, f->least), f->most)};
+    a = (ns_range){ns_lesser(ns_greater(a.low, f->least), f->most), ns_lesser(ns_greater(a.high, f->least), f->most)};
     const double width = ns_range_width(a), crest = f->shape == NS_SHAPE_SINE ? M_PI / 2 : 0;
     const ns_range ends = between(f->value(a.low), f->value(a.high));
     switch (f->shape) {
@@ -96,7 +100,7 @@ static ns_range function(const ns_function *f, ns_range a, bool *smooth)
         return meets(a, M_PI / 2, M_PI) ? everything : ends;
     case NS_SHAPE_BESSEL:
         *smooth = width <= smooth_span;
-        return (ns_range){fmax(ends.low - width / 2, -1), fmin(ends.high + width / 2, 1)};
+        return (ns_range){ns_greater(ends.low - width / 2, -1), ns_lesser(ends.high + width / 2, 1)};
     case NS_SHAPE_EXPONENTIAL:
         *smooth = width <= smooth_span;
         break;
@@ -130,7 +134,7 @@ ns_range ns_range_of(const ns_node *node, const ns_range operand[3], bool *smoot
     case NS_OP_SUBTRACT:
         return between(a.low - b.high, a.high - b.low);
     case NS_OP_MULTIPLY:
-        return product(a, b);
+        return node->operand[0] == node->operand[1] ? power(a, (ns_range){2, 2}, smooth) : product(a, b);
     case NS_OP_DIVIDE:
         *smooth = is_clear_of(b, 0);
         return product(a, reciprocal(b));
@@ -146,10 +150,10 @@ ns_range ns_range_of(const ns_node *node, const ns_range operand[3], bool *smoot
         return (ns_range){!may_be_equal, !must_be_equal};
     case NS_OP_AND:
     case NS_OP_MIN:
-        return (ns_range){fmin(a.low, b.low), fmin(a.high, b.high)};
+        return (ns_range){ns_lesser(a.low, b.low), ns_lesser(a.high, b.high)};
     case NS_OP_OR:
     case NS_OP_MAX:
-        return (ns_range){fmax(a.low, b.low), fmax(a.high, b.high)};
+        return (ns_range){ns_greater(a.low, b.low), ns_greater(a.high, b.high)};
     case NS_OP_CHOICE:
         return a.low > 0 ? b : a.high == 0 ? operand[2] : hull(b, operand[2]);
     case NS_OP_ATAN2:

@@ -11,6 +11,17 @@ typedef struct ns_range {
     double low, high;
 } ns_range;
 
+/* Unlike fmin and fmax these are inlined, and ranges hold no NaN. */
+static inline double ns_lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double ns_greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline double ns_range_width(ns_range r)
 {
     return r.high > r.low ? r.high - r.low : 0;
@@ -18,7 +29,7 @@ static inline double ns_range_width(ns_range r)
 
 static inline double ns_range_size(ns_range r)
 {
-    return fmax(fabs(r.low), fabs(r.high));
+    return ns_greater(fabs(r.low), fabs(r.high));
 }
 
 /* a b, where nothing times infinity is nothing. */

@@ -15,20 +15,47 @@ typedef struct walk {
     ns_subdivision *job;
     const ns_element_map *map;
     int dim;
-    double measure; /* of the whole, roughly */
     bool divided;
 } walk;
 
-void ns_map_point(const ns_element_map *map, const double *mu, ns_point *point)
+void ns_map_point(const ns_element_map *map, const double *mu, double x[3], double *measure)
 {
-    if (!map->on_facet) {
-        ns_cell_point(map->mesh, map->index, mu, point);
+    if (map->flat) {
+        for (int k = 0; k < 3; k++) { /* from the first vertex, so that a coordinate that all share is exact */
+            x[k] = map->vertex[0][k];
+            for (int i = 1; i <= ns_map_dim(map); i++)
+                x[k] += mu[i] * (map->vertex[i][k] - map->vertex[0][k]);
+        }
+        *measure = map->measure;
         return;
     }
-    ns_side_point(map->mesh, map->mesh->facet_side[map->index], mu, point);
-    const double gap = ns_gap_at(map->mesh, map->index, mu);
+    ns_point p;
+    if (map->on_facet)
+        ns_side_point(map->mesh, map->mesh->facet_side[map->index], mu, &p);
+    else
+        ns_cell_point(map->mesh, map->index, mu, &p);
+    const double gap = map->on_facet ? ns_gap_at(map->mesh, map->index, mu) : 0;
     for (int k = 0; k < 3; k++)
-        point->x[k] += gap * point->normal[k];
+        x[k] = p.x[k] + gap * p.normal[k];
+    *measure = p.measure;
+}
+
+ns_element_map ns_map_create(const ns_mesh *mesh, bool on_facet, int index)
+{
+    ns_element_map map = {.mesh = mesh, .on_facet = on_facet, .index = index};
+    const double share = 1.0 / (ns_map_dim(&map) + 1), centre[] = {share, share, share, share};
+    int vertices[4] = {0};
+    double x[3];
+    ns_map_point(&map, centre, x, &map.measure);
+    if (on_facet)
+        ns_side_vertices(mesh, mesh->facet_side[index], vertices);
+    else
+        memcpy(vertices, ns_cell_vertices(mesh, index), (size_t)(mesh->dim + 1) * sizeof *vertices);
+    for (int i = 0; i <= ns_map_dim(&map); i++)
+        memcpy(map.vertex[i], mesh->x[vertices[i]], sizeof x);
+    map.flat = !ns_cell_is_curved(mesh, on_facet ? ns_facet_cell(mesh, index) : index) &&
+               (!on_facet || ns_gap_at(mesh, index, centre) == 0);
+    return map;
 }
 
 static const ns_part whole = {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}, 1};
@@ -38,25 +65,23 @@ static void locate(const ns_element_map *map, const ns_part *part, ns_simplex *s
     const int dim = simplex->dim = ns_map_dim(map);
     for (int i = 0; i < dim + 1 + ns_edges_of(dim); i++) {
         const int *ends = i > dim ? ns_edge_vertices[i - dim - 1] : (const int[]){i, i};
-        double mu[4];
-        ns_point p;
+        double mu[4], measure;
         for (int k = 0; k < 4; k++)
             mu[k] = (part->mu[ends[0]][k] + part->mu[ends[1]][k]) / 2;
-        ns_map_point(map, mu, &p);
-        memcpy(simplex->x[i], p.x, sizeof p.x);
+        ns_map_point(map, mu, simplex->x[i], &measure);
     }
 }
 
 ns_box ns_map_box(const ns_element_map *map)
 {
     ns_simplex simplex = {0};
-    if (map->on_facet || ns_cell_is_curved(map->mesh, map->index)) {
+    if (!map->flat) {
         locate(map, &whole, &simplex);
         return ns_simplex_box(&simplex);
     }
     ns_box box = ns_empty_box();
-    for (int i = 0; i <= map->mesh->dim; i++)
-        ns_box_include(&box, map->mesh->x[ns_cell_vertices(map->mesh, map->index)[i]]);
+    for (int i = 0; i <= ns_map_dim(map); i++)
+        ns_box_include(&box, map->vertex[i]);
     return box;
 }
 
@@ -124,7 +149,7 @@ static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled
     ns_simplex simplex = {.settled = settled};
     locate(w->map, part, &simplex);
     const ns_finding found = ns_survey_simplex(job->surveyor, &simplex, job->t);
-    const double measure = part->share * w->measure;
+    const double measure = part->share * w->map->measure;
     const bool broken = found.broken > 0, straight = broken && found.bow < flat;
     const double doubt = straight ? 0 : measure * (found.rough + (broken ? found.broken * found.bow : 0));
     double length = 0;
@@ -146,10 +171,7 @@ static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled
 
 ns_status ns_subdivide(ns_subdivision *job, const ns_element_map *map, bool *divided)
 {
-    const double share = 1.0 / (ns_map_dim(map) + 1);
-    ns_point centre;
-    ns_map_point(map, (const double[]){share, share, share, share}, &centre);
-    walk w = {job, map, ns_map_dim(map), centre.measure, false};
+    walk w = {job, map, ns_map_dim(map), false};
     NS_TRY(examine(&w, &whole, NULL, 0));
     *divided = w.divided;
     return NS_OK;

@@ -11,15 +11,20 @@ typedef struct ns_element_map {
     const ns_mesh *mesh;
     bool on_facet;
     int index;
+    /* Its vertices, and its measure at its centre. If it is flat, its points follow from those at little cost. */
+    bool flat;
+    double vertex[4][3], measure;
 } ns_element_map;
+
+ns_element_map ns_map_create(const ns_mesh *mesh, bool on_facet, int index);
 
 static inline int ns_map_dim(const ns_element_map *map)
 {
     return map->mesh->dim - map->on_facet;
 }
 
-/* `mu` are barycentric coordinates in its own vertices. */
-void ns_map_point(const ns_element_map *map, const double *mu, ns_point *point);
+/* `mu` are barycentric coordinates in its own vertices. The measure is as in ns_point. */
+void ns_map_point(const ns_element_map *map, const double *mu, double x[3], double *measure);
 
 ns_box ns_map_box(const ns_element_map *map);
 

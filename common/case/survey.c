@@ -2,7 +2,7 @@
 
 #include "range.h"
 
-#include "ns/mesh.h"
+#include "ns/geometry.h"
 
 #include <string.h>
 
@@ -78,14 +78,14 @@ static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_r
     ns_range range = {INFINITY, -INFINITY};
     for (int i = 0; i <= dim; i++) {
         level[i] = argument_at(s, which, i);
-        range = (ns_range){fmin(range.low, level[i]), fmax(range.high, level[i])};
+        range = (ns_range){ns_lesser(range.low, level[i]), ns_greater(range.high, level[i])};
     }
     *bows = (ns_range){0, 0};
     *mean = 0;
     for (int e = 0; e < edges; e++) {
         const double bow =
             argument_at(s, which, dim + 1 + e) - (level[ns_edge_vertices[e][0]] + level[ns_edge_vertices[e][1]]) / 2;
-        *bows = (ns_range){fmin(bows->low, bow), fmax(bows->high, bow)};
+        *bows = (ns_range){ns_lesser(bows->low, bow), ns_greater(bows->high, bow)};
         *mean += bow * 4 / ((dim + 1) * (dim + 2)); /* the mean of 4 lambda_i lambda_j */
     }
     return range;
@@ -177,10 +177,10 @@ static void inherit(const ns_surveyor *s, const ns_node *node, const double gain
         b->rough += ns_times(gain[k], from->rough);
         b->broken += broken;
         b->which = broken > largest ? from->which : b->which;
-        largest = fmax(largest, broken);
+        largest = ns_greater(largest, broken);
     }
-    b->rough = fmin(b->rough, ns_range_width(b->range));
-    b->broken = fmin(b->broken, ns_range_width(b->range));
+    b->rough = ns_lesser(b->rough, ns_range_width(b->range));
+    b->broken = ns_lesser(b->broken, ns_range_width(b->range));
 }
 
 /* For a survey in time. An operation on both x and t is rough or broken somewhere in a box at most times. That is news
@@ -226,6 +226,11 @@ static void bound_node(ns_surveyor *s, int i)
     *b = (bound){.range = ns_range_of(node, operand, &smooth)};
     if (!(node->depends & s->direction))
         return;
+    const bound *first = &s->bound[node->operand[0]], *second = &s->bound[node->operand[1]],
+                *third = &s->bound[node->operand[2]];
+    if (smooth && !is_switch(node) &&
+        first->rough + first->broken + second->rough + second->broken + third->rough + third->broken == 0)
+        return;
     double gain[3];
     find_gains(node, operand, b->range, gain);
     if (is_switch(node))
@@ -247,10 +252,10 @@ static ns_finding survey(ns_surveyor *s, unsigned direction, const ns_box *box, 
     ns_finding found = {0};
     for (int c = 0; c < f->components; c++) {
         const bound *b = &s->bound[f->result[c]];
-        found.size = fmax(found.size, ns_range_size(b->range));
-        found.rough = fmax(found.rough, b->rough);
+        found.size = ns_greater(found.size, ns_range_size(b->range));
+        found.rough = ns_greater(found.rough, b->rough);
         found.which = b->broken > found.broken ? b->which : found.which;
-        found.broken = fmax(found.broken, b->broken);
+        found.broken = ns_greater(found.broken, b->broken);
     }
     return found;
 }
@@ -303,7 +308,7 @@ ns_finding ns_survey_span(ns_surveyor *s, const ns_box *box, double t0, double t
     for (int end = 0; end < 2; end++) {
         survey(s, 0, box, end ? t1 : t0, end ? t1 : t0);
         for (int i = 0; i < s->formula->count; i++)
-            s->narrowest[i] = fmin(end ? s->narrowest[i] : INFINITY, ns_range_width(s->bound[i].range));
+            s->narrowest[i] = ns_lesser(end ? s->narrowest[i] : INFINITY, ns_range_width(s->bound[i].range));
     }
     return survey(s, NS_ON_TIME, box, t0, t1);
 }
@@ -320,4 +325,80 @@ ns_status ns_settled_value(const ns_expression *e, const ns_settled *settled, co
     for (int c = 0; c < f->components; c++)
         value[c] = isfinite(f->value[f->result[c]]) ? f->value[f->result[c]] : value[c];
     return NS_OK;
+}
+
+double ns_survey_peak(ns_surveyor *s, const ns_box *box, double end)
+{
+    enum {
+        HALVINGS_IN_SPACE = 14,
+        HALVINGS_IN_TIME = 40
+    }; /* few in space, as the box may hold a pole of the formula */
+    ns_box b = *box;
+    double t0 = 0, t1 = end;
+    s->piece = NULL;
+    for (int i = 0; i < HALVINGS_IN_TIME; i++) {
+        const double t = (t0 + t1) / 2;
+        *(survey(s, 0, &b, t0, t).size > survey(s, 0, &b, t, t1).size ? &t1 : &t0) = t;
+        for (int k = 0; i < HALVINGS_IN_SPACE && k < 3; k++) {
+            ns_box lower = b, upper = b;
+            lower.high[k] = upper.low[k] = (b.low[k] + b.high[k]) / 2;
+            b = survey(s, 0, &lower, t0, t1).size > survey(s, 0, &upper, t0, t1).size ? lower : upper;
+        }
+    }
+    for (int k = 0; k < 3; k++)
+        b.low[k] = b.high[k] = (b.low[k] + b.high[k]) / 2;
+    const double value = survey(s, 0, &b, t0, t0).size;
+    return isfinite(value) ? value : 0;
+}
+
+static double size_of_node(ns_surveyor *s, int node, const ns_box *box, double end)
+{
+    survey(s, 0, box, 0, end);
+    return ns_range_size(s->bound[node].range);
+}
+
+/* Moves one face of the box inward, over all that is negligible of a node; unless that is under a quarter of the box.
+ */
+static bool contract(ns_surveyor *s, int node, double negligible, double end, int face, ns_box *box)
+{
+    enum { HALVINGS = 30 };
+    const int k = face / 2;
+    double *moved = face % 2 ? &box->high[k] : &box->low[k];
+    ns_box slab = *box;
+    double *inner = face % 2 ? &slab.low[k] : &slab.high[k];
+    double clear = *moved + (*inner - *moved) / 4, occupied = *inner;
+    *inner = clear;
+    if (clear == occupied || size_of_node(s, node, &slab, end) > negligible)
+        return false;
+    for (int i = 0; i < HALVINGS; i++) {
+        *inner = (clear + occupied) / 2;
+        *(size_of_node(s, node, &slab, end) > negligible ? &occupied : &clear) = *inner;
+    }
+    *moved = clear;
+    return true;
+}
+
+int ns_survey_products(ns_surveyor *s, const ns_box *box, double end, int most, ns_box *found)
+{
+    const double vanishing = 1e-9;
+    int count = 0;
+    s->piece = NULL;
+    for (int i = s->formula->step_count - 1; i >= 0 && count < most; i--) {
+        const int node = s->formula->step[i];
+        const ns_operation operation = s->formula->node[node].operation;
+        if (s->formula->node[node].depends != (NS_ON_SPACE | NS_ON_TIME) ||
+            (operation != NS_OP_MULTIPLY && operation != NS_OP_AND && operation != NS_OP_CHOICE))
+            continue;
+        const double negligible = vanishing * size_of_node(s, node, box, end);
+        bool smaller = false;
+        found[count] = *box;
+        for (int face = 0; face < 2 * 6 && negligible > 0 && isfinite(negligible); face++)
+            smaller |= contract(s, node, negligible, end, face % 6, &found[count]);
+        for (int other = 0; other < count; other++)
+            smaller &=
+                ns_distance2(found[other].low, found[count].low) + ns_distance2(found[other].high, found[count].high) >
+                0;
+        count += smaller;
+    }
+    return count;
 }

@@ -13,7 +13,7 @@ static const double event_precision = 1e-13, same_event = 1e-10, shortest_step =
 static const double steps_between_events = 4, steps_between_knots = 3;
 
 enum {
-    SCALE_SPANS = 256,      /* on each, intervals overestimate little */
+    MOST_PRODUCTS = 32,
     MOST_SURVEYS = 4000000, /* of one formula: some 50,000 events, in about a second */
 };
 
@@ -70,15 +70,18 @@ static ns_status search_formula(search *s, const ns_expression *expression, cons
     const ns_expression *in_space = NULL, *in_time = NULL;
     NS_TRY(ns_expression_separate(&scratch, expression, &in_space, &in_time));
     NS_TRY(ns_surveyor_create(&scratch, in_time ? in_time : expression, &s->surveyor));
-    s->box = *box;
-    s->surveys = 0;
+    ns_box boxes[1 + MOST_PRODUCTS] = {*box};
+    const int count = 1 + ns_survey_products(s->surveyor, box, end, MOST_PRODUCTS, boxes + 1);
     double largest = 0;
-    for (int i = 0; i < SCALE_SPANS; i++) {
-        const double size = ns_survey_span(s->surveyor, box, end * i / SCALE_SPANS, end * (i + 1) / SCALE_SPANS).size;
-        largest = fmax(largest, isfinite(size) ? size : 0);
-    }
+    for (int i = 0; i < count; i++)
+        largest = fmax(largest, ns_survey_peak(s->surveyor, &boxes[i], end));
     s->negligible = negligible * largest;
-    return bisect(s, 0, end);
+    s->surveys = 0;
+    for (int i = 0; i < count; i++) {
+        s->box = boxes[i];
+        NS_TRY(bisect(s, 0, end));
+    }
+    return NS_OK;
 }
 
 static int ascending(const void *a, const void *b)
@@ -111,7 +114,8 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
     for (int i = 0; i < c->condition_count; i++)
         section[i] = ns_empty_box();
     for (int f = 0; f < mesh->facet_count; f++) {
-        const ns_box own = ns_map_box(&(ns_element_map){mesh, true, f});
+        const ns_element_map facet = ns_map_create(mesh, true, f);
+        const ns_box own = ns_map_box(&facet);
         ns_box_merge(&section[boundary->condition[f]], &own);
         ns_box_merge(&domain, &own);
     }
@@ -180,4 +184,15 @@ double ns_timeline_step(const ns_timeline *timeline, double t, double wanted)
 {
     wanted = limit_step(timeline, &timeline->events, steps_between_events, t, wanted);
     return limit_step(timeline, &timeline->knots, steps_between_knots, t, wanted);
+}
+
+bool ns_timeline_has_pulse(const ns_timeline *timeline)
+{
+    const double brief = 0.05;
+    const ns_times *const lists[] = {&timeline->events, &timeline->knots};
+    for (int list = 0; list < NS_COUNT(lists); list++)
+        for (int i = 1; i < lists[list]->count; i++)
+            if (lists[list]->time[i] - lists[list]->time[i - 1] < brief * timeline->end)
+                return true;
+    return false;
 }

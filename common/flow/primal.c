@@ -130,6 +130,8 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
     *series = (ns_series){0};
     NS_TRY(prepare(&scratch, &r));
     NS_TRY(task->resume ? resume(pool, &r, series) : start(pool, &r, series));
+    if (ns_timeline_has_pulse(&r.stepper.timeline))
+        NS_TRY(ns_splitting_expect_pulses(&scratch, &r.splitting));
     const double begun = series->time[series->steps];
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     while (series->time[series->steps] < end) {

@@ -81,6 +81,13 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     return ns_build_all(pool, NS_COUNT(builders), builders, s);
 }
 
+ns_status ns_splitting_expect_pulses(ns_pool *pool, ns_splitting *s)
+{
+    if (s->problem->boundary->closed || ns_scheme_of(s->problem->c)->pins_open_pressure)
+        return NS_OK;
+    return ns_open_projection_create(pool, s->problem, &s->divergence, &s->open);
+}
+
 ns_status ns_splitting_guess(const ns_splitting *s, const ns_step *step)
 {
     const ns_pair *pair = &s->problem->pair;
@@ -116,14 +123,20 @@ void ns_splitting_solve_increment(ns_splitting *s, double tau, const double *ten
     if (lifted)
         ns_matrix_apply(&s->laplacian, 1, s->phi, s->p_work);
     ns_vector_combine(n, -1 / tau, s->div, -1, lifted ? s->p_work : s->phi, s->p_work);
-    make_solvable(s, s->p_work);
-    ns_factor_solve(s->poisson, 1, s->p_work, s->p_work);
+    if (s->open) {
+        ns_open_projection_solve(s->open, s->p_work);
+    } else {
+        make_solvable(s, s->p_work);
+        ns_factor_solve(s->poisson, 1, s->p_work, s->p_work);
+    }
     ns_vector_add(n, 1, s->p_work, s->phi);
 }
 
 ns_status ns_splitting_correct_velocity(ns_splitting *s, double tau, double tolerance, double *velocity)
 {
     ns_matrix_apply(&s->gradient, 1, s->phi, s->r);
+    if (s->open)
+        ns_open_projection_mend(s->open, &s->gradient, s->r);
     /* The correction is far smaller than the velocity, and the next step mends what is left of its error. */
     NS_TRY(ns_mass_solve(s->velocity_mass, s->r, fmax(fmin(1e3 * tolerance, 1e-4), 1e-13), s->v));
     ns_vector_add(s->gradient.rows, -tau, s->v, velocity);

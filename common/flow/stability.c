@@ -35,8 +35,8 @@ static const double solve_tolerance = 1e-5;
 /* A random start of n numbers has a share of about 1 / sqrt(n) of any mode, and this much less once in a thousand. */
 static const double unlikely = 0.03;
 
-/* An eigenvalue is taken when its uncertainty is this share of its growth; or the second, when the basis is full. */
-static const double certain = 0.01, likely = 0.3;
+/* An eigenvalue is taken if its uncertainty is within this share of its growth. */
+static const double likely = 0.3;
 
 typedef struct arnoldi {
     const ns_problem *problem;
@@ -147,15 +147,16 @@ static bool rules_out_growth(const arnoldi *a, double least_growth)
     return true;
 }
 
-/* The fastest growing Ritz value whose uncertainty is within that share of its growth. `suspect` receives whether any
+/* The fastest growing Ritz value that is certain enough. `suspect` receives whether any
  * grows, however uncertain. */
-static ns_status find_mode(const arnoldi *a, double least_growth, double share, ns_mode *mode, bool *suspect)
+static ns_status find_mode(const arnoldi *a, double least_growth, ns_mode *mode, bool *suspect)
 {
     const double shift = a->shifted.mass, remainder = a->hessenberg[(a->count - 1) * HEIGHT + a->count];
     double complex theta[MOST_VECTORS];
     double last[MOST_VECTORS];
     NS_TRY(ns_dense_eigenvalues(a->count, HEIGHT, a->hessenberg, theta, last));
     *suspect = false;
+    *mode = (ns_mode){0};
     for (int i = 0; i < a->count; i++) {
         const double complex lambda = shift - 1 / theta[i];
         /* The constraints give theta = 0, which rounding scatters to any large lambda. */
@@ -163,8 +164,8 @@ static ns_status find_mode(const arnoldi *a, double least_growth, double share, 
             continue;
         *suspect = true;
         const double uncertainty = remainder * last[i] / creal(theta[i] * conj(theta[i]));
-        if (uncertainty < share * creal(lambda) && creal(lambda) > mode->growth)
-            *mode = (ns_mode){creal(lambda), fabs(cimag(lambda))};
+        if (uncertainty < likely * creal(lambda) && creal(lambda) > mode->growth)
+            *mode = (ns_mode){creal(lambda), fabs(cimag(lambda)), false};
     }
     return NS_OK;
 }
@@ -185,8 +186,10 @@ ns_status ns_unstable_mode(const ns_problem *p, const double *state, double leas
         if (a.count % LOOK_EVERY && !full)
             continue;
         bool suspect = false;
-        NS_TRY(find_mode(&a, least_growth, full ? likely : certain, mode, &suspect));
-        if (mode->growth > 0 || (!full && !suspect && rules_out_growth(&a, least_growth)))
+        NS_TRY(find_mode(&a, least_growth, mode, &suspect));
+        mode->undecided = suspect && mode->growth == 0;
+        /* The first mode to appear need not be the fastest, so only a stable flow ends the search early. */
+        if (!full && !suspect && rules_out_growth(&a, least_growth))
             break;
     }
     return NS_OK;

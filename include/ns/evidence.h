@@ -29,7 +29,9 @@ enum {
     NS_DOUBT_DATA = 1 << 5,         /* a fast feature of the velocity data is smaller than its cells */
     NS_DOUBT_INSTABILITY = 1 << 6,  /* the steps damp an instability */
     NS_DOUBT_DISTURBANCE = 1 << 7,  /* the mesh has set off an instability that the data leave alone */
-    NS_ALL_DOUBTS = (1 << 8) - 1,
+    NS_DOUBT_LAYER = 1 << 8,        /* the goal reads the flow in a cell that is far thicker than its wall layer */
+    NS_ALL_DOUBTS = (1 << 9) - 1,
+    NS_DOUBTS_OF_CELLS = NS_DOUBT_DATA | NS_DOUBT_LAYER, /* which the indicators point to */
 };
 
 /* What the error bar does not cover; likewise stored as bits. */

@@ -23,6 +23,9 @@ typedef struct ns_functional {
     ns_datum *scalar_weight; /* a flux's `where`, or the weight on the pressure */
     ns_point at;
     ns_rule rule;
+    /* For a volume term whose weights are products: their factors in time, and j for the data above, those in space. */
+    const ns_expression *in_time[2];
+    double *in_space;
 } ns_functional;
 
 /* The vector starts at t = 0. */

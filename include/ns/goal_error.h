@@ -10,7 +10,7 @@
 typedef struct ns_goal_error ns_goal_error;
 
 /* Each basis function's share of the quadrature in space is added to node_data[size], and its share of wall_error.h's
- * term to node_wall[size] unless that is NULL. */
+ * term to node_wall[size]. */
 ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *problem, const ns_timeline *timeline, double *node_data,
                                double *node_wall, ns_goal_error **error);
 

@@ -3,6 +3,7 @@
 #define NS_SCHEME_H
 
 #include "ns/mass.h"
+#include "ns/open_projection.h"
 #include "ns/system.h"
 
 /* The solvers and matrices that the schemes share. */
@@ -12,6 +13,7 @@ typedef struct ns_splitting {
     ns_mass *velocity_mass, *pressure_mass;
     ns_matrix laplacian, divergence, gradient;
     struct ns_factor *poisson;
+    ns_open_projection *open;   /* takes its place in the steps of a pulsed flow; or NULL */
     double *mean;               /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
     double *r, *v, *middle;     /* [size] work */
     double *phi, *div, *p_work; /* [pressures] the pressure's increment, <div U*, q>, and work */
@@ -42,6 +44,10 @@ const char *ns_scheme_advice(const ns_case *c);
 
 /* The splitting must not be moved afterwards. */
 ns_status ns_splitting_create(ns_pool *pool, ns_problem *problem, ns_splitting *splitting);
+
+/* After the start, for data with brief pulses. It does nothing to a scheme that pins the pressure on open boundaries.
+ */
+ns_status ns_splitting_expect_pulses(ns_pool *pool, ns_splitting *splitting);
 
 /* Sets step->next to the velocity extrapolated from the last two, with the new boundary values, and the old pressure.
  */

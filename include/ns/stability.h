@@ -7,6 +7,7 @@
 
 typedef struct ns_mode {
     double growth, frequency; /* the real and imaginary parts of lambda; both 0 if nothing grows */
+    bool undecided;           /* something seems to grow, but the search has not pinned it down */
 } ns_mode;
 
 /* The mean of |grad U| where the fluid is sheared. Instabilities draw on the shear, and oscillate at about this rate.

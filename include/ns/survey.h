@@ -71,6 +71,14 @@ ns_finding ns_survey_simplex(ns_surveyor *surveyor, const ns_simplex *piece, dou
 /* In time, anywhere in a box. A feature that only travels within the box is not reported; one that comes or goes is. */
 ns_finding ns_survey_span(ns_surveyor *surveyor, const ns_box *box, double t0, double t1);
 
+/* A value that the formula takes in the box, up to the time `end`, and that is likely to be near its largest. */
+double ns_survey_peak(ns_surveyor *surveyor, const ns_box *box, double end);
+
+/* Where a travelling feature meets a fixed one, their product comes and goes, which the whole box does not show. This
+ * gives the smaller boxes outside which products of the formula vanish up to the time `end`, and returns their number.
+ */
+int ns_survey_products(ns_surveyor *surveyor, const ns_box *box, double end, int most, ns_box *found);
+
 /* value[components] at a point of a simplex, with its comparisons as they were settled. A curved jump then lies on the
  * flat cut, which leaves as much on one side as on the other. */
 ns_status ns_settled_value(const ns_expression *expression, const ns_settled *settled, const double x[3], double t,

@@ -23,6 +23,9 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
 /* The first event or knot after t, or the end time. */
 double ns_timeline_next(const ns_timeline *timeline, double t);
 
+/* Whether two events, or two knots, are within a twentieth of the run. */
+bool ns_timeline_has_pulse(const ns_timeline *timeline);
+
 /* The longest step from t, up to `wanted`, that passes over no feature. */
 double ns_timeline_step(const ns_timeline *timeline, double t, double wanted);
 

@@ -17,7 +17,7 @@ ns_status ns_wall_layer_create(ns_pool *pool, const ns_problem *problem, int ste
 /* Steps come in order. */
 void ns_wall_layer_add(ns_wall_layer *layer, const ns_interval *step);
 
-/* mismatch[cells], after the last step: that ratio, and 0 away from the walls. */
+/* mismatch[vertices], after the last step: the largest such ratio of the facets there, and 0 away from the walls. */
 void ns_wall_layer_finish(ns_wall_layer *layer, double *mismatch);
 
 #endif

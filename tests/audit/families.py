@@ -236,7 +236,7 @@ def blunt_inflow(random, dim):
 
 
 def puff(random, dim):
-    """A small, brief and weak force, pressure or initial velocity. By reciprocity, the volume that it drives out is its
+    """A small, brief and weak force or pressure, or a thin initial jet. By reciprocity, the volume that it drives out is its
     integral against the flow that a unit pressure drop starts, run backward in time."""
     viscosity, impulse = spread(random, 0.01, 1), 1e-9
     flow = channel(random, dim, {"left": OPEN, "right": OPEN, "top, bottom": WALL}, flow={"viscosity": viscosity, "end_time": 1},
@@ -256,7 +256,7 @@ def puff(random, dim):
     elif kind == "pressure":
         flow.boundaries["left"] = {"pressure": f"{shape}*{when.formula}"}
     else:
-        flow.flow["initial_velocity"] = (f"{shape}*{along}", 0)
+        flow.flow["initial_velocity"] = (f"{impulse / flow.length / width(flow)}*{height.formula}", 0)
     flow.goal = {"type": "flux", "boundary": "right"}
     return flow
 

@@ -133,3 +133,9 @@ mistake() {
         [ "$(ns-refine "$folder/marks.h5" | ns-info - dofs)" -eq "$(ns-info "$folder/marks.h5" next_dofs)" ]
     done
 }
+
+@test "an estimate of format 1 keeps its verdict, with a caveat, and is no evidence for the next level" {
+    local old=$ROOT/tests/fixtures/format-1/marks.h5
+    [ "$(ns-info "$old" --set adapt.tolerance=1 verdict caveats | xargs)" = 'converged unconfirmed' ]
+    [ "$(ns-refine "$old" --always --set adapt.tolerance=1 | ns-primal | ns-dual | ns-estimate | ns-info - verdict)" = continue ]
+}

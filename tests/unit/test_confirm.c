@@ -14,8 +14,8 @@ typedef struct figures {
 static ns_level after(ns_pool *pool, figures before, figures now, const char *settings)
 {
     const ns_mesh mesh = box_mesh(pool, 2, 2, 0);
-    const char *text =
-        "[flow]\nviscosity = 1\nend_time = 1\n[boundary *]\nvelocity = 0, 0\n[adapt]\ntolerance = 1\n%s\n";
+    const char *text = "[flow]\nviscosity = 1\nend_time = 1\n[boundary *]\nvelocity = 0, 0\n[adapt]\ntolerance = "
+                       "1\ndual = enriched\n%s\n";
     flow *f = flow_create(pool, &mesh, text, settings);
     ns_loop *loop = ns_pool_allocate(pool, 1, sizeof *loop);
     *loop = (ns_loop){1, zeros(pool, NS_PAST_COLUMNS), zeros(pool, NS_EVIDENCE_COUNT)};
@@ -70,7 +70,7 @@ static void a_bar_is_widened_by_what_the_levels_show(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     const double *low = after(&pool, coarse, (figures){1.225, 0.05, 2000}, "").estimate->total;
-    assert_between(low[NS_E], 0.075, 0.1);
+    assert_between(low[NS_E], 0.075, 0.11);
     assert_near(low[NS_E_h], low[NS_E], 0);
     assert_near(after(&pool, coarse, (figures){1.1, 0.05, 2000}, "").estimate->total[NS_E], 0.05, 0);
     assert_near(after(&pool, coarse, (figures){1.5, 0, 1100}, "").estimate->total[NS_E], 0.5, 1e-15);

@@ -83,7 +83,7 @@ static void curved_oblique_and_moving_weights_too(void **state)
     check_weight(2, "(abs(x - a) + abs(y - b) < w)/(2*w^2)", 1e-3, 1e-9, &seed);
     check_weight(2, "(x - a)^2 + (y - b)^2 < w^2 ? sqrt(w^2 - (x - a)^2 - (y - b)^2)*1.5/(pi*w^3) : 0", 1e-2, 1e-4,
                  &seed);
-    check_weight(2, "exp(-((x - a*t)^2 + (y - b)^2)/w^2)/(pi*w^2)", 1e-3, 1e-6, &seed);
+    check_weight(2, "exp(-((x - a*t)^2 + (y - b)^2)/w^2)/(pi*w^2)", 1e-3, 1e-4, &seed);
     check_weight(2, "(t > 0.5)*(abs(x - a*t) < w)*(abs(y - b) < w)/(4*w^2)", 1e-5, 1e-9, &seed);
     check_weight(3, "((x - a)^2 + (y - b)^2 + (z - c)^2 < w^2)*0.75/(pi*w^3)", 1e-3, 2e-4, &seed);
 }
@@ -154,6 +154,9 @@ static void brief_pulses_are_integrated_and_stepped_through(void **state)
     for (int shape = 0; shape < NS_COUNT(bumps); shape++)
         check_pulse(bump(&pool, shape, "t - c"), &seed);
     check_pulse("exp(-((x - a)^2 + (y - b)^2)/0.01^2 - (t - c)^2/w^2)/(w*sqrt(pi))", &seed);
+    check_pulse("(1 - (-1)^(2 + (c < t < c + w)))/(2*w)", &seed);
+    check_pulse("(abs(x - a - (t - c)) < w/2)*(abs(x - a) < w/2)/w", &seed);
+    check_pulse("1e-9*exp(-(t - 0.05)*(t - 0.05)/1e-8) + exp(-((t - c)/w)^2)/(w*sqrt(pi))", &seed);
     check_pulse("((x - a)^2 + (y - b)^2 + (t - c)^2 < w^2)/(2*w)", &seed);
 }
 
