@@ -13,6 +13,8 @@
  * cell Reynolds number above the second. A slower one acts linearly, so its error is in eta_d whatever its size. */
 static const double unresolved_share = 0.25, linear_reynolds = 3;
 
+static const double nearly_cubic = 0.1; /* the share of the square that a cubic leaves out */
+
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
     ns_point p;
@@ -393,13 +395,15 @@ ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double 
     NS_TRY(ns_datum_update(exact, 0));
     NS_NEW(&scratch, left_out, mesh->cell_count);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
+        /* The rule here is of high degree, and follows any smooth formula that a cubic nearly does. */
+        const bool projected = ns_datum_is_broken(exact, cell) || ns_datum_unresolved_share(exact, cell) > nearly_cubic;
         double measure = 0;
         for (int q = 0; q < rule.count; q++) {
             ns_point p;
             ns_density interpolant, dual;
             double value[3] = {0};
             ns_cell_point(mesh, cell, rule.lambda[q], &p);
-            NS_TRY(ns_datum_value(exact, cell, &p, value));
+            NS_TRY(projected ? ns_datum_value(exact, cell, &p, value) : ns_expression_evaluate(formula, p.x, 0, value));
             ns_evaluate_state(&e->primal->pair, &p, u, &interpolant);
             ns_evaluate_state(e->dual->pair, &p, z, &dual);
             const double weight = rule.weight[q] * p.measure;

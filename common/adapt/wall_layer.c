@@ -12,6 +12,7 @@ struct ns_wall_layer {
     const ns_problem *problem;
     ns_rule rule;
     int steps_in_block, steps;
+    double duration, speed;      /* of the block so far; and the largest of the flow */
     double *state, *residual;    /* [size] their integrals over the block so far */
     double *difference, *stress; /* [facets] integrals over the facet and over time */
 };
@@ -70,6 +71,9 @@ static void end_block(ns_wall_layer *l)
     for (int f = 0; f < p->mesh->facet_count; f++)
         if (ns_boundary_at(p->boundary, f)->velocity)
             add_difference(l, f);
+    if (l->duration > 0)
+        l->speed = fmax(l->speed, ns_vector_max(p->pair.velocity_size, l->state) / l->duration);
+    l->duration = 0;
     ns_vector_zero(p->pair.size, l->state);
     ns_vector_zero(p->pair.size, l->residual);
 }
@@ -79,8 +83,21 @@ void ns_wall_layer_add(ns_wall_layer *l, const ns_interval *step)
     const ns_pair *pair = &l->problem->pair;
     ns_vector_add(pair->size, step->k, step->middle, l->state);
     ns_vector_add(pair->velocity_size, step->k, step->mean, l->residual);
+    l->duration += step->k;
     if (++l->steps % l->steps_in_block == 0)
         end_block(l);
+}
+
+/* The two shears also differ where a coarse mesh follows a slow, viscous flow badly, and the dual does see that. No
+ * layer is thinner than what viscosity reaches while the flow passes the cell, or in the shortest time that it can vary
+ * in. */
+static double largest_mismatch(const ns_wall_layer *l, int facet)
+{
+    const double steps_to_vary = 10, allowance = 3;
+    const ns_case *c = l->problem->c;
+    const double height = ns_cell_height(l->problem->mesh, ns_facet_cell(l->problem->mesh, facet));
+    const double rate = fmax(BLOCKS, l->steps / steps_to_vary) / c->flow.end_time + l->speed / height;
+    return allowance * height * height * rate / c->flow.viscosity / 36;
 }
 
 void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)
@@ -91,6 +108,7 @@ void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)
         int vertices[3] = {0};
         ns_side_vertices(mesh, mesh->facet_side[f], vertices);
         for (int i = 0; l->stress[f] > 0 && i < mesh->dim; i++)
-            mismatch[vertices[i]] = fmax(mismatch[vertices[i]], l->difference[f] / l->stress[f]);
+            mismatch[vertices[i]] =
+                fmax(mismatch[vertices[i]], fmin(l->difference[f] / l->stress[f], largest_mismatch(l, f)));
     }
 }

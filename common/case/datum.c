@@ -34,6 +34,7 @@ static const double moving_negligible[2][4] = {{0, 1e-4, 1e-5, 1e-3}, {0, 1e-5, 
 typedef struct projection {
     double coefficient[3][MONOMIALS];
     double integral[3], square[3], unresolved[3];
+    bool broken;
 } projection;
 
 typedef struct projections {
@@ -227,13 +228,15 @@ static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
         integration sum = {d, .map = map_of(d, d->suspect[i])};
         bool divided = false;
         job->context = &sum;
+        job->broken = false;
         const ns_status status = ns_subdivide(job, &sum.map, &divided);
         job->context = NULL;
         NS_TRY(status);
         if (!divided)
             continue;
         NS_GROW(&d->pool, next->projection, next->count + 1);
-        next->projection[next->count++] = project(&sum);
+        next->projection[next->count] = project(&sum);
+        next->projection[next->count++].broken = job->broken;
         next->slot[d->suspect[i]] = next->count;
         *size += sum.size;
     }
@@ -326,6 +329,11 @@ bool ns_datum_is_complete(const ns_datum *d)
 static const projection *projection_at(const ns_datum *d, int where)
 {
     return &d->now.projection[d->now.slot[where] - 1];
+}
+
+bool ns_datum_is_broken(const ns_datum *d, int where)
+{
+    return ns_datum_is_rough(d, where) && projection_at(d, where)->broken;
 }
 
 ns_status ns_datum_value(const ns_datum *d, int where, const ns_point *point, double *value)

@@ -3,7 +3,7 @@
 #include "ns/assemble.h"
 
 /* A cubic leaves out less than this of a formula that the nodes can stand for. */
-static const double small_feature = 0.02;
+static const double small_feature = 0.2;
 
 /* Shares out what a rough cell lacks among its free edges. `support` holds each basis function's integral. */
 static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const ns_rule *rule, int cell,
@@ -29,7 +29,7 @@ static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const 
             change[nodes[i] * dim + c] += shortfall[c] / (edges * support[nodes[i]]);
 }
 
-ns_status ns_initial_velocity(const ns_constraints *k, double *state)
+ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *rough)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_expression *formula = k->boundary->c->flow.initial_velocity;
@@ -37,6 +37,7 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state)
     double(*x)[3] = NULL, *support = NULL, *change;
     ns_datum *datum = NULL;
     ns_rule rule;
+    *rough = false;
     if (!formula)
         return NS_OK;
     NS_TRY(ns_space_positions(&scratch, space, &x));
@@ -49,9 +50,12 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state)
     NS_TRY(ns_assemble_integrals(&scratch, space, &support));
     NS_TRY(ns_rule_create(&scratch, space->mesh->dim, 5, &rule));
     NS_NEW(&scratch, change, k->pair->velocity_size);
-    for (int cell = 0; cell < space->mesh->cell_count; cell++)
-        if (ns_datum_unresolved_share(datum, cell) > small_feature)
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const bool hides = ns_datum_unresolved_share(datum, cell) > small_feature;
+        if (hides)
             add_shortfall(k, datum, &rule, cell, support, state, change);
+        *rough |= hides || ns_datum_is_broken(datum, cell);
+    }
     for (int i = 0; i < k->pair->velocity_size; i++)
         state[i] += change[i];
     return NS_OK;

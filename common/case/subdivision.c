@@ -104,7 +104,7 @@ static ns_status cut(walk *w, const ns_part *part, const double level[4], ns_set
         const int *ends = ns_edge_vertices[e];
         if (level[ends[0]] * level[ends[1]] >= 0)
             continue;
-        w->divided = true;
+        w->divided = w->job->broken = true;
         for (int end = 0; end < 2; end++) {
             const int moved = ends[end], towards = ends[1 - end];
             const ns_part child = shrunk(part, moved, towards, level[moved] / (level[moved] - level[towards]));

@@ -47,6 +47,7 @@ typedef struct ns_subdivision {
 
     /* Sums over the calls. */
     int pieces;     /* once past most_pieces, the rest is left out */
+    bool broken;    /* a piece was cut along a switch */
     bool too_short; /* `shortest` kept a piece from being halved */
 } ns_subdivision;
 

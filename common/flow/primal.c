@@ -51,7 +51,10 @@ static ns_status prepare(ns_pool *pool, run *r)
 
 static ns_status start(ns_pool *pool, run *r, ns_series *series)
 {
-    NS_TRY(ns_splitting_start(&r->splitting, r->state[0]));
+    bool rough = false;
+    NS_TRY(ns_splitting_start(&r->splitting, r->state[0], &rough));
+    if (rough)
+        ns_stepper_start_gently(&r->stepper);
     NS_TRY(ns_observer_record(pool, &r->observer, &(ns_step){.next = r->state[0]}, series));
     return r->task->history.write(r->task->history.context, 0, r->state[0]);
 }

@@ -172,7 +172,9 @@ static void apply_poisson(void *context, const double *b, double *x)
     ns_factor_solve(context, 1, b, x);
 }
 
-static ns_status find_consistent_pressure(ns_splitting *s, double *state)
+/* The viscous stress of a `rough` velocity grows without bound as cells shrink, and is gone within a viscous time of
+ * theirs. Its pressure would act for the whole first step, so it is left out. */
+static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *state)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_problem *p = s->problem;
@@ -185,7 +187,10 @@ static ns_status find_consistent_pressure(ns_splitting *s, double *state)
     NS_TRY(ns_constraints_impose(&p->constraints, dt, s->v));
     ns_vector_combine(velocities, 1 / dt, rate, -1 / dt, s->v, rate);
     NS_TRY(ns_constraints_pin(&p->constraints, 0, state + velocities));
-    NS_TRY(ns_residual(p, 0, state, rate, s->r));
+    ns_form residual;
+    NS_TRY(ns_residual_form(p, 0, rate, &residual));
+    residual.viscosity = rough ? 0 : residual.viscosity;
+    ns_operator_apply(&p->op, &residual, state, s->r);
     NS_TRY(ns_mass_solve(s->velocity_mass, s->r, 1e-9, s->v));
     ns_vector_add(velocities, 1, s->v, rate);
     ns_matrix_apply(&s->divergence, 1, rate, s->div);
@@ -210,19 +215,19 @@ static ns_status find_consistent_pressure(ns_splitting *s, double *state)
     return context.status;
 }
 
-ns_status ns_splitting_start(ns_splitting *s, double *state)
+ns_status ns_splitting_start(ns_splitting *s, double *state, bool *rough)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_problem *p = s->problem;
     double(*x)[3] = NULL, *pressure = state + p->pair.velocity_size;
     NS_TRY(ns_space_positions(&scratch, &p->pair.velocity, &x));
     ns_vector_zero(p->pair.size, state);
-    NS_TRY(ns_initial_velocity(&p->constraints, state));
+    NS_TRY(ns_initial_velocity(&p->constraints, state, rough));
     ns_constraints_slip(&p->constraints, state);
     for (int node = 0; p->c->flow.initial_pressure && node < p->pair.pressure.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));
     if (!p->c->flow.initial_pressure)
-        NS_TRY(find_consistent_pressure(s, state));
+        NS_TRY(find_consistent_pressure(s, *rough, state));
     ns_splitting_level_pressure(s, pressure);
     return NS_OK;
 }

@@ -30,6 +30,18 @@ ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_pl
     return c->time.adaptive ? ns_timeline_create(pool, p->boundary, minor_variation, &s->timeline) : NS_OK;
 }
 
+void ns_stepper_start_gently(ns_stepper *s)
+{
+    const double viscous_share = 0.02, shortest = 1e-9; /* of height^2 / viscosity, and of the run */
+    const ns_case *c = s->problem->c;
+    double height = INFINITY;
+    for (int node = 0; node < s->problem->pair.velocity.count; node++)
+        height = fmin(height, s->height[node]);
+    if (c->time.adaptive)
+        s->state.size =
+            fmin(s->state.size, fmax(viscous_share * height * height / c->flow.viscosity, shortest * c->flow.end_time));
+}
+
 /* The longest step from t that the plan allows all along. */
 static double planned_size(const ns_step_plan *plan, double t)
 {

@@ -25,6 +25,7 @@ ns_status ns_datum_update(ns_datum *datum, double t);
 
 /* `where` is the number of the cell or the facet. */
 bool ns_datum_is_rough(const ns_datum *datum, int where);
+bool ns_datum_is_broken(const ns_datum *datum, int where); /* by a jump or a kink */
 bool ns_datum_has_rough_parts(const ns_datum *datum);
 
 /* value[components] at a point of that cell or facet. */

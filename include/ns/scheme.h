@@ -62,7 +62,8 @@ ns_status ns_splitting_correct_velocity(ns_splitting *splitting, double tau, dou
 /* Gives the pressure zero mean, if no boundary has one. */
 void ns_splitting_level_pressure(const ns_splitting *splitting, double *pressure);
 
-/* U and P at t = 0. Without an expression for it, P is the one that keeps dU/dt free of divergence. */
-ns_status ns_splitting_start(ns_splitting *splitting, double *state);
+/* U and P at t = 0. Without an expression for it, P is the one that keeps dU/dt free of divergence. `rough` is as in
+ * initial.h. */
+ns_status ns_splitting_start(ns_splitting *splitting, double *state, bool *rough);
 
 #endif

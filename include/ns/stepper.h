@@ -28,6 +28,10 @@ typedef struct ns_stepper {
 
 ns_status ns_stepper_create(ns_pool *pool, const ns_problem *problem, const ns_step_plan *plan, ns_stepper *stepper);
 
+/* Before the first step. A rough initial velocity smooths out within the viscous time of its cells, so adaptive steps
+ * start below that. */
+void ns_stepper_start_gently(ns_stepper *stepper);
+
 /* Fills in step->k and step->end for a step from step->t. */
 ns_status ns_stepper_propose(ns_stepper *stepper, ns_step *step);
 

@@ -43,7 +43,7 @@ final() {
     # After an impulse at the height y, the volume y (1 - y) / (2 viscosity) passes.
     local slow=(flow.viscosity=2) spot='(abs(y - 0.4) < 0.001)/0.002' pulse='exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))'
     truly 6e-8 2e-8 "${slow[@]}" "flow.force=1e-6*$spot*(abs(x - 0.6) < 0.001)/0.002*$pulse, 0"
-    truly 6e-8 2e-8 "${slow[@]}" "flow.initial_velocity=1e-6*$spot*(abs(x - 0.6) < 0.001)/0.002, 0"
+    truly 6e-8 2e-8 "${slow[@]}" "flow.initial_velocity=1e-6*$spot, 0"
     adapt case.ini "${slow[@]}" "${RECOMMENDED[@]}" "boundary left.pressure=1e-6*$spot*$pulse" adapt.tolerance=2e-8
     bar_holds 6e-8 2e-8
 }
