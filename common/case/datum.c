@@ -142,8 +142,9 @@ static ns_status prepare_projection(ns_datum *d)
     const int n = d->monomials;
     for (int i = 0; i < n * n; i++) {
         d->inverse_mass[i] = tgamma(d->dim + 1) / tgamma(2 * DEGREE + d->dim + 1);
+        const int *row = d->power[i / n], *column = d->power[i % n];
         for (int k = 0; k < 4; k++)
-            d->inverse_mass[i] *= tgamma(d->power[i / n][k] + d->power[i % n][k] + 1);
+            d->inverse_mass[i] *= tgamma(row[k] + column[k] + 1);
     }
     NS_TRY(ns_dense_invert(n, d->inverse_mass));
     NS_TRY(ns_rule_create(&d->pool, d->dim, d->in_time ? rule_degree[d->accuracy][d->dim] : moving_degree[d->accuracy],

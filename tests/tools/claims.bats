@@ -135,5 +135,7 @@ final() {
 
 @test "a sample of the audit has no false claim" {
     long
-    "$ROOT/tests/audit/audit" "$BUILD" --seed sample 0 1 2 3 4 5 6 8 9 10 11 12 --jobs 1 --output audit
+    local cases=(0 4 6 9 10 11)
+    [ -z "${NS_SLOW:-}" ] || cases+=(1 2 3 5 8 12)
+    "$ROOT/tests/audit/audit" "$BUILD" --seed sample "${cases[@]}" --jobs 1 --output audit
 }
