@@ -247,6 +247,7 @@ static ns_status gather_evidence(const run *r, double *evidence)
 {
     evidence[NS_EVIDENCE_dofs] = r->problem.pair.size;
     evidence[NS_EVIDENCE_magnitude] = ns_goal_magnitude(r->goal);
+    evidence[NS_EVIDENCE_sudden_data] = r->timeline.events.count || ns_timeline_has_pulse(&r->timeline);
     if (!r->timeline.complete || !ns_data_is_complete(r->data) || !ns_goal_is_complete(r->goal) ||
         !ns_samples_are_complete(&r->problem.force) || !ns_samples_are_complete(&r->problem.open_pressure))
         ns_evidence_add_caveat(evidence, NS_CAVEAT_ROUGH_DATA);

@@ -44,12 +44,20 @@ static double error_factor(const ns_level *l, double error, double cautious)
     return fmax(fmin(fmax(aim, balanced) / error, 0.8), 0.05);
 }
 
+/* A residual answers a jump or a pulse of the data only on the step after it, so it cannot shorten the one that counts.
+ */
+static bool is_weighted(const ns_level *l)
+{
+    return l->c->time.control == NS_CONTROL_WEIGHTED ||
+           (l->c->time.control == NS_CONTROL_RESIDUAL && l->estimate->evidence[NS_EVIDENCE_sudden_data] > 0);
+}
+
 /* Steps that have stayed the same are halved once, to test their part of the estimate. That is cheapest on an early
  * level, but the first plan often changes them anyway. The paper's rule is left alone for as long as possible. */
 static bool must_halve(const ns_level *l)
 {
     return ns_level_doubts(l) & NS_DOUBT_STEPS && !(ns_level_doubts(l) & NS_DOUBT_INSTABILITY) &&
-           (ns_level_is_within(l) || (l->loop->level > 0 && l->c->time.control == NS_CONTROL_WEIGHTED));
+           (ns_level_is_within(l) || (l->loop->level > 0 && is_weighted(l)));
 }
 
 /* The paper's tol_k. Since |||R||| is itself proportional to k, it goes with the square of the step. */
@@ -145,7 +153,7 @@ ns_status ns_level_plan(ns_pool *pool, const ns_level *l, ns_step_plan *plan)
 {
     *plan =
         (ns_step_plan){.first = l->series->smallest_step, .longest = l->estimate->evidence[NS_EVIDENCE_longest_step]};
-    if (l->c->time.control == NS_CONTROL_WEIGHTED)
+    if (is_weighted(l))
         return plan_by_weights(pool, l, plan);
     plan_by_residual(l, plan);
     return NS_OK;

@@ -145,8 +145,9 @@ NS_INLINE void open_facets(const int dim, const job *j, int first, int end)
             ns_value_at(dim, ns_node_count(dim, 2), dim, ns_table_at(&domain->velocity, batch, q), l.u, u);
             ns_gradient_at(dim, ns_node_count(dim, 2), ns_table_at(&domain->velocity, batch, q), &frame, l.u, gradient);
             ns_value_at(dim, ns_node_count(dim, 3), dim, ns_table_at(&e->weight[1], batch, q), l.w, w);
-            ns_open_traction(dim, j->form.viscosity, frame.normal, u, gradient, u, j->form.open_pressure[sample],
-                             j->form.backflow ? j->form.backflow[sample] : (ns_lanes){0}, traction);
+            ns_open_traction(dim, j->form.viscosity, e->op.coercive, frame.normal, u, gradient, u,
+                             j->form.open_pressure[sample], j->form.backflow ? j->form.backflow[sample] : (ns_lanes){0},
+                             traction);
             const ns_lanes integrand = ns_lanes_dot(dim, traction, w);
             ns_test_value(dim, dim + 1, 1, ns_table_at(&domain->pressure, batch, q), &frame, &integrand, hats);
         }
@@ -229,8 +230,7 @@ ns_status ns_space_error_create(ns_pool *pool, ns_problem *p, const ns_pair *cub
 {
     *e = (ns_space_error){.problem = p, .cubic = cubic, .by_vertex = by_vertex, .op = p->op};
     if (p->c->flow.force && p->c->flow.force->varies_in_space) {
-        NS_TRY(
-            ns_operator_create(pool, &p->pair, &p->quadratic, p->mesh->cell_count, NULL, p->boundary->open, 6, &e->op));
+        NS_TRY(ns_operator_create(pool, &p->pair, &p->quadratic, p->mesh->cell_count, NULL, p->boundary, 6, &e->op));
         NS_TRY(ns_samples_of_force(pool, p->c, &e->op.cells.region, NS_ACCURACY_FINER, &e->force));
     }
     NS_TRY(ns_table_create(pool, &e->op.cells.region, 3, &e->weight[0]));

@@ -169,6 +169,26 @@ static ns_status check_components(const ns_case *c, int dim)
     return NS_OK;
 }
 
+/* The paper's term on open boundaries is not coercive, and goes wrong where facets are small beside their neighbours.
+ * It is kept where the user asks for the paper's steps or a run began with it, unless the open facets are that uneven.
+ */
+static bool needs_coercive_term(const ns_boundary *b)
+{
+    const double graded = 8; /* the largest facet's width over the smallest's */
+    if (b->c->time.adaptive && b->c->time.control != NS_CONTROL_PAPER && !b->c->source.from_format_1)
+        return true;
+    double smallest = INFINITY, largest = 0;
+    for (int f = 0; f < b->mesh->facet_count; f++) {
+        if (!b->open[f])
+            continue;
+        ns_point centre;
+        ns_side_centre(b->mesh, b->mesh->facet_side[f], &centre);
+        smallest = fmin(smallest, centre.measure);
+        largest = fmax(largest, centre.measure);
+    }
+    return largest > pow(graded, b->mesh->dim - 1) * smallest;
+}
+
 ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mesh, ns_boundary *boundary)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -198,6 +218,7 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
         boundary->open[f] = ns_boundary_at(boundary, f)->pressure && !ns_boundary_at(boundary, f)->velocity;
         boundary->closed &= !boundary->open[f];
     }
+    boundary->coercive = needs_coercive_term(boundary);
     return check_pieces(boundary);
 }
 

@@ -2,8 +2,9 @@
 
 #include "ns/assemble.h"
 
-/* A cubic leaves out less than this of a formula that the nodes can stand for. */
-static const double small_feature = 0.2;
+/* Shares of a formula's square in a cell that a cubic leaves out. Above the first the nodes sample a jump by chance,
+ * and above the second the cell hides a feature. Either way the cell is given its true mean. */
+static const double badly_sampled = 1e-3, small_feature = 0.2;
 
 /* Shares out what a rough cell lacks among its free edges. `support` holds each basis function's integral. */
 static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const ns_rule *rule, int cell,
@@ -51,10 +52,10 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *roug
     NS_TRY(ns_rule_create(&scratch, space->mesh->dim, 5, &rule));
     NS_NEW(&scratch, change, k->pair->velocity_size);
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-        const bool hides = ns_datum_unresolved_share(datum, cell) > small_feature;
-        if (hides)
+        const double unresolved = ns_datum_unresolved_share(datum, cell);
+        if (unresolved > (ns_datum_is_broken(datum, cell) ? badly_sampled : small_feature))
             add_shortfall(k, datum, &rule, cell, support, state, change);
-        *rough |= hides || ns_datum_is_broken(datum, cell);
+        *rough |= unresolved > small_feature || ns_datum_is_broken(datum, cell);
     }
     for (int i = 0; i < k->pair->velocity_size; i++)
         state[i] += change[i];

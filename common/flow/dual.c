@@ -51,7 +51,7 @@ static ns_status create_near_walls(ns_pool *pool, run *r)
         if (touches)
             cells[count++] = cell;
     }
-    return ns_operator_create(pool, &p->pair, &p->quadratic, count, cells, p->boundary->open,
+    return ns_operator_create(pool, &p->pair, &p->quadratic, count, cells, p->boundary,
                               p->pair.velocity.element.degree + 3, &r->near_walls);
 }
 

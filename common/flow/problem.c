@@ -26,8 +26,7 @@ ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degr
     NS_TRY(ns_pair_create(pool, mesh, degree, &p->pair));
     p->quadratic = degree == 2 ? p->pair.velocity : p->pair.pressure;
     NS_TRY(ns_constraints_create(pool, boundary, &p->pair, &p->constraints));
-    NS_TRY(
-        ns_operator_create(pool, &p->pair, &p->quadratic, mesh->cell_count, NULL, boundary->open, degree + 3, &p->op));
+    NS_TRY(ns_operator_create(pool, &p->pair, &p->quadratic, mesh->cell_count, NULL, boundary, degree + 3, &p->op));
     if (degree == 2)
         NS_TRY(ns_samples_of_force(pool, p->c, &p->op.cells.region, NS_ACCURACY_PLAIN, &p->force));
     p->iterative = p->c->solver.method == NS_METHOD_AUTO ? mesh->dim == 3 && p->pair.size > LARGEST_DIRECT_3D

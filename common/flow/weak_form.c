@@ -118,13 +118,15 @@ NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals
             ns_value_at(dim, ns_node_count(dim, degree - 1), 1, ns_table_at(&j->domain->pressure, batch, q), l->p, &p);
         if (form->wind)
             ns_value_at(dim, ns_node_count(dim, 2), dim, ns_table_at(&j->domain->wind, batch, q), l->wind, w);
-        ns_open_traction(dim, adjoint ? 0 : form->viscosity, n, form->wind && !linear ? w : u, gradient,
-                         form->wind ? w : u, p, backflow, value);
+        ns_open_traction(dim, adjoint ? 0 : form->viscosity, j->op->coercive, n, form->wind && !linear ? w : u,
+                         gradient, form->wind ? w : u, p, backflow, value);
         for (int i = 0; linear && i < dim; i++) {
             const ns_lanes entering = 0.5 * ns_where_negative(ns_lanes_dot(dim, w, n), backflow);
             value[i] -= entering * (adjoint ? ns_lanes_dot(dim, w, u) * n[i] : ns_lanes_dot(dim, u, n) * w[i]);
             for (int k = 0; adjoint && k < dim; k++)
                 flux[k][i] = -form->viscosity * u[i] * n[k];
+            if (adjoint && j->op->coercive)
+                flux[i][i] += form->viscosity * ns_lanes_dot(dim, u, n);
         }
         ns_test_velocity(dim, nodes, row, &frame, value, flux, l->momentum);
     }
@@ -239,11 +241,11 @@ static ns_status tabulate(ns_pool *pool, int degree, ns_domain *domain)
 }
 
 ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space *wind, int count, const int *cells,
-                             const bool *open, int degree, ns_operator *op)
+                             const ns_boundary *boundary, int degree, ns_operator *op)
 {
-    *op = (ns_operator){.pair = pair, .wind = wind};
+    *op = (ns_operator){.pair = pair, .wind = wind, .coercive = boundary->coercive};
     NS_TRY(ns_region_of_cells(pool, pair->mesh, count, cells, -1, degree, &op->cells.region));
-    NS_TRY(ns_region_of_facets(pool, pair->mesh, open, 6, &op->open.region));
+    NS_TRY(ns_region_of_facets(pool, pair->mesh, boundary->open, 6, &op->open.region));
     NS_TRY(tabulate(pool, pair->velocity.element.degree, &op->cells));
     return tabulate(pool, pair->velocity.element.degree, &op->open);
 }

@@ -17,8 +17,12 @@ static ns_status case_text(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_h5_text(h5, "/case/name", &source.name));
     NS_TRY(ns_h5_text(h5, "/case/text", &source.text));
     NS_TRY(ns_h5_text(h5, "/case/overrides", &overrides));
+    int first_format = h5->writing && !source.from_format_1 ? NS_FORMAT_VERSION : 1;
+    if (ns_h5_has(h5, "/case/first_format", true))
+        NS_TRY(ns_h5_int(h5, "/case/first_format", 1, NS_FORMAT_VERSION + 1, &first_format));
     if (h5->writing)
         return NS_OK;
+    source.from_format_1 = first_format == 1;
     if (strlen(source.text) + strlen(overrides) > (size_t)2 * NS_MAX_CASE_BYTES)
         return ns_h5_damaged(h5, "/case/text", "is too long");
     for (char *rest = (char *)overrides; rest && *rest;)

@@ -13,6 +13,7 @@ typedef struct ns_boundary {
     int *condition; /* [facets] which section holds there */
     bool *open;     /* [facets] a pressure and no velocity: the paper's Gamma_N */
     bool closed;    /* no facet is open */
+    bool coercive;  /* the term on Gamma_N includes viscosity (div u) n; docs/method.md, "Open boundaries" */
 } ns_boundary;
 
 /* Also checks every expression's components against the mesh's dimension. */

@@ -13,6 +13,7 @@
     X(own_E_time)                                                                                                      \
     X(at_jumps)                                                                                                        \
     X(magnitude)                                                                                                       \
+    X(sudden_data)                                                                                                     \
     X(doubts) X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,

@@ -7,6 +7,7 @@
 #define NS_WEAK_FORM_H
 
 #include "ns/batch.h"
+#include "ns/boundary.h"
 
 typedef enum ns_convection {
     NS_CONVECTION_NONE,
@@ -38,12 +39,13 @@ typedef struct ns_operator {
     const ns_pair *pair;
     const ns_space *wind;
     ns_domain cells, open;
+    bool coercive; /* as in ns_boundary */
 } ns_operator;
 
-/* On the listed cells, or on all if `cells` is NULL, and on the facets that are `open`; the rule on cells has `degree`.
+/* On the listed cells, or on all if `cells` is NULL, and on the open facets; the rule on cells has `degree`.
  */
 ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space *wind, int count, const int *cells,
-                             const bool *open, int degree, ns_operator *op);
+                             const ns_boundary *boundary, int degree, ns_operator *op);
 
 static inline bool ns_form_is_coupled(const ns_form *form)
 {
@@ -70,11 +72,14 @@ NS_INLINE void ns_stress(const int dim, double viscosity, ns_lanes gradient[3][3
     }
 }
 
-/* The term on Gamma_N: -viscosity (grad u)' n + pressure n - backflow min(w . n, 0) u / 2. */
-NS_INLINE void ns_open_traction(const int dim, double viscosity, const ns_lanes *n, const ns_lanes *u,
+/* The term on Gamma_N: viscosity ((div u) n - (grad u)' n) + pressure n - backflow min(w . n, 0) u / 2. It has div u
+ * only if it is `coercive`. */
+NS_INLINE void ns_open_traction(const int dim, double viscosity, bool coercive, const ns_lanes *n, const ns_lanes *u,
                                 ns_lanes gradient[3][3], const ns_lanes *w, ns_lanes pressure, ns_lanes backflow,
                                 ns_lanes *traction)
 {
+    for (int j = 0; coercive && j < dim; j++)
+        pressure += viscosity * gradient[j][j];
     const ns_lanes normal = ns_lanes_dot(dim, w, n), entering = 0.5 * backflow * ns_where_negative(normal, normal);
     for (int i = 0; i < dim; i++) {
         traction[i] = pressure * n[i] - entering * u[i];

@@ -22,7 +22,8 @@ truly() {
         cat lines warnings
         bar_holds "$1" "$2"
         holds 'level > 0' "level=$(last level)"
-        [ ! -s warnings ] && [ -z "$(final caveats)" ]
+        [ ! -s warnings ]
+        [ -z "$(final caveats)" ]
     done
 }
 
@@ -44,8 +45,18 @@ final() {
     local slow=(flow.viscosity=2) spot='(abs(y - 0.4) < 0.001)/0.002' pulse='exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))'
     truly 6e-8 2e-8 "${slow[@]}" "flow.force=1e-6*$spot*(abs(x - 0.6) < 0.001)/0.002*$pulse, 0"
     truly 6e-8 2e-8 "${slow[@]}" "flow.initial_velocity=1e-6*$spot, 0"
-    adapt case.ini "${slow[@]}" "${RECOMMENDED[@]}" "boundary left.pressure=1e-6*$spot*$pulse" adapt.tolerance=2e-8
-    bar_holds 6e-8 2e-8
+    truly 6e-8 1e-9 "${slow[@]}" "boundary left.pressure=1e-6*$spot*$pulse"
+}
+
+@test "an initial jet that is half as wide as its cells keeps its momentum between the nodes" {
+    level case.ini flow.viscosity=2 "flow.initial_velocity=1e-6*(0.26 < y < 0.37)/0.11, 0" time.scheme=rotational
+    holds 'abs(goal / 5.369e-8 - 1) < 0.05' "goal=$(ns-info primal.h5 goal)"
+}
+
+@test "residual control does not spend the run on the steps that a pulse needs" {
+    adapt case.ini "boundary left.velocity=6*y*(1 - y)*(t > 0.03 && t < 0.037), 0" "boundary left.pressure=" \
+        time.scheme=rotational time.control=residual adapt.tolerance=7e-5 time.max_steps=2000
+    bar_holds 0.007 7e-5
 }
 
 @test "a weight smaller than a cell; a flow that the elements hold ends on the second level" {

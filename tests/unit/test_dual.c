@@ -43,6 +43,28 @@ static void the_dual_operator_is_the_transpose(void **state)
         }
 }
 
+/* The paper's term on open boundaries alone is neither. */
+static void the_viscous_form_is_symmetric_and_positive(void **state)
+{
+    uint64_t seed = 12;
+    for (int dim = 2; dim <= 3; dim++) {
+        NS_SCOPED ns_pool pool = {0};
+        const ns_mesh mesh = box_mesh(&pool, dim, 3, 0.2);
+        ns_problem p;
+        expect_ok(ns_problem_create(&pool, &open_box(&pool, &mesh)->boundary, 2, &p));
+        const int n = p.pair.velocity_size;
+        double *v = random_vector(&pool, n, &seed), *z = random_vector(&pool, n, &seed), *image = zeros(&pool, n);
+        for (int i = 0; i < n; i++)
+            if (p.constraints.held.has[i / dim])
+                v[i] = z[i] = 0;
+        ns_operator_apply(&p.op, &(ns_form){.viscosity = 1}, v, image);
+        const double product = ns_vector_dot(n, image, z);
+        assert_true(ns_vector_dot(n, image, v) > 0);
+        ns_operator_apply(&p.op, &(ns_form){.viscosity = 1}, z, image);
+        assert_near(ns_vector_dot(n, image, v) / product, 1, 1e-11);
+    }
+}
+
 static void the_linearisation_is_the_residuals_derivative(void **state)
 {
     uint64_t seed = 12;
@@ -190,6 +212,7 @@ static void iterations_do_not_grow_with_refinement(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_dual_operator_is_the_transpose),
+                                       cmocka_unit_test(the_viscous_form_is_symmetric_and_positive),
                                        cmocka_unit_test(the_linearisation_is_the_residuals_derivative),
                                        cmocka_unit_test(the_dual_gives_each_goals_sensitivity),
                                        cmocka_unit_test(a_dual_that_grows_without_bound_is_an_error),
