@@ -58,6 +58,15 @@ static void find_missed_in_layers(const ns_mesh *mesh, const ns_mesh_shares *sha
     }
 }
 
+/* A goal that reads the flow at a point, or in part of a cell, has a dual with a peak there, which no patch follows.
+ * That looks the same on every mesh, so the extrapolated dual misses a fixed multiple of what it sees. */
+static void find_missed_at_probes(const ns_mesh *mesh, const unsigned char *role, double *missed)
+{
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int i = 0; role[cell] & NS_GOAL_PROBE && i <= mesh->dim; i++)
+            missed[ns_cell_vertices(mesh, cell)[i]] = fmax(missed[ns_cell_vertices(mesh, cell)[i]], most_missed);
+}
+
 /* E_h from its signed shares; `weighted` receives those, raised by what is missed, for the indicators. */
 static ns_status bound_space_error(const ns_boundary *boundary, const ns_mesh_shares *shares, const double *in_layer,
                                    const double *share, double *weighted, double *bound)
@@ -99,7 +108,7 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
     return NS_OK;
 }
 
-/* Adds the paper's parts to the indicators, and returns what they miss under wall layers. */
+/* Adds the paper's parts to the indicators, and returns what they miss under wall layers and at probes. */
 static double add_cell_parts(const ns_mesh *mesh, const double *in_layer, ns_estimate *e)
 {
     double sum = 0;
@@ -147,6 +156,8 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     NS_NEW(&scratch, in_layer, mesh->vertex_count);
     /* With the extrapolated dual, E_wall stands for what a whole side's traction misses. */
     find_missed_in_layers(mesh, shares, NS_GOAL_PROBE | (e->vertex ? NS_GOAL_TRACTION : 0), in_layer);
+    if (!e->vertex)
+        find_missed_at_probes(mesh, shares->role, in_layer);
     NS_NEW(pool, e->indicator, mesh->cell_count);
     NS_NEW(&scratch, weighted, mesh->vertex_count);
     double *t = e->total, sum[NS_STEP_COLUMNS];

@@ -144,6 +144,10 @@ final() {
     [ ! -s warnings ]
 }
 
+@test "the extrapolated dual's bar holds for a point in a coarse cell" {
+    "$ROOT/tests/audit/audit" "$BUILD" --seed 302 164 --output audit
+}
+
 @test "a sample of the audit has no false claim" {
     long
     local cases=(0 4 6 9 10 11)
