@@ -1,5 +1,6 @@
 /* One pass over the steps. On each, U is linear in time, so Simpson's rule gives the residual's mean exactly but for
  * the data's own variation, and its two ends give its slope. */
+#include "probe_error.h"
 #include "totals.h"
 
 #include "ns/assemble.h"
@@ -23,6 +24,7 @@ typedef struct run {
     ns_space_error space;
     ns_data_error *data;
     ns_goal_error *goal;
+    ns_probe_error *probe;
     ns_wall_layer *layer;
     ns_timeline timeline;
     ns_probes loads;     /* the force, and the pressure on open boundaries */
@@ -66,6 +68,9 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
     NS_TRY(ns_goal_error_create(scratch, p, &r->timeline, r->node_data, r->node_wall, &r->goal));
+    NS_NEW(scratch, r->shares.role, p->mesh->cell_count);
+    ns_goal_locate(r->goal, r->shares.role);
+    NS_TRY(ns_probe_error_create(scratch, &r->weights, r->shares.role, &r->probe));
     watch_samples(&p->force, &r->loads);
     watch_samples(&p->open_pressure, &r->loads);
     NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
@@ -205,6 +210,8 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     if (r->space.force.source)
         NS_TRY(add_force_error(r, &data_space));
     NS_TRY(ns_goal_error_add(r->goal, &r->step, w->mean, &data_space, &goal_time));
+    if (r->probe)
+        NS_TRY(ns_probe_error_add(r->probe, &r->step, &r->shares.at_probes));
     double interpolation = 0;
     NS_TRY(find_pressure_error(r, &interpolation));
     data_space += interpolation;
@@ -236,7 +243,6 @@ static ns_status describe_places(ns_pool *pool, run *r)
     ns_mesh_shares *shares = &r->shares;
     bool *jumps = NULL;
     NS_NEW(pool, shares->layer, r->problem.mesh->vertex_count);
-    NS_NEW(pool, shares->role, r->problem.mesh->cell_count);
     ns_wall_layer_finish(r->layer, shares->layer);
     ns_goal_locate(r->goal, shares->role);
     NS_TRY(ns_corner_strengths(pool, r->task->boundary, &shares->corner, &jumps));

@@ -74,7 +74,9 @@ static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
         if (s->residual[n] > at_rest)
             logarithm += log(ns_series_step(s, n) * s->residual[n]), count++;
     plan->tolerance = count > 0 ? ratio * ratio * exp(logarithm / count) : 0;
-    plan->first *= fmin(ratio, 1);
+    /* Initial data that miss the equations leave a residual of 1/k, for which no first step is short enough. */
+    const double shortest_first = 1e-4; /* of the mean step */
+    plan->first = fmax(plan->first * fmin(ratio, 1), shortest_first * l->c->flow.end_time / s->steps);
 }
 
 /* weight[n]: each step's error, raised to what the mean density around it would give. Errors that change sign with the

@@ -123,6 +123,18 @@ static double add_cell_parts(const ns_mesh *mesh, const double *in_layer, ns_est
     return sum;
 }
 
+/* Shares the error of interpolating the flow at the probes among their cells, and returns its bound. */
+static double add_probe_parts(const ns_mesh *mesh, const ns_mesh_shares *shares, ns_estimate *e)
+{
+    const double bound = extrapolated_margin * fabs(shares->at_probes);
+    int probes = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        probes += (shares->role[cell] & NS_GOAL_PROBE) != 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        e->indicator[cell] += shares->role[cell] & NS_GOAL_PROBE ? bound / probes : 0;
+    return bound;
+}
+
 static bool is_in_hidden_layer(const ns_mesh *mesh, const ns_mesh_shares *shares, int cell)
 {
     const double hidden = 1; /* a cell of six layers */
@@ -182,7 +194,7 @@ ns_status ns_estimate_total(ns_pool *pool, const ns_estimate_task *task, const n
     if (e->vertex)
         NS_TRY(bound_space_error(task->boundary, shares, in_layer, e->vertex, weighted, &t[NS_E_h]));
     else
-        t[NS_E_h] += add_cell_parts(mesh, in_layer, e);
+        t[NS_E_h] += add_cell_parts(mesh, in_layer, e) + add_probe_parts(mesh, shares, e);
     if (e->vertex) { /* the cubic dual sees the same error, so the walls' term is only a second opinion */
         t[NS_E_wall] = fmax(t[NS_E_wall] - t[NS_E_h], 0);
         t[NS_E_h] += t[NS_E_wall];

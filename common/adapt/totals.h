@@ -10,6 +10,7 @@ typedef struct ns_mesh_shares {
     double lasting_leak;   /* what short steps would leave of the leak through pinned pressures */
     double *step_leak;     /* [steps] the whole leak */
     double goal_in_time;   /* the error of the goal's own quadrature in time */
+    double at_probes;      /* as in probe_error.h */
     double *vertex_leak;   /* [vertices] the same */
     double *vertex_data;   /* [vertices] */
     double *vertex_wall;   /* [vertices] as in wall_error.h */

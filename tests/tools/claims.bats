@@ -144,8 +144,9 @@ final() {
     [ ! -s warnings ]
 }
 
-@test "the extrapolated dual's bar holds for a point in a coarse cell" {
+@test "the extrapolated dual's bar holds for a point in a coarse cell, and a strip of a coarse facet" {
     "$ROOT/tests/audit/audit" "$BUILD" --seed 302 164 --output audit
+    "$ROOT/tests/audit/audit" "$BUILD" --seed 311 1 --output audit
 }
 
 @test "a sample of the audit has no false claim" {
