@@ -10,6 +10,8 @@ static ns_status write_template(ns_pool *pool, const ns_arguments *arguments, co
     FILE *stream = NULL;
     if (arguments->input)
         return ns_fail_usage("--init takes one geometry file; name the new case with -o");
+    if (arguments->settings.count || ns_argument(arguments, "set-all"))
+        return ns_fail_usage("--init takes no --set; edit the case that it writes, or give --set when you run that");
     NS_TRY(ns_output_open(pool, arguments->output, false, false, &output));
     if (output->path && !access(output->path, F_OK))
         return ns_fail("%s exists, and --init replaces nothing; remove it or choose another name", output->path);
@@ -52,7 +54,7 @@ static ns_status run(ns_pool *pool, const ns_arguments *arguments)
 int main(int argc, char **argv)
 {
     static const ns_option options[] = {
-        {"init", 0, "GEOMETRY", "list the groups of a .geo or .msh, in a commented case to start from"},
+        {"init", 0, "GEOMETRY", "list the groups of a geometry or a mesh, in a commented case to start from"},
         {"set-all", 0, "LIST", "several overrides in one argument, as in make's SET"},
         {"fingerprint", 0, NULL, "print a hash of the case and its geometry, max_levels and max_dofs"},
         {0},
@@ -61,9 +63,9 @@ int main(int argc, char **argv)
         .name = "ns-mesh",
         .summary = "check a case file and mesh its geometry",
         .operands = "[CASE.ini]",
-        .description =
-            "Reads a case and the Gmsh .geo or .msh that it names, and writes mesh.h5, the input of ns-primal.\n"
-            "A .geo is a script that can run commands: use only those that you trust.",
+        .description = "Reads a case and the geometry that it names, and writes mesh.h5, the input of ns-primal.\n"
+                       "That is a Gmsh .geo or .msh, or a STEP, IGES, BREP, STL or UNV file.\n"
+                       "A .geo is a script that can run commands: use only those that you trust.",
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,

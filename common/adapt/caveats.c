@@ -14,26 +14,28 @@ static const struct {
     {"rough_data", "a formula has so many features that the smallest may have been missed; simplify it"},
     {"where", "a [boundary] section has whole facets where its formula cuts them; end it at a point of the geometry"},
     {"net_flux", "the velocities of this closed domain have a net flux, which is spread over it; balance them"},
-    {"shape", "the error of a curved boundary's shape is not counted, because it is open or known only as a mesh"},
+    {"shape", "the error of a curved boundary's shape is not counted, because it is known only as a mesh, or is open "
+              "and has the force taken on it"},
+    {"polygon", NULL},
 };
 
-/* A curved facet's distance from the true boundary is counted on walls and inflows that came from a .geo. */
-static bool has_uncounted_shape(const ns_boundary *boundary)
+/* The gap is not known for a mesh of second order, and its term does not cover a force on an open boundary. */
+static ns_status find_uncounted_shape(const ns_boundary *boundary, bool *found)
 {
+    NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
-    for (int f = 0; mesh->bend && f < mesh->facet_count; f++) {
-        if (mesh->labels.entity[mesh->facet_root[f]] && !boundary->open[f])
+    *found = false;
+    for (int f = 0; f < mesh->facet_count; f++)
+        *found |= !mesh->labels.entity[mesh->facet_root[f]] && ns_side_is_curved(mesh, mesh->facet_side[f]);
+    for (const ns_term *term = boundary->c->term; term < boundary->c->term + boundary->c->goal_count; term++) {
+        ns_selection taken;
+        if (term->type != NS_TERM_FORCE || !mesh->gap)
             continue;
-        ns_point centre, corner;
-        ns_side_centre(mesh, mesh->facet_side[f], &centre);
-        for (int i = 0; i < mesh->dim; i++) {
-            const double straight = 1e-12;
-            ns_side_point(mesh, mesh->facet_side[f], (const double[]){i == 0, i == 1, i == 2}, &corner);
-            if (ns_distance2(centre.normal, corner.normal) > straight)
-                return true;
-        }
+        NS_TRY(ns_select_term(&scratch, boundary, term, &taken));
+        for (int f = 0; f < mesh->facet_count; f++)
+            *found |= taken.touched[f] && boundary->open[f] && ns_side_is_curved(mesh, mesh->facet_side[f]);
     }
-    return false;
+    return NS_OK;
 }
 
 ns_status ns_find_standing_caveats(const ns_boundary *boundary, double *evidence)
@@ -50,8 +52,12 @@ ns_status ns_find_standing_caveats(const ns_boundary *boundary, double *evidence
         if (mismatch > 0)
             ns_evidence_add_caveat(evidence, NS_CAVEAT_NET_FLUX);
     }
-    if (has_uncounted_shape(boundary))
+    bool uncounted = false;
+    NS_TRY(find_uncounted_shape(boundary, &uncounted));
+    if (uncounted)
         ns_evidence_add_caveat(evidence, NS_CAVEAT_SHAPE);
+    if (boundary->mesh->smooth_gap)
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_POLYGON);
     return NS_OK;
 }
 
@@ -109,6 +115,12 @@ ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words
         const char *sentence = i == NS_CAVEAT_UNCONFIRMED ? gravest_doubt(evidence) : caveats[i].sentence;
         if (i == NS_CAVEAT_UNSTABLE)
             NS_TRY(describe_instability(pool, evidence, &sentence));
+        if (i == NS_CAVEAT_POLYGON)
+            NS_TRY(
+                ns_format(pool, &sentence,
+                          "the mesh has flat facets where its wall seems to be curved, and a smooth wall through the "
+                          "same nodes would move the goal by about %+.2g; set mesh.curved = smooth to solve on that",
+                          evidence[NS_EVIDENCE_smooth_shift]));
         NS_TRY(ns_words_add(pool, words, caveats[i].word));
         NS_TRY(ns_words_add(pool, sentences, sentence));
     }

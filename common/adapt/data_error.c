@@ -1,8 +1,9 @@
 #include "ns/data_error.h"
 
+#include "shape_error.h"
+
 #include "ns/factor.h"
-#include "ns/fit.h"
-#include "ns/functional.h"
+#include "ns/gap.h"
 #include "ns/time_rule.h"
 #include "ns/vector.h"
 
@@ -18,7 +19,7 @@ static const double nearly_cubic = 0.1; /* the share of the square that a cubic 
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
     ns_point p;
-    double weight, gap;
+    double weight, gap, smooth_gap;
     int facet;
     const ns_expression *g;
 } sample;
@@ -26,7 +27,8 @@ typedef struct sample {
 struct ns_data_error {
     const ns_problem *primal;
     const ns_constraints *dual;
-    double *cell_error;
+    ns_shape_shares shares;
+    ns_rule rule; /* on facets */
     bool *unresolved, initial_complete;
     ns_datum **velocity; /* [conditions] */
     double *square;      /* [conditions * 2] work: of each section's data, and of what is fast and left out of them */
@@ -43,17 +45,13 @@ struct ns_data_error {
     int steps;
 };
 
-static bool has_gap(const ns_mesh *mesh, int facet)
-{
-    return mesh->gap && ns_vector_max(ns_gap_nodes(mesh->dim), mesh->gap + facet * ns_gap_nodes(mesh->dim)) > 0;
-}
-
 /* A wall at rest is met exactly, unless it is curved, touches a moving one, or the flow starts with slip along it. */
 static bool may_miss(const ns_data_error *e, int facet)
 {
     const ns_problem *p = e->primal;
     int nodes[NS_MAX_NODES];
-    bool moves = has_gap(p->mesh, facet) || !ns_boundary_at(p->boundary, facet)->velocity->is_zero ||
+    bool moves = ns_has_gap(p->mesh, p->mesh->gap, facet) || ns_has_gap(p->mesh, p->mesh->smooth_gap, facet) ||
+                 !ns_boundary_at(p->boundary, facet)->velocity->is_zero ||
                  (p->c->flow.initial_velocity && !p->c->flow.initial_velocity->is_zero);
     for (int i = ns_space_facet_nodes(&p->pair.velocity, facet, nodes, NULL); i-- > 0;)
         moves |= !p->c->condition[p->constraints.held.condition[p->constraints.held.index[nodes[i]]]].velocity->is_zero;
@@ -89,7 +87,8 @@ static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_
     const bool sampled = may_miss(e, facet);
     double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES] = {0};
     for (int q = 0; q < rule->count; q++) {
-        sample s = {.gap = ns_gap_at(mesh, facet, rule->lambda[q]),
+        sample s = {.gap = ns_gap_at(mesh, mesh->gap, facet, rule->lambda[q]),
+                    .smooth_gap = ns_gap_at(mesh, mesh->smooth_gap, facet, rule->lambda[q]),
                     .facet = facet,
                     .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
         ns_basis basis;
@@ -155,14 +154,13 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
             held[f * width + i] = ns_boundary_at(e->primal->boundary, f)->velocity ? e->dual->held.index[nodes[i]] : -1;
     const ns_index_table table = {mesh->facet_count, width, e->dual->held.count, held};
     ns_matrix mass;
-    ns_rule rule;
     NS_TRY(ns_matrix_pattern(&scratch, &table, &table, &mass));
-    NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, mesh->dim == 2 ? 9 : 6, &rule));
+    NS_TRY(ns_rule_create(pool, mesh->dim - 1, mesh->dim == 2 ? 9 : 6, &e->rule));
     for (int f = 0; f < mesh->facet_count; f++)
         if (held[f * width] >= 0)
-            NS_TRY(add_facet(pool, e, f, &rule, held + f * width, &mass));
+            NS_TRY(add_facet(pool, e, f, &e->rule, held + f * width, &mass));
     if (e->count)
-        NS_TRY(assemble_normal(pool, e, &table, &rule));
+        NS_TRY(assemble_normal(pool, e, &table, &e->rule));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, NULL, &e->mass));
     return e->count ? ns_factor_compute(e->mass, &mass) : NS_OK;
 }
@@ -175,7 +173,7 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
     *error = e;
     *e = (ns_data_error){.primal = primal,
                          .dual = dual,
-                         .cell_error = cell_error,
+                         .shares.cell = cell_error,
                          .unresolved = unresolved,
                          .initial_complete = true,
                          .probes = {.pool = pool, .timeline = timeline},
@@ -279,40 +277,12 @@ static ns_status begin(ns_data_error *e, const ns_interval *step, double *jump)
     return NS_OK;
 }
 
-/* What the sliver between a facet and the true boundary holds of the volume goals, and of <f - DU/Dt, z>. */
-static ns_status sliver(const ns_data_error *e, const ns_interval *step, const double *dual, const sample *s,
-                        double *density)
-{
-    const ns_case *c = e->primal->c;
-    const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
-    ns_density u0, u1, z, weights;
-    double force[3] = {0};
-    ns_evaluate_state(&e->primal->pair, &s->p, step->u0, &u0);
-    ns_evaluate_state(&e->primal->pair, &s->p, step->u1, &u1);
-    ns_evaluate_state(e->dual->pair, &s->p, dual, &z);
-    if (c->flow.force)
-        NS_TRY(ns_expression_evaluate(c->flow.force, s->p.x, t, force));
-    *density = 0;
-    for (int i = 0; i < e->dim; i++)
-        *density +=
-            z.velocity[i] * (force[i] - (u1.velocity[i] - u0.velocity[i]) / k - ns_dot3(u1.gradient[i], u1.velocity));
-    for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {
-        if (term->type != NS_TERM_VOLUME)
-            continue;
-        const bool final = term->when == NS_WHEN_FINAL && step->t1 == c->flow.end_time;
-        NS_TRY(ns_term_density(term, s->p.x, t, &weights));
-        *density += (final ? 1 / k : ns_term_weight(term, step->t0, step->t1)) *
-                    (ns_dot3(weights.velocity, u1.velocity) + weights.pressure * u1.pressure);
-    }
-    return NS_OK;
-}
-
 static bool slivers_matter(const ns_case *c, const sample *s)
 {
     bool matter = (c->flow.force && !c->flow.force->is_zero) || !s->g->is_zero;
     for (int i = 0; i < c->goal_count; i++)
         matter |= c->term[i].type == NS_TERM_VOLUME;
-    return matter && s->gap != 0;
+    return matter && (s->gap != 0 || s->smooth_gap != 0);
 }
 
 static double dot(int dim, const double *a, const double *b, int i)
@@ -334,12 +304,36 @@ static void find_traction(ns_data_error *e, const double *z, const double *react
         e->lambda[i] -= e->work[i / e->dim] * e->sample[i / e->dim].p.normal[i % e->dim];
 }
 
+/* What sample i would add if its data held on the smooth wall, and not on the facet. */
+static ns_status add_smooth_shift(ns_data_error *e, const ns_interval *step, int i, double sliver_density)
+{
+    const sample *s = &e->sample[i];
+    const double t = (step->t0 + step->t1) / 2;
+    double here[3] = {0}, there[3] = {0}, x[3], shift = s->smooth_gap * sliver_density;
+    ns_density u;
+    ns_evaluate_state(&e->primal->pair, &s->p, step->middle, &u);
+    for (int k = 0; k < 3; k++)
+        x[k] = s->p.x[k] + s->smooth_gap * s->p.normal[k];
+    if (s->g->varies_in_space) {
+        NS_TRY(ns_expression_evaluate(s->g, s->p.x, t, here));
+        ns_status failure = ns_expression_evaluate(s->g, x, t, there);
+        if (failure) /* the formula need not hold off the boundary that the user gave */
+            memcpy(there, here, sizeof there);
+        ns_status_free(failure);
+    }
+    for (int c = 0; c < e->dim; c++)
+        shift += e->lambda[i * e->dim + c] * (there[c] - here[c] - s->smooth_gap * ns_dot3(u.gradient[c], s->p.normal));
+    e->shares.smooth += step->k * s->weight * shift;
+    return NS_OK;
+}
+
 ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
                             double *space, double *time)
 {
     const int dim = e->dim, n = e->count * dim;
     const double k = step->t1 - step->t0;
     *space = *time = 0;
+    NS_TRY(ns_open_shape_error_add(e->primal, e->dual->pair, &e->rule, step, z, &e->shares, space));
     if (!e->count)
         return NS_OK;
     ns_vector_copy(n, e->lambda, e->lambda_before);
@@ -366,12 +360,17 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     for (int i = 0; i < e->count; i++) {
         const sample *s = &e->sample[i];
         double density = 0;
-        if (slivers_matter(e->primal->c, s))
-            NS_TRY(sliver(e, step, z, s, &density));
+        if (slivers_matter(e->primal->c, s)) {
+            ns_density dual;
+            ns_evaluate_state(e->dual->pair, &s->p, z, &dual);
+            NS_TRY(ns_sliver_density(e->primal, step, &s->p, &dual, &density));
+        }
+        if (s->smooth_gap != 0)
+            NS_TRY(add_smooth_shift(e, step, i, density));
         const double share =
             k * s->weight *
             ((dot(dim, e->lambda, e->miss[0], i) + dot(dim, e->lambda, e->miss[1], i)) / 2 + s->gap * density);
-        e->cell_error[s->p.cell] += share;
+        e->shares.cell[s->p.cell] += share;
         *space += share;
         *time += k * s->weight * dot(dim, smooth, e->bubble, i);
     }
@@ -409,7 +408,7 @@ ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double 
             const double weight = rule.weight[q] * p.measure;
             const double share =
                 weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
-            e->cell_error[cell] += share;
+            e->shares.cell[cell] += share;
             *space += share;
             kept += weight * ns_dot3(value, value);
             measure += weight;
@@ -421,6 +420,11 @@ ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double 
         e->unresolved[cell] |= left_out[cell] > 0;
     e->initial_complete = ns_datum_is_complete(exact);
     return NS_OK;
+}
+
+double ns_data_smooth_shift(const ns_data_error *e)
+{
+    return e->shares.smooth;
 }
 
 bool ns_data_is_complete(const ns_data_error *e)

@@ -8,6 +8,7 @@
 #include "ns/corners.h"
 #include "ns/data_error.h"
 #include "ns/dual_weights.h"
+#include "ns/gap.h"
 #include "ns/goal_error.h"
 #include "ns/scheme.h"
 #include "ns/space_error.h"
@@ -253,6 +254,10 @@ static ns_status gather_evidence(const run *r, double *evidence)
 {
     evidence[NS_EVIDENCE_dofs] = r->problem.pair.size;
     evidence[NS_EVIDENCE_magnitude] = ns_goal_magnitude(r->goal);
+    evidence[NS_EVIDENCE_smooth_shift] = ns_data_smooth_shift(r->data);
+    for (int facet = 0; facet < r->problem.mesh->facet_count; facet++)
+        if (ns_shortfall(r->problem.mesh, facet) > 0)
+            evidence[NS_EVIDENCE_shortfall] += fabs(r->shares.cell_data[ns_facet_cell(r->problem.mesh, facet)]);
     evidence[NS_EVIDENCE_sudden_data] = r->timeline.events.count || ns_timeline_has_pulse(&r->timeline);
     if (!r->timeline.complete || !ns_data_is_complete(r->data) || !ns_goal_is_complete(r->goal) ||
         !ns_samples_are_complete(&r->problem.force) || !ns_samples_are_complete(&r->problem.open_pressure))

@@ -15,6 +15,9 @@ const char *const ns_verdict_words[][2] = {
                   "of the goal at a corner or at a jump in the data"},
     {"stalled", "E has stalled under refinement; look for a singular goal, rough data or a tolerance near rounding"},
     {"unstable", "the flow is unstable, and the errors of the mesh or the steps decide what it does"},
+    {"boundary",
+     "the mesh cannot be brought onto the true boundary without turning cells inside out; mend the geometry, or "
+     "give the first mesh shorter or thicker cells"},
 };
 
 static double column(const ns_level *l, int level, int which)
@@ -94,6 +97,14 @@ static bool stays_unstable(const ns_level *l)
     return column(l, last, NS_PAST_E) > column(l, last + 1 - LEVELS, NS_PAST_E);
 }
 
+/* Whether nodes that have stopped short of the true boundary keep E above the tolerance. */
+static bool misses_boundary(const ns_level *l)
+{
+    const double notable = 0.3; /* of the level's own estimate */
+    const double *evidence = l->estimate->evidence;
+    return evidence[NS_EVIDENCE_shortfall] > fmax(notable * evidence[NS_EVIDENCE_own_E], l->c->adapt.tolerance / 2);
+}
+
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 {
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
@@ -111,6 +122,8 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
     if (level >= 2 &&
         fmin(l->growth, fmin(column(l, level - 1, NS_PAST_GROWTH), column(l, level - 2, NS_PAST_GROWTH))) > 1e6)
         return NS_VERDICT_DUAL_GROWS;
+    if (has_stalled(l) && misses_boundary(l))
+        return NS_VERDICT_BOUNDARY;
     if (has_stalled(l))
         return l->growth > 1e3                                        ? NS_VERDICT_DUAL_GROWS
                : drifts(l) || ns_level_doubts(l) & NS_DOUBT_JUMP      ? NS_VERDICT_UNBOUNDED
@@ -122,6 +135,8 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
     if (!l->c->time.adaptive &&
         total[NS_E_time] > fmax(tolerance, total[NS_E_space])) /* a higher limit would not help */
         return NS_VERDICT_FIXED_STEP;
+    if (misses_boundary(l))
+        return NS_VERDICT_BOUNDARY;
     return last_level ? NS_VERDICT_MAX_LEVELS : NS_VERDICT_MAX_DOFS;
 }
 

@@ -16,7 +16,7 @@ static const ns_key mesh_keys[] = {
     {IN_CASE(mesh, domain, ENTRY)},
     {IN_CASE(mesh, size_factor, POSITIVE), .fallback = "1"},
     {IN_CASE(mesh, scale, POSITIVE), .fallback = "1"},
-    {IN_CASE(mesh, curved, SWITCH), .fallback = "yes"},
+    {IN_CASE(mesh, curved, SWITCH), .fallback = "yes", .choices = "smooth"},
     {0},
 };
 
@@ -128,6 +128,19 @@ static ns_status read_choice(const ns_entry *entry, const char *choices, int *ch
     return ns_fail("%s: %s cannot be \"%.60s\"%s", entry->place, entry->key, entry->value, advice);
 }
 
+/* 0 or 1, or from 2 on for the key's further choices. */
+static ns_status read_switch(const ns_key *key, const ns_entry *entry, int *choice)
+{
+    enum { SPELLINGS = 8 };
+    NS_SCOPED ns_pool scratch = {0};
+    const char *choices = "no,yes,false,true,off,on,0,1";
+    if (key->choices)
+        NS_TRY(ns_format(&scratch, &choices, "%s,%s", choices, key->choices));
+    NS_TRY(read_choice(entry, choices, choice));
+    *choice = *choice < SPELLINGS ? *choice % 2 : *choice - SPELLINGS + 2;
+    return NS_OK;
+}
+
 static ns_status read_number(const ns_key *key, const ns_entry *entry, const ns_constants *constants, void *field)
 {
     double value = 0;
@@ -158,9 +171,7 @@ static ns_status read_value(ns_pool *pool, const ns_key *key, const ns_entry *en
     case NS_KEY_CHOICE:
         return read_choice(entry, key->choices, field);
     case NS_KEY_SWITCH:
-        NS_TRY(read_choice(entry, "no,yes,false,true,off,on,0,1", field));
-        *(int *)field %= 2;
-        return NS_OK;
+        return read_switch(key, entry, field);
     default:
         return read_number(key, entry, constants, field);
     }

@@ -1,6 +1,6 @@
 #include "subdivision.h"
 
-#include "ns/fit.h"
+#include "ns/gap.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,7 +34,7 @@ void ns_map_point(const ns_element_map *map, const double *mu, double x[3], doub
         ns_side_point(map->mesh, map->mesh->facet_side[map->index], mu, &p);
     else
         ns_cell_point(map->mesh, map->index, mu, &p);
-    const double gap = map->on_facet ? ns_gap_at(map->mesh, map->index, mu) : 0;
+    const double gap = map->on_facet ? ns_gap_at(map->mesh, map->mesh->gap, map->index, mu) : 0;
     for (int k = 0; k < 3; k++)
         x[k] = p.x[k] + gap * p.normal[k];
     *measure = p.measure;
@@ -54,7 +54,7 @@ ns_element_map ns_map_create(const ns_mesh *mesh, bool on_facet, int index)
     for (int i = 0; i <= ns_map_dim(&map); i++)
         memcpy(map.vertex[i], mesh->x[vertices[i]], sizeof x);
     map.flat = !ns_cell_is_curved(mesh, on_facet ? ns_facet_cell(mesh, index) : index) &&
-               (!on_facet || ns_gap_at(mesh, index, centre) == 0);
+               (!on_facet || ns_gap_at(mesh, mesh->gap, index, centre) == 0);
     return map;
 }
 

@@ -3,6 +3,8 @@
 
 #include "ns/info.h"
 
+#include <stdlib.h>
+
 /* Gmsh's element types by dimension and order, and the ends of the edges that hold its nodes. */
 static const int types[4][2] = {{0, 0}, {1, 8}, {2, 9}, {4, 11}};
 static const int gmsh_edges[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
@@ -38,8 +40,8 @@ static int write_facets(const ns_space *space, int *member, FILE *out)
         for (int f = 0; f < mesh->facet_count; f++) {
             count += member[mesh->facet_root[f]] == mark;
             if (out && member[mesh->facet_root[f]] == mark)
-                write_element(space, count, group->tag, ns_facet_cell(mesh, f), mesh->facet_side[f] % (mesh->dim + 1),
-                              out);
+                write_element(space, count, abs(group->tag), ns_facet_cell(mesh, f),
+                              mesh->facet_side[f] % (mesh->dim + 1), out);
         }
     }
     return count;
@@ -61,7 +63,7 @@ ns_status ns_write_msh(const ns_mesh *mesh, FILE *out)
     for (const ns_group *g = first; g < end; g++) {
         if (!g->name[0])
             continue;
-        fprintf(out, "%d %d \"", mesh->dim - 1, g->tag);
+        fprintf(out, "%d %d \"", mesh->dim - 1, abs(g->tag));
         for (const char *c = g->name; *c; c++)
             fputc(*c == '"' || (unsigned char)*c < ' ' ? '_' : *c, out);
         fputs("\"\n", out);

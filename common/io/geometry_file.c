@@ -1,11 +1,28 @@
 #include "ns/geometry_file.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 enum { MAX_FILES = 1000 };
+
+ns_geometry_format ns_geometry_format_of(const char *path)
+{
+    static const struct {
+        const char *suffix;
+        ns_geometry_format format;
+    } formats[] = {{".geo", NS_FORMAT_SCRIPT}, {".geo_unrolled", NS_FORMAT_SCRIPT},
+                   {".msh", NS_FORMAT_MSH},    {".step", NS_FORMAT_CAD},
+                   {".stp", NS_FORMAT_CAD},    {".iges", NS_FORMAT_CAD},
+                   {".igs", NS_FORMAT_CAD},    {".brep", NS_FORMAT_CAD},
+                   {".stl", NS_FORMAT_STL},    {".unv", NS_FORMAT_UNV}};
+    for (int i = 0; i < NS_COUNT(formats); i++)
+        if (ns_ends_with(path, formats[i].suffix))
+            return formats[i].format;
+    return NS_FORMAT_OTHER;
+}
 
 /* The next name, number, string or sign of a script, past blanks and comments. Its length is 0 at the end. */
 static const char *token(const char *c, size_t *length)
@@ -63,8 +80,8 @@ static ns_status walk(const char *path, void (*visit)(void *, const char *, ptrd
         ptrdiff_t size = 0;
         const char *script = NULL;
         NS_TRY(ns_read_file(&scratch, files.word[i], NS_MAX_GEOMETRY_BYTES, &bytes, &size));
-        if (!ns_ends_with(files.word[i], ".msh") &&
-            (i || ns_ends_with(path, ".geo") || ns_ends_with(path, ".geo_unrolled")))
+        const ns_geometry_format format = ns_geometry_format_of(files.word[i]);
+        if (format == NS_FORMAT_SCRIPT || (i && format == NS_FORMAT_OTHER))
             ns_status_free(ns_decode(&scratch, bytes, size, &script));
         visit(context, bytes, size, script);
         const char *options = NULL; /* which Gmsh reads by itself */
@@ -107,6 +124,40 @@ ns_status ns_geometry_relocate(ns_pool *pool, const char *path, const char *scri
         script = name + length;
     }
     return ns_format(pool, relocated, "%s%s", *relocated, script);
+}
+
+static void look_for_save(void *found, const char *bytes, ptrdiff_t size, const char *script)
+{
+    size_t length = 0;
+    (void)bytes, (void)size;
+    for (const char *c = script; c && (c = token(c, &length), length); c += length)
+        *(bool *)found |= is(c, length, "Save") || is(c, length, "Print");
+}
+
+bool ns_geometry_saves(const char *path)
+{
+    bool found = false;
+    ns_status_free(walk(path, look_for_save, &found));
+    return found;
+}
+
+bool ns_msh_has_translation(const char *bytes, ptrdiff_t size)
+{
+    static const char section[] = "\n$Periodic", matrix[] = "Affine";
+    const char *c = memmem(bytes, (size_t)size, section, strlen(section));
+    if (!c || !strstr(c, matrix)) /* without a matrix, nothing says that the sides are turned */
+        return c != NULL;
+    while ((c = strstr(c, matrix))) {
+        bool shifts = true;
+        c += strlen(matrix);
+        for (int i = 0; i < 12; i++) {
+            const double entry = strtod(c, (char **)&c);
+            shifts &= i % 4 == 3 || fabs(entry - (i % 4 == i / 4)) < 1e-6;
+        }
+        if (shifts)
+            return true;
+    }
+    return false;
 }
 
 typedef struct variable {
@@ -167,15 +218,4 @@ static bool is_plain(const char *c, const char *end)
 bool ns_geometry_is_plain(const char *script)
 {
     return is_plain(script, script + strlen(script));
-}
-
-ns_status ns_geometry_keep_plain(ns_pool *pool, const char *script, const char **plain)
-{
-    char *out;
-    NS_NEW(pool, out, (ptrdiff_t)strlen(script) + 1);
-    *plain = out;
-    for (const char *c = script, *end; (end = strchr(c, ';')); c = end + 1)
-        if (is_plain(c, end) && memchr(c, '=', (size_t)(end - c)))
-            out = mempcpy(out, c, (size_t)(end + 1 - c));
-    return NS_OK;
 }

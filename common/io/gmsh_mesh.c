@@ -3,6 +3,7 @@
 #include "ns/draft.h"
 #include "ns/geometry.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,7 @@ typedef struct importer {
     size_t node_count;
     node *nodes;            /* [node_count] by ascending tag */
     ns_keymap faces, cells; /* the cells met so far: a face's number and the fourth vertex */
+    ns_keymap centres;      /* of the polyhedra that have one, by three of their corners; these follow the nodes */
     ns_keymap sides;        /* of the finished mesh, in the draft's vertices */
     int *side_facet;        /* [sides.count] or -1 inside the domain */
 } importer;
@@ -27,7 +29,8 @@ typedef struct importer {
 /* An element of Gmsh's: its corners, then the nodes along each edge. */
 typedef struct element {
     int corners, order, *vertex;
-    const char *name;
+    const double *middle; /* of a polyhedron of higher order: [corner][corner][node] the basis half way between two */
+    int nodes;
 } element;
 
 typedef ns_status (*visitor)(importer *im, const element *e, void *context);
@@ -61,6 +64,23 @@ static ns_status read_nodes(importer *im)
     return NS_OK;
 }
 
+static ns_status tabulate_middles(ns_pool *pool, int type, const double *reference, element *e)
+{
+    double middle[NS_MOST_CORNERS * NS_MOST_CORNERS * 3], *basis = NULL;
+    const int count = 3 * e->corners * e->corners;
+    for (int i = 0; i < count; i++)
+        middle[i] = (reference[i / 3 / e->corners * 3 + i % 3] + reference[i / 3 % e->corners * 3 + i % 3]) / 2;
+    int components = 0, orientations = 0;
+    size_t length = 0;
+    NS_GMSH(gmshModelMeshGetBasisFunctions, type, middle, (size_t)count, "Lagrange", &components, &basis, &length,
+            &orientations, NULL, 0);
+    e->middle = basis;
+    NS_TRY(ns_gmsh_own(pool, basis));
+    return length == (size_t)count / 3 * (size_t)e->nodes
+               ? NS_OK
+               : ns_fail("Gmsh cannot evaluate its elements of type %d; save the mesh in first or second order", type);
+}
+
 static ns_status visit_type(importer *im, int type, int entity, visitor visit, void *context)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -71,9 +91,11 @@ static ns_status visit_type(importer *im, int type, int entity, visitor visit, v
     int dim = 0, per_element = 0;
     NS_GMSH(gmshModelMeshGetElementProperties, type, &name, &dim, &e.order, &per_element, &reference, &unused,
             &e.corners);
-    gmshFree(reference);
-    NS_TRY(ns_gmsh_own(&scratch, name));
-    e.name = name;
+    gmshFree(name);
+    NS_TRY(ns_gmsh_own(&scratch, reference));
+    e.nodes = per_element;
+    if (dim == 3 && e.corners > 4 && e.order > 1)
+        NS_TRY(tabulate_middles(&scratch, type, reference, &e));
     NS_GMSH(gmshModelMeshGetElementsByType, type, &tags, &count, &nodes, &unused, entity, 0, 1);
     gmshFree(tags);
     NS_TRY(ns_gmsh_own(&scratch, nodes));
@@ -115,7 +137,8 @@ static ns_status add_simplex(importer *im, const int *vertices)
     for (int i = 0; i < im->draft.dim; i++)
         face[i] = vertices[i + (i >= last)];
     NS_TRY(ns_keymap_add(&im->faces, im->draft.dim, face, &key[0]));
-    key[0] += im->draft.vertex_count, key[1] = vertices[last];
+    key[0] += INT_MAX / 2; /* apart from the numbers of vertices */
+    key[1] = vertices[last];
     NS_TRY(ns_keymap_add(&im->cells, 2, key, &number));
     return number < im->draft.cell_count ? NS_OK : ns_draft_add_cell(&im->draft, &cell);
 }
@@ -144,16 +167,49 @@ static double worse_half(const importer *im, const int *v, int first)
                : -1;
 }
 
+static ns_status bend_like_polyhedron(importer *im, const element *e, int a, int b)
+{
+    const double *weight = e->middle + (a * e->corners + b) * e->nodes;
+    double(*x)[3] = im->draft.x, bend[3] = {0};
+    for (int i = 0; i < e->nodes; i++)
+        for (int k = 0; k < 3; k++)
+            bend[k] += weight[i] * (x[e->vertex[i]][k] - (x[e->vertex[a]][k] + x[e->vertex[b]][k]) / 2);
+    return ns_draft_set_bend(&im->draft, e->vertex[a], e->vertex[b], bend);
+}
+
+static ns_status add_polyhedron(importer *im, const element *e)
+{
+    int vertex[NS_MOST_CORNERS + 1] = {0};
+    ns_cone cone;
+    memcpy(vertex, e->vertex, (size_t)e->corners * sizeof *vertex);
+    ns_split_polyhedron(&im->draft, e->corners, vertex, &cone);
+    if (cone.corner[0][0] == e->corners) {
+        const int inner_triangle[3] = {vertex[0], vertex[e->corners == 5 ? 2 : 1], vertex[e->corners - 1]};
+        int number = 0;
+        NS_TRY(ns_keymap_add(&im->centres, 3, inner_triangle, &number));
+        vertex[e->corners] = (int)im->node_count + number;
+        if (vertex[e->corners] == im->draft.vertex_count)
+            NS_TRY(ns_draft_add_vertex(&im->draft, cone.centre, &vertex[e->corners]));
+    }
+    for (int i = 0; i < cone.count; i++) {
+        const int *c = cone.corner[i];
+        for (int edge = 0; e->middle && edge < ns_edges_of(3); edge++)
+            if (c[ns_edge_vertices[edge][0]] < e->corners && c[ns_edge_vertices[edge][1]] < e->corners)
+                NS_TRY(bend_like_polyhedron(im, e, c[ns_edge_vertices[edge][0]], c[ns_edge_vertices[edge][1]]));
+        NS_TRY(add_simplex(im, (const int[]){vertex[c[0]], vertex[c[1]], vertex[c[2]], vertex[c[3]]}));
+    }
+    return NS_OK;
+}
+
 static ns_status add_element(importer *im, const element *e, void *unused)
 {
     static const int tetrahedron[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
     const int dim = im->draft.dim, *v = e->vertex;
     (void)unused;
-    if (dim == 3 ? e->corners != 4 : e->corners != 3 && e->corners != 4)
-        return ns_fail(
-            "it has cells of the type \"%s\", and hexahedra, prisms and pyramids cannot be used; mesh it with "
-            "tetrahedra, by removing Recombine from the .geo",
-            e->name);
+    if (dim == 3 && (e->corners == 5 || e->corners == 6 || e->corners == NS_MOST_CORNERS))
+        return add_polyhedron(im, e);
+    if (e->corners != 4 && e->corners != dim + 1)
+        return ns_fail("it has general polygons or polyhedra; mesh it with triangles or tetrahedra");
     double sum[3] = {0};
     for (int edge = 0; e->order > 1 && edge < (dim == 3 ? 6 : e->corners); edge++) {
         const int ends[] = {v[dim == 3 ? tetrahedron[edge][0] : edge],
@@ -196,6 +252,24 @@ static ns_status choose_domain(ns_pool *pool, const ns_model *model, const ns_en
     return NS_OK;
 }
 
+/* Gmsh only warns of a surface or a volume that it has left empty. */
+static ns_status read_entity(importer *im, int entity)
+{
+    bool meshed = false;
+    NS_TRY(ns_gmsh_is_meshed(im->model->dim, entity, &meshed));
+    if (meshed || !im->model->has_geometry)
+        return visit_entity(im, im->model->dim, entity, add_element, NULL);
+    if (im->model->dim == 2)
+        return ns_fail(
+            "Gmsh made no elements in surface %d; check that its Curve Loop is closed and does not cross itself",
+            entity);
+    return ns_fail(
+        "Gmsh made no elements in volume %d, because its surfaces do not enclose it alone; list every face in "
+        "its Surface Loop, give each hole a loop of its own, and join faces that touch (Coherence or "
+        "BooleanFragments)",
+        entity);
+}
+
 /* As in Gmsh, cells outside every group count only if there are no groups. */
 static ns_status read_cells(importer *im, const ns_entry *domain)
 {
@@ -213,7 +287,7 @@ static ns_status read_cells(importer *im, const ns_entry *domain)
     }
     for (int g = 0; g < count; g++)
         for (int i = 0; (!domain || chosen[g]) && i < groups[g].root_count; i++)
-            NS_TRY(ns_at(visit_entity(im, dim, groups[g].root[i], add_element, NULL), im->model->name));
+            NS_TRY(ns_at(read_entity(im, groups[g].root[i]), im->model->name));
     return im->draft.cell_count ? NS_OK
                                 : ns_fail("%s: its groups of cells are empty; check what they list", im->model->name);
 }
@@ -252,11 +326,16 @@ typedef struct marking {
 static ns_status mark_facet(importer *im, const element *e, void *context)
 {
     marking *m = context;
-    const int number = e->corners == im->draft.dim ? ns_keymap_find(&im->sides, e->corners, e->vertex) : -1;
-    if (number >= 0 && im->side_facet[number] >= 0)
-        m->mark[im->side_facet[number]] = m->label;
-    else
-        m->interior += number >= 0;
+    const int *v = e->vertex;
+    /* A quadrilateral has become two of the four triangles of its corners. */
+    for (int i = 0; i < (e->corners == im->draft.dim ? 1 : e->corners); i++) {
+        const int number =
+            ns_keymap_find(&im->sides, im->draft.dim, (const int[]){v[i], v[(i + 1) % 4], v[(i + 2) % 4]});
+        if (number >= 0 && im->side_facet[number] >= 0)
+            m->mark[im->side_facet[number]] = m->label;
+        else
+            m->interior += number >= 0;
+    }
     return NS_OK;
 }
 
@@ -270,7 +349,7 @@ static ns_status label_facets(ns_pool *pool, importer *im, ns_mesh *mesh)
     NS_NEW(pool, labels->centre, mesh->facet_count);
     int count = 0, *entities = NULL, *mark;
     NS_TRY(ns_gmsh_entities(im->pool, mesh->dim - 1, &count, &entities));
-    for (int i = 0; im->model->is_script && i < count; i++)
+    for (int i = 0; i < count; i++)
         NS_TRY(visit_entity(im, mesh->dim - 1, entities[i], mark_facet,
                             &(marking){.mark = labels->entity, .label = entities[i]}));
     NS_NEW(im->pool, mark, mesh->facet_count);
@@ -287,7 +366,7 @@ static ns_status label_facets(ns_pool *pool, importer *im, ns_mesh *mesh)
                 group->root[group->root_count++] = f;
             }
     }
-    return NS_OK;
+    return ns_add_face_groups(pool, mesh);
 }
 
 ns_status ns_model_mesh(ns_pool *pool, const ns_model *model, const ns_entry *domain, ns_mesh *mesh)
@@ -298,6 +377,7 @@ ns_status ns_model_mesh(ns_pool *pool, const ns_model *model, const ns_entry *do
                    .draft = {.dim = model->dim, .bent.pool = &growing},
                    .faces.pool = &scratch,
                    .cells.pool = &scratch,
+                   .centres.pool = &scratch,
                    .sides.pool = &scratch};
     int *origin = NULL;
     NS_TRY(ns_at(read_nodes(&im), model->name));

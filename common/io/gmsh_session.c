@@ -1,7 +1,13 @@
 #include "gmsh_session.h"
 
 #include <locale.h>
+#include <stdlib.h>
 #include <string.h>
+
+#define GMSH_SINCE(major, minor) (GMSH_API_VERSION_MAJOR * 100 + GMSH_API_VERSION_MINOR >= (major)*100 + (minor))
+#if !GMSH_SINCE(4, 8)
+#error "Gmsh 4.8 or later is needed"
+#endif
 
 static void finish(void *unused)
 {
@@ -14,7 +20,13 @@ static void finish(void *unused)
 ns_status ns_gmsh_start(ns_pool *pool, const ns_words *arguments)
 {
     int error = 0;
-    gmshInitialize(arguments ? arguments->count : 0, arguments ? (char **)arguments->word : NULL, 0, &error);
+    const int count = arguments ? arguments->count : 0;
+    char **words = arguments ? (char **)arguments->word : NULL;
+#if GMSH_SINCE(4, 9)
+    gmshInitialize(count, words, 0, 0, &error);
+#else
+    gmshInitialize(count, words, 0, &error);
+#endif
     setlocale(LC_ALL, "C"); /* Gmsh adopts the user's */
     if (error)
         return ns_fail("Gmsh did not start");
@@ -62,26 +74,41 @@ ns_status ns_gmsh_entities(ns_pool *pool, int dim, int *count, int **tags)
     return NS_OK;
 }
 
-ns_status ns_gmsh_entity_kind(int dim, int tag, ns_entity_kind *kind)
+ns_status ns_gmsh_boundary(ns_pool *pool, int dim, int tag, int *count, int **tags)
 {
-    char *type = NULL;
-    NS_GMSH(gmshModelGetType, dim, tag, &type);
-    *kind = !strcmp(type, "Line") || !strcmp(type, "Plane") ? NS_ENTITY_FLAT
-            : strstr(type, "Discrete") || strstr(type, "Partition") || strstr(type, "Boundary layer")
-                ? NS_ENTITY_DISCRETE
-                : NS_ENTITY_CURVED;
-    gmshFree(type);
+    size_t length = 0;
+    NS_GMSH(gmshModelGetBoundary, ((int[]){dim, tag}), 2, tags, &length, 0, 0, 0);
+    NS_TRY(ns_gmsh_own(pool, *tags));
+    *count = (int)(length / 2);
+    for (int i = 0; i < *count; i++)
+        (*tags)[i] = abs((*tags)[2 * i + 1]);
     return NS_OK;
 }
 
-ns_status ns_gmsh_project(int dim, int tag, double scale, const double x[3], double nearest[3])
+ns_status ns_gmsh_is_meshed(int dim, int tag, bool *meshed)
 {
-    double unscaled[3] = {x[0] / scale, x[1] / scale, x[2] / scale}, *found = NULL, *parameters = NULL;
-    size_t count = 0, parameter_count = 0;
-    NS_GMSH(gmshModelGetClosestPoint, dim, tag, unscaled, 3, &found, &count, &parameters, &parameter_count);
-    for (size_t k = 0; k < 3; k++)
-        nearest[k] = count == 3 ? scale * found[k] : x[k];
-    gmshFree(found);
-    gmshFree(parameters);
+    int *types = NULL;
+    size_t count = 0;
+    NS_GMSH(gmshModelMeshGetElementTypes, &types, &count, dim, tag);
+    gmshFree(types);
+    *meshed = count > 0;
+    return NS_OK;
+}
+
+ns_status ns_gmsh_entity_kind(int dim, int tag, ns_entity_kind *kind)
+{
+    char *type = NULL;
+#if GMSH_SINCE(4, 14)
+    NS_GMSH(gmshModelGetEntityType, dim, tag, &type);
+#else
+    NS_GMSH(gmshModelGetType, dim, tag, &type);
+#endif
+    if (strstr(type, "Discrete") || strstr(type, "Partition") || strstr(type, "Boundary layer"))
+        *kind = NS_ENTITY_DISCRETE;
+    else
+        *kind = !strcmp(type, "Plane")     ? NS_ENTITY_PLANE
+                : !strcmp(type, "Surface") ? NS_ENTITY_INTERPOLATED
+                                           : NS_ENTITY_OTHER;
+    gmshFree(type);
     return NS_OK;
 }

@@ -34,10 +34,18 @@ static inline ns_status ns_gmsh_own(ns_pool *pool, void *array)
 /* The tags of the entities of one dimension. */
 ns_status ns_gmsh_entities(ns_pool *pool, int dim, int *count, int **tags);
 
-typedef enum ns_entity_kind { NS_ENTITY_FLAT, NS_ENTITY_CURVED, NS_ENTITY_DISCRETE } ns_entity_kind;
-ns_status ns_gmsh_entity_kind(int dim, int tag, ns_entity_kind *kind);
+/* Those of the dimension below that bound an entity. */
+ns_status ns_gmsh_boundary(ns_pool *pool, int dim, int tag, int *count, int **tags);
 
-/* The entity's point nearest to x; both are in coordinates that are `scale` times Gmsh's. */
-ns_status ns_gmsh_project(int dim, int tag, double scale, const double x[3], double nearest[3]);
+/* Whether an entity has elements; any of that dimension, if `tag` is -1. */
+ns_status ns_gmsh_is_meshed(int dim, int tag, bool *meshed);
+
+typedef enum ns_entity_kind {
+    NS_ENTITY_PLANE,
+    NS_ENTITY_DISCRETE,     /* a mesh, with or without a parametrisation */
+    NS_ENTITY_INTERPOLATED, /* a Surface of the built-in kernel */
+    NS_ENTITY_OTHER,
+} ns_entity_kind;
+ns_status ns_gmsh_entity_kind(int dim, int tag, ns_entity_kind *kind);
 
 #endif

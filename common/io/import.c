@@ -3,7 +3,9 @@
 #include "gmsh_model.h"
 
 #include "ns/constraints.h"
+#include "ns/fit.h"
 #include "ns/functional.h"
+#include "ns/geometry_file.h"
 
 #include <errno.h>
 #include <string.h>
@@ -17,7 +19,7 @@ ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *override
     ptrdiff_t size = 0;
     if (!path && isatty(STDIN_FILENO))
         return ns_fail_usage("no input: name a case file; see --help");
-    if (path && (ns_ends_with(path, ".geo") || ns_ends_with(path, ".msh")))
+    if (path && ns_geometry_format_of(path) != NS_FORMAT_OTHER)
         return ns_fail("%s is a geometry, and this tool reads a case file; write one with ns-mesh --init", path);
     if (path && ns_ends_with(path, ".h5") && !access(path, R_OK))
         return ns_fail("%s is an HDF5 file, and this tool reads a case file, such as case.ini", path);
@@ -106,30 +108,42 @@ static ns_status warn_of_cut_facet(const ns_log *log, const ns_boundary *boundar
     return NS_OK;
 }
 
+static ns_status resolve_case(ns_pool *pool, const ns_model *model, ns_record *r)
+{
+    ns_status failure = ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
+    failure = failure ? failure : rehearse(&r->boundary);
+    const char *cause = ns_model_dropped_groups(model, &r->mesh);
+    if (!failure || !cause || !strstr(failure->message, "is empty"))
+        return failure;
+    ns_status_free(failure);
+    return ns_fail("%s: %s", model->name, cause);
+}
+
 ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, ns_record *r)
 {
     NS_SCOPED ns_pool session = {0};
     ns_mesh *mesh = &r->mesh;
     ns_model model;
-    NS_TRY(ns_model_load(&session, &r->c, geometry_path, &model));
+    ns_words warnings;
+    NS_TRY(ns_model_load(&session, &r->c, log, geometry_path, &model));
     NS_TRY(ns_model_mesh(pool, &model, r->c.mesh.domain, mesh));
     if (!r->c.mesh.curved)
         mesh->bend = NULL;
     NS_TRY(ns_at(ns_mesh_check(mesh), model.name));
-    if (r->c.mesh.curved && model.is_script)
-        NS_TRY(ns_at(ns_model_store_geometry(pool, &model, log, mesh, &r->geometry), model.name));
-    else
-        memset(mesh->labels.entity, 0, (size_t)mesh->facet_count * sizeof(int));
+    NS_TRY(ns_model_unused(&session, &model, mesh, &warnings));
+    NS_TRY(ns_at(ns_model_shape(pool, &model, &r->c, log, mesh, &r->shape), model.name));
     for (int f = 0; f < mesh->facet_count; f++) {
         ns_point centre;
         ns_side_centre(mesh, mesh->facet_side[f], &centre);
         memcpy(mesh->labels.centre[f], centre.x, sizeof centre.x);
     }
+    NS_TRY(ns_mesh_refine_to_fit(pool, mesh, &r->shape));
     if (ns_pair_size(mesh, 2) > r->c.adapt.max_dofs)
         return ns_fail("%s gives %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
                        model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);
-    NS_TRY(ns_boundary_create(pool, &r->c, mesh, &r->boundary));
-    NS_TRY(rehearse(&r->boundary));
+    NS_TRY(resolve_case(pool, &model, r));
+    for (int i = 0; i < warnings.count; i++) /* not before, so that a refusal is the only message */
+        ns_warn(log, "%s", warnings.word[i]);
     NS_TRY(warn_of_cut_facet(log, &r->boundary));
     return warn_of_pinned_inflow(log, &r->boundary);
 }

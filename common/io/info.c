@@ -3,6 +3,7 @@
 #include "h5.h"
 
 #include "ns/caveats.h"
+#include "ns/gap.h"
 #include "ns/scheme.h"
 
 #include <math.h>
@@ -70,6 +71,7 @@ ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
         {"dual_growth", NS_STAGE_DUAL, r->dual.growth},
         {"growth_rate", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_growth_rate]},
         {"frequency", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_frequency]},
+        {"smooth_shift", NS_STAGE_ESTIMATE, r->mesh.smooth_gap ? r->estimate.evidence[NS_EVIDENCE_smooth_shift] : NAN},
         {"marked", NS_STAGE_MARKS, marked},
         {"next_dofs", NS_STAGE_MARKS, r->next_dofs},
     };
@@ -135,7 +137,7 @@ ns_status ns_info_summary(const ns_record *r, FILE *out)
         else if (i > f.numbers)
             fprintf(out, "\n  %-22s %s", f.keys.word[i], f.values.word[i]);
     for (const ns_group *g = r->mesh.labels.group; g < r->mesh.labels.group + r->mesh.labels.group_count; g++) {
-        fprintf(out, "\n  group %-16d", g->tag);
+        fprintf(out, "\n  group %-16d", abs(g->tag));
         print_name(" ", g->name, out);
     }
     for (int i = 1; i < r->series.columns; i++) {
@@ -173,6 +175,14 @@ ns_status ns_info_row(const ns_record *r, bool header, FILE *out)
     return NS_OK;
 }
 
+/* A spreadsheet would compute such a cell, or take its quote for the table's own. An apostrophe keeps it text. */
+static bool starts_formula(const char *name)
+{
+    while (*name && (unsigned char)*name <= ' ')
+        name++;
+    return *name && strchr("=+-@\"", *name);
+}
+
 ns_status ns_info_series(const ns_record *r, FILE *out)
 {
     const ns_series *s = &r->series;
@@ -181,7 +191,7 @@ ns_status ns_info_series(const ns_record *r, FILE *out)
         return ns_fail("%s is a mesh file, which has no time series; give it to ns-primal first", r->file->name);
     fputs("t\tk\tresidual\tgoal", out);
     for (int i = r->c.goal_count; i < r->c.term_count; i++)
-        print_name("\t", r->c.term[i].name, out);
+        print_name(starts_formula(r->c.term[i].name) ? "\t'" : "\t", r->c.term[i].name, out);
     for (int i = 0; i < errors; i++)
         print_name("\terror_", ns_step_names[i], out);
     for (int n = 0; n <= s->steps; n++) {
@@ -223,6 +233,16 @@ ns_status ns_info_line(const ns_record *r, FILE *out)
     return NS_OK;
 }
 
+static ns_place worst_shortfall(const ns_mesh *mesh)
+{
+    int worst = 0;
+    for (int facet = 1; facet < mesh->facet_count; facet++)
+        worst = ns_shortfall(mesh, facet) > ns_shortfall(mesh, worst) ? facet : worst;
+    ns_point centre;
+    ns_side_centre(mesh, mesh->facet_side[worst], &centre);
+    return ns_place_text(mesh->dim, centre.x);
+}
+
 ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
 {
     NS_TRY(need_estimate(r));
@@ -237,9 +257,12 @@ ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
             *result, digits, t[NS_corrected], t[NS_eta], t[NS_eta_h], t[NS_eta_k], t[NS_eta_c], t[NS_eta_d]));
     if (verdict == NS_VERDICT_CONVERGED)
         return ns_format(pool, result, "%s: within the tolerance %g", *result, r->c.adapt.tolerance);
+    const char *advice = verdict == NS_VERDICT_STALLED ? ns_scheme_advice(&r->c) : "";
+    if (verdict == NS_VERDICT_BOUNDARY)
+        NS_TRY(ns_format(pool, &advice, " near %s", worst_shortfall(&r->mesh).text));
     return ns_format(pool, result, "%s: %sabove the tolerance %g, because %s%s", *result,
                      t[NS_E] <= r->c.adapt.tolerance ? "may be " : "", r->c.adapt.tolerance,
-                     ns_verdict_words[verdict][1], verdict == NS_VERDICT_STALLED ? ns_scheme_advice(&r->c) : "");
+                     ns_verdict_words[verdict][1], advice);
 }
 
 ns_status ns_info_remarks(ns_pool *pool, const ns_record *r, ns_words *remarks)

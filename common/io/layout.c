@@ -54,7 +54,7 @@ static ns_status check_evidence(const ns_h5 *h5, const char *object, int rows, c
     for (const double *row = evidence; row < evidence + rows * NS_EVIDENCE_COUNT; row += NS_EVIDENCE_COUNT) {
         bool sound = row[NS_EVIDENCE_doubts] <= NS_ALL_DOUBTS && row[NS_EVIDENCE_caveats] < 1 << NS_CAVEAT_COUNT;
         for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
-            sound &= row[i] >= 0;
+            sound &= row[i] >= 0 || i == NS_EVIDENCE_smooth_shift;
         if (!sound)
             return ns_h5_damaged(h5, object, "holds a number out of its range");
     }
@@ -186,6 +186,7 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_h5_text(h5, "/commands", &r->commands));
     NS_TRY(case_text(h5, r));
     NS_TRY(ns_layout_mesh(h5, &r->mesh));
+    NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
     NS_TRY(geometry(h5, &r->geometry));
     NS_TRY(loop(h5, &r->loop));
     if (r->kind >= NS_STAGE_PRIMAL)

@@ -76,6 +76,8 @@ ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh)
         NS_TRY(ns_h5_points(h5, "/mesh/bend", mesh->edge_count, mesh->dim, 0, &mesh->bend));
     if (ns_h5_has(h5, "/mesh/gap", mesh->gap != NULL))
         NS_TRY(ns_h5_doubles(h5, "/mesh/gap", mesh->facet_count, ns_gap_nodes(mesh->dim), &mesh->gap));
+    if (ns_h5_has(h5, "/mesh/smooth_gap", mesh->smooth_gap != NULL))
+        NS_TRY(ns_h5_doubles(h5, "/mesh/smooth_gap", mesh->facet_count, ns_gap_nodes(mesh->dim), &mesh->smooth_gap));
     NS_TRY(labels(h5, mesh));
     return ns_at(ns_mesh_check(mesh), h5->name);
 }

@@ -45,7 +45,7 @@ static ns_status draw(const ns_output *script, FILE *stream, const char *type, F
     return NS_OK;
 }
 
-static double curve_at(const ns_chart *c, int curve, int point)
+static double curve_at(const ns_graph *c, int curve, int point)
 {
     const double y = c->curve[curve].y[(ptrdiff_t)point * c->curve[curve].stride];
     return !c->log_y ? y : y != 0 ? fabs(y) : NAN;
@@ -67,7 +67,7 @@ static void set_range(const char *axis, bool logarithmic, double low, double hig
         fprintf(s, "set %stics add (%g, %g)\n", axis, 2 * pow(10, power), 5 * pow(10, power));
 }
 
-ns_status ns_plot_chart(const ns_chart *c, FILE *out)
+ns_status ns_plot_chart(const ns_graph *c, FILE *out)
 {
     enum { MOST_POINTS = 3000 };
     static const char *const colours[] = {"#1b4f9c", "#d9730d", "#1f8a5b", "#b0327a", "#6b6b6b", "#00a0b0"};

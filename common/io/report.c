@@ -122,7 +122,7 @@ static void end_figure(const run *r, const char *caption, const char *name)
     fputs("</figcaption></figure>\n", r->out);
 }
 
-static ns_status chart(const run *r, const ns_chart *c, const char *caption, const char *name)
+static ns_status chart(const run *r, const ns_graph *c, const char *caption, const char *name)
 {
     fputs("<figure>", r->out);
     NS_TRY(ns_plot_chart(c, r->out));
@@ -140,9 +140,9 @@ static ns_status write_convergence(const run *r)
         {"E_c", r->column[NS_E_c], 1}, {"tolerance", r->column[TOLERANCE], 1}, {"E_d", r->column[NS_E_d], 1}};
     fputs("<h2>Convergence</h2><div class=\"grid\">\n", r->out);
     NS_TRY(chart(
-        r, &(ns_chart){"dofs", true, false, true, r->levels, 1 + enriched, r->column[DOFS], goal, r->column[NS_E]},
+        r, &(ns_graph){"dofs", true, false, true, r->levels, 1 + enriched, r->column[DOFS], goal, r->column[NS_E]},
         "The goal on each level, with its error bar E.", ""));
-    NS_TRY(chart(r, &(ns_chart){"dofs", true, true, true, r->levels, NS_COUNT(parts), r->column[DOFS], parts, NULL},
+    NS_TRY(chart(r, &(ns_graph){"dofs", true, true, true, r->levels, NS_COUNT(parts), r->column[DOFS], parts, NULL},
                  "E and its parts: the mesh (h), the steps (k), the splitting (c) and the data (d).", ""));
     fputs("</div><div class=\"wide\"><table><tr><th>level<th>cells<th>dofs<th>steps<th>goal", r->out);
     for (int i = 0; i < NS_COUNT(shown) - !enriched; i++)
@@ -169,12 +169,12 @@ static ns_status write_series(const run *r)
     fputs("<h2>In time, on the last level</h2><div class=\"grid\">\n", r->out);
     for (int i = 0; i < s->columns; i++)
         NS_TRY(chart(r,
-                     &(ns_chart){"t", .points = s->steps + 1, .curve_count = 1, .x = s->time,
+                     &(ns_graph){"t", .points = s->steps + 1, .curve_count = 1, .x = s->time,
                                  .curve = &(ns_curve){NULL, s->value + i, s->columns}},
                      i ? "The monitor " : "The goal's terms at each time.",
                      i ? l->c.term[l->c.goal_count + i - 1].name : ""));
     NS_TRY(chart(r,
-                 &(ns_chart){"t", .log_y = true, .points = s->steps, .curve_count = 1, .x = s->time + 1,
+                 &(ns_graph){"t", .log_y = true, .points = s->steps, .curve_count = 1, .x = s->time + 1,
                              .curve = &(ns_curve){NULL, step, 1}},
                  "The step size.", ""));
     fputs("</div>\n", r->out);

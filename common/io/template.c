@@ -27,6 +27,20 @@ static box box_around(const ns_mesh *mesh, int count, const int *facets)
     return b;
 }
 
+/* Its position and size, to the end of the line. */
+static void describe_group(const ns_mesh *mesh, const ns_group *g, FILE *out)
+{
+    const box b = box_around(mesh, g->root_count, g->root);
+    double size = 0;
+    for (int i = 0; i < g->root_count; i++) {
+        ns_point centre;
+        ns_side_centre(mesh, mesh->facet_side[g->root[i]], &centre);
+        size += centre.measure;
+    }
+    fprintf(out, "%d facets from %s to %s, %s %.3g\n", g->root_count, ns_place_text(mesh->dim, b.low).text,
+            ns_place_text(mesh->dim, b.high).text, mesh->dim == 2 ? "length" : "area", size);
+}
+
 /* A group's name where a case file can hold it, and otherwise its number. */
 static ns_status spell(ns_pool *pool, const ns_group *g, const char **name)
 {
@@ -74,8 +88,10 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
                 continue;
             }
             const box b = box_around(mesh, g->root_count, g->root);
-            fprintf(out, "[boundary %s]   ; group %d: %d facets from %s to %s\n", name, g->tag, g->root_count,
-                    ns_place_text(mesh->dim, b.low).text, ns_place_text(mesh->dim, b.high).text);
+            fprintf(out, "[boundary %s]   ; ", name);
+            if (!ns_group_is_automatic(g))
+                fprintf(out, "group %d: ", g->tag);
+            describe_group(mesh, g, out);
             if (is_symmetry(g))
                 fputs("slip = yes\n\n", out);
             else if (walls)
@@ -111,7 +127,7 @@ static ns_status print_mesh_section(ns_pool *pool, const ns_model *model, const 
             "; A first case: every value is a guess. Run it with ns-adapt.\n\n[mesh]\nfile = \"%s\"   ; %d cells from "
             "%s to %s\n",
             file, mesh->cell_count, ns_place_text(mesh->dim, all.low).text, ns_place_text(mesh->dim, all.high).text);
-    if (model->is_script)
+    if (model->has_geometry)
         fputs("; size_factor = 1   ; above 1 for a coarser first mesh\n", out);
     for (int g = 0; g < count; g++) {
         const char *name = NULL;
@@ -122,14 +138,27 @@ static ns_status print_mesh_section(ns_pool *pool, const ns_model *model, const 
     return NS_OK;
 }
 
+static ns_status print_warnings(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, const ns_log *log)
+{
+    ns_words warnings;
+    NS_TRY(ns_model_unused(pool, model, mesh, &warnings));
+    for (int i = 0; i < warnings.count; i++)
+        ns_warn(log, "%s", warnings.word[i]);
+    if (ns_model_dropped_groups(model, mesh))
+        ns_warn(log, "%s: %s", model->name, ns_model_dropped_groups(model, mesh));
+    return NS_OK;
+}
+
 ns_status ns_import_template(const ns_log *log, const char *geometry_path, const char *case_path, FILE *out)
 {
+    static const char least_case[] = "[mesh]\nfile = any\n[flow]\nviscosity = 1\nend_time = 1\n";
     NS_SCOPED ns_pool scratch = {0};
-    const ns_case defaults = {.mesh = {.size_factor = 1, .scale = 1}};
+    ns_case defaults;
     const char *file = NULL, *body = "*";
     ns_model model;
     ns_mesh mesh;
-    NS_TRY(ns_model_load(&scratch, &defaults, geometry_path, &model));
+    NS_TRY(ns_case_parse(&scratch, &(ns_case_text){.name = "defaults", .text = least_case}, &defaults));
+    NS_TRY(ns_model_load(&scratch, &defaults, log, geometry_path, &model));
     NS_TRY(ns_model_mesh(&scratch, &model, NULL, &mesh));
     NS_TRY(ns_relative_path(&scratch, case_path ? case_path : "", geometry_path, &file));
     NS_TRY(print_mesh_section(&scratch, &model, &mesh, file, out));
@@ -143,11 +172,17 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
         "[adapt]\ntolerance = 1e-3   ; on the goal, in its own units\ndual = enriched   ; or extrapolated\n"
         "marking = dorfler\nfraction = 0.6\n",
         body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
+    NS_TRY(print_warnings(&scratch, &model, &mesh, log));
     for (const ns_group *g = mesh.labels.group;
          case_path && !log->quiet && g < mesh.labels.group + mesh.labels.group_count; g++) {
         const char *name = NULL;
         NS_TRY(spell(&scratch, g, &name));
-        fprintf(stderr, "%s: group %d, %s: %d boundary facets\n", log->tool, g->tag, name, g->root_count);
+        if (ns_group_is_automatic(g)) {
+            fprintf(stderr, "%s: %s: ", log->tool, name);
+            describe_group(&mesh, g, stderr);
+        } else {
+            fprintf(stderr, "%s: group %d, %s: %d boundary facets\n", log->tool, g->tag, name, g->root_count);
+        }
     }
     if (case_path && !log->quiet)
         fprintf(stderr, "%s: wrote %s, whose goal is the drag on %s; check every value in it\n", log->tool, case_path,

@@ -1,310 +1,228 @@
 #include "ns/fit.h"
 
-#include "ns/geometry.h"
-#include "ns/matrix.h"
+#include "deform.h"
+#include "nodes.h"
+#include "vector3.h"
 
-#include <math.h>
-#include <string.h>
+#include "ns/gap.h"
+#include "ns/threads.h"
 
-/* Nodes are the vertices, then the middles of the edges. A node's entry in x or bend is its "place". */
-enum { MAX_CONTACTS = 3 };
+/* A curve that turns by more than this at one point has a corner, and gets a vertex there. */
+static const double corner_angle = 10 * M_PI / 180;
 
+/* What a node on a curved boundary belongs on. */
 typedef struct contact {
-    int count;
-    bool on_boundary, curved;
-    int entity[MAX_CONTACTS];
-    double normal[MAX_CONTACTS][3];
+    const ns_anchor *anchor;
+    double normal[3]; /* of the facets around it */
+    double s;         /* a vertex's parameter on a curve */
+    bool at_corner;   /* a vertex that has just been sent to one */
 } contact;
 
 typedef struct fitter {
     ns_mesh *mesh;
     const ns_shape *shape;
-    int nodes;
-    int *contact_of; /* [nodes] an index into `contact` plus one, or zero for an inner node */
-    contact *contact;
-    double (*move)[3]; /* [nodes] how far each place has been moved */
-    double *size;      /* [cells] each one's measure before the moves */
-    double *floor;     /* [cells] the validity that a cell must keep */
+    contact *contact;  /* [nodes] */
+    double (*move)[3]; /* [nodes] of their places */
 } fitter;
 
-static double *place(const ns_mesh *mesh, int node)
+static const ns_chart *chart_at(const fitter *f, int node)
 {
-    return node < mesh->vertex_count ? mesh->x[node] : mesh->bend[node - mesh->vertex_count];
+    return f->contact[node].anchor ? ns_anchor_chart(f->shape, f->contact[node].anchor) : NULL;
 }
 
-static int cell_node(const ns_mesh *mesh, int cell, int i)
+static ns_status find_contacts(fitter *f)
 {
-    return i <= mesh->dim ? ns_cell_vertices(mesh, cell)[i]
-                          : mesh->vertex_count + ns_cell_edges(mesh, cell)[i - mesh->dim - 1];
-}
-
-static int nodes_of(int dim)
-{
-    return dim + 1 + ns_edges_of(dim);
-}
-
-static void shift(fitter *f, int node, double factor, const double step[3])
-{
-    const double by[3] = {factor * step[0], factor * step[1], factor * step[2]};
-    for (int k = 0; k < 3; k++)
-        place(f->mesh, node)[k] += by[k], f->move[node][k] += by[k];
-}
-
-static int entity_of(const ns_mesh *mesh, int facet)
-{
-    return mesh->labels.entity[mesh->facet_root[facet]];
-}
-
-static bool is_curved(const fitter *f, int entity)
-{
-    return entity && !f->shape->is_flat(f->shape->context, entity);
-}
-
-static ns_status find_contacts(ns_pool *pool, fitter *f)
-{
+    NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = f->mesh;
-    int count = 0;
-    NS_NEW(pool, f->contact_of, f->nodes);
-    NS_NEW(pool, f->contact, mesh->facet_count * nodes_of(mesh->dim - 1));
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        const int opposite = mesh->facet_side[facet] % (mesh->dim + 1), entity = entity_of(mesh, facet);
+        const ns_anchor *anchor = &f->shape->root[mesh->facet_root[facet]];
+        if (!anchor->chart || ns_anchor_chart(f->shape, anchor)->guessed)
+            continue;
+        int nodes[NS_FACET_NODES];
         ns_point centre;
         ns_side_centre(mesh, mesh->facet_side[facet], &centre);
-        for (int i = 0; i < nodes_of(mesh->dim); i++) {
-            const int *ends = i > mesh->dim ? ns_edge_vertices[i - mesh->dim - 1] : (const int[]){i, i};
-            if (ends[0] == opposite || ends[1] == opposite)
-                continue;
-            int *index = &f->contact_of[cell_node(mesh, centre.cell, i)];
-            *index = *index ? *index : ++count;
-            contact *c = &f->contact[*index - 1];
-            int n = 0;
-            while (n < c->count && c->entity[n] != entity)
-                n++;
-            if (!entity || n == MAX_CONTACTS)
-                continue;
-            c->count = NS_MAX(c->count, n + 1);
-            c->entity[n] = entity;
-            c->curved |= is_curved(f, entity);
-            for (int k = 0; k < 3; k++)
-                c->normal[n][k] += centre.normal[k];
+        for (int i = ns_facet_nodes(mesh, facet, nodes); i-- > 0;) {
+            f->contact[nodes[i]].anchor = anchor;
+            ns_add3(1, centre.normal, f->contact[nodes[i]].normal);
         }
     }
-    return NS_OK;
-}
-
-/* The distance to an entity along a unit normal. Gmsh finds a nearest point far less precisely along the entity than
- * across it, and this keeps only the precise part. */
-static ns_status distance_along(const fitter *f, int entity, const double x[3], const double normal[3],
-                                double *distance)
-{
-    double nearest[3];
-    NS_TRY(f->shape->project(f->shape->context, entity, x, nearest));
-    const double step[3] = {nearest[0] - x[0], nearest[1] - x[1], nearest[2] - x[2]};
-    *distance = ns_dot3(step, normal);
-    return NS_OK;
-}
-
-/* A node where entities meet is projected on each in turn, and so ends on their intersection. */
-static ns_status project_node(fitter *f, int node)
-{
-    const ns_mesh *mesh = f->mesh;
-    const contact *c = &f->contact[f->contact_of[node] - 1];
-    double x[3];
-    memcpy(x, place(mesh, node), sizeof x);
-    for (int k = 0; node >= mesh->vertex_count && k < 3; k++)
-        x[k] += (mesh->x[mesh->edge[node - mesh->vertex_count][0]][k] +
-                 mesh->x[mesh->edge[node - mesh->vertex_count][1]][k]) /
-                2;
-    for (int turn = 0, settled = 0; turn < 30 * c->count && settled < c->count; turn++) {
-        const double *sum = c->normal[turn % c->count], length = sqrt(ns_dot3(sum, sum));
-        if (length == 0)
-            break;
-        const double normal[3] = {sum[0] / length, sum[1] / length, sum[2] / length};
-        double distance = 0;
-        NS_TRY(distance_along(f, c->entity[turn % c->count], x, normal, &distance));
-        settled = distance * distance > 1e-27 * ns_dot3(x, x) ? 0 : settled + 1;
-        if (settled)
-            continue;
-        shift(f, node, distance, normal);
-        for (int k = 0; k < 3; k++)
-            x[k] += distance * normal[k];
-    }
-    return NS_OK;
-}
-
-static double size_of(const ns_mesh *mesh, int cell)
-{
-    ns_point centre;
-    ns_cell_centre(mesh, cell, &centre);
-    return centre.measure;
-}
-
-static bool has_moved(const fitter *f, int node)
-{
-    return ns_dot3(f->move[node], f->move[node]) > 0;
-}
-
-static bool is_spoilt(const fitter *f, int cell)
-{
-    bool moved = false;
-    for (int i = 0; i < nodes_of(f->mesh->dim); i++)
-        moved |= has_moved(f, cell_node(f->mesh, cell, i));
-    return moved && (ns_cell_validity(f->mesh, cell) < f->floor[cell] || size_of(f->mesh, cell) < f->size[cell] / 4);
-}
-
-/* Where bending is not enough, a cell's inner vertices give way to its most moved node. */
-static bool give_way(fitter *f, int cell)
-{
-    int driver = cell_node(f->mesh, cell, 0);
-    for (int i = 1; i < nodes_of(f->mesh->dim); i++) {
-        const int node = cell_node(f->mesh, cell, i);
-        driver = ns_dot3(f->move[node], f->move[node]) > ns_dot3(f->move[driver], f->move[driver]) ? node : driver;
-    }
-    bool changed = false;
-    for (int i = 0; i <= f->mesh->dim; i++) {
-        const int vertex = cell_node(f->mesh, cell, i);
-        if (!f->contact_of[vertex] && !has_moved(f, vertex))
-            shift(f, vertex, 0.8, f->move[driver]), changed = true;
-    }
-    return changed;
-}
-
-/* Gives a cell's inner edges the curvature of its most moved edge, so that a thin cell bends as a whole. */
-static bool bend_along(fitter *f, int cell)
-{
-    const ns_mesh *mesh = f->mesh;
-    const int *edges = ns_cell_edges(mesh, cell);
-    double(*move)[3] = f->move + mesh->vertex_count, chord[6][3];
-    int driver = 0;
-    for (int e = 0; e < ns_edges_of(mesh->dim); e++) {
-        for (int k = 0; k < 3; k++)
-            chord[e][k] = mesh->x[mesh->edge[edges[e]][1]][k] - mesh->x[mesh->edge[edges[e]][0]][k];
-        if (ns_dot3(move[edges[e]], move[edges[e]]) > ns_dot3(move[edges[driver]], move[edges[driver]]))
-            driver = e;
-    }
-    bool changed = false;
-    for (int e = 0; e < ns_edges_of(mesh->dim); e++) {
-        if (f->contact_of[mesh->vertex_count + edges[e]] || has_moved(f, mesh->vertex_count + edges[e]))
-            continue;
-        const double share = ns_dot3(chord[e], chord[driver]) / ns_dot3(chord[driver], chord[driver]);
-        shift(f, mesh->vertex_count + edges[e], fmin(share * share, 1), move[edges[driver]]);
-        changed |= has_moved(f, mesh->vertex_count + edges[e]);
-    }
-    return changed;
-}
-
-static void keep_cells_valid(fitter *f)
-{
-    enum { LAYERS = 100, RETREATS = 20 };
-    const ns_mesh *mesh = f->mesh;
-    bool changed = true;
-    for (int layer = 0; changed && layer < LAYERS; layer++) {
-        changed = false;
-        for (int cell = 0; cell < mesh->cell_count; cell++)
-            changed |= is_spoilt(f, cell) && (bend_along(f, cell) || give_way(f, cell));
-    }
-    changed = true;
-    for (int retreat = 0; changed; retreat++) {
-        changed = false;
-        for (int cell = 0; cell < mesh->cell_count; cell++)
-            for (int i = is_spoilt(f, cell) ? nodes_of(mesh->dim) : 0; i-- > 0;) {
-                const int node = cell_node(mesh, cell, i);
-                changed |= has_moved(f, node);
-                shift(f, node, retreat < RETREATS ? -0.25 : -1, f->move[node]);
-            }
-    }
-}
-
-/* Curved cells cost more in every kernel, so an inner edge stays bent only where a cell needs it. */
-static ns_status straighten_inner_edges(fitter *f)
-{
-    NS_SCOPED ns_pool scratch = {0};
-    ns_mesh *mesh = f->mesh;
-    ns_matrix around;
-    const ns_index_table edges = {mesh->cell_count, ns_edges_of(mesh->dim), mesh->edge_count, mesh->cell_edge};
-    NS_TRY(ns_matrix_incidence(&scratch, &edges, &around));
+    if (!f->shape->creases.count)
+        return NS_OK;
+    int(*facets)[2] = NULL;
+    NS_TRY(ns_facets_at_edges(&scratch, mesh, &facets));
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (f->contact_of[mesh->vertex_count + e] || ns_dot3(mesh->bend[e], mesh->bend[e]) == 0)
+        if (facets[e][1] < 0)
             continue;
-        double kept[3];
-        memcpy(kept, mesh->bend[e], sizeof kept);
-        memset(mesh->bend[e], 0, sizeof kept);
-        for (int64_t i = around.start[e]; i < around.start[e + 1]; i++)
-            if (ns_cell_validity(mesh, around.column[i]) < 0.6) {
-                memcpy(mesh->bend[e], kept, sizeof kept);
-                break;
-            }
+        const int roots[2] = {mesh->facet_root[facets[e][0]], mesh->facet_root[facets[e][1]]};
+        const int crease = roots[0] == roots[1] ? -1 : ns_keymap_find(&f->shape->creases, 2, roots);
+        const int nodes[3] = {mesh->edge[e][0], mesh->edge[e][1], mesh->vertex_count + e};
+        for (int i = 0; crease >= 0 && i < 3; i++)
+            f->contact[nodes[i]].anchor = &f->shape->crease[crease];
     }
     return NS_OK;
 }
 
-/* The i-th way to write NS_GAP_DEGREE as a sum of `dim` counts. */
-static void gap_lattice(int dim, int i, int count[3])
+static bool is_end(const ns_chart *curve, const double x[3])
 {
-    count[2] = 0;
-    while (dim == 3 && i > NS_GAP_DEGREE - count[2])
-        i -= NS_GAP_DEGREE + 1 - count[2]++;
-    count[1] = i;
-    count[0] = NS_GAP_DEGREE - count[1] - count[2];
+    return fmin(ns_distance(x, curve->node[0]), ns_distance(x, curve->node[curve->node_count - 1])) <= curve->precision;
 }
 
-void ns_gap_node(int dim, int i, double mu[3])
+static double place_vertices(const void *context, int first, int end)
 {
-    int count[3];
-    gap_lattice(dim, i, count);
-    for (int k = 0; k < 3; k++)
-        mu[k] = (double)count[k] / NS_GAP_DEGREE;
-}
-
-double ns_gap_at(const ns_mesh *mesh, int facet, const double *mu)
-{
-    double sum = 0;
-    for (int i = 0; mesh->gap && i < ns_gap_nodes(mesh->dim); i++) {
-        int count[3];
-        gap_lattice(mesh->dim, i, count);
-        double term = mesh->gap[facet * ns_gap_nodes(mesh->dim) + i];
-        for (int k = 0; k < mesh->dim; k++)
-            for (int j = 0; j < count[k]; j++)
-                term *= (NS_GAP_DEGREE * mu[k] - j) / (j + 1);
-        sum += term;
+    const fitter *f = context;
+    for (int v = first; v < end; v++) {
+        contact *c = &f->contact[v];
+        if (!c->anchor)
+            continue;
+        const ns_foot foot = ns_shape_project(f->shape, c->anchor, f->mesh->x[v], c->normal, NULL);
+        c->s = foot.s[0];
+        if (ns_distance(foot.x, f->mesh->x[v]) > chart_at(f, v)->precision)
+            ns_subtract3(foot.x, f->mesh->x[v], f->move[v]);
     }
-    return sum;
+    return 0;
 }
 
-static ns_status measure_gaps(ns_pool *pool, const fitter *f)
+static bool is_corner(const ns_chart *curve, int joint, const double x[3])
 {
-    ns_mesh *mesh = f->mesh;
+    return joint > 0 && joint < curve->pieces[0] && ns_chart_kink(curve, joint) > corner_angle &&
+           ns_distance(x, curve->node[joint * curve->degree]) <= 100 * curve->precision;
+}
+
+/* If an edge cuts off a corner of its curve, the nearer vertex moves there. One that is at a corner already stays, and
+ * leaves this one to a finer mesh. */
+static void take_corner(fitter *f, int edge)
+{
+    const ns_mesh *mesh = f->mesh;
+    const ns_chart *curve = chart_at(f, mesh->vertex_count + edge);
+    if (!curve || curve->kind != NS_CHART_CURVE || curve->pieces[0] == 1)
+        return;
+    const int *ends = mesh->edge[edge];
+    double span[2] = {f->contact[ends[0]].s, f->contact[ends[1]].s};
+    /* At an end of the curve, a vertex's own parameter may be that of another curve, or of the seam's other side. */
+    if (chart_at(f, ends[0]) != curve || chart_at(f, ends[1]) != curve || is_end(curve, mesh->x[ends[0]]) ||
+        is_end(curve, mesh->x[ends[1]]))
+        ns_locate_segment(curve, mesh->x[ends[0]], mesh->x[ends[1]], span);
+    int sharpest = 0;
+    double angle = corner_angle;
+    for (int joint = (int)fmin(span[0], span[1]) + 1; joint < fmax(span[0], span[1]); joint++)
+        if (ns_chart_kink(curve, joint) > angle && !is_corner(curve, joint, mesh->x[ends[0]]) &&
+            !is_corner(curve, joint, mesh->x[ends[1]])) {
+            angle = ns_chart_kink(curve, joint);
+            sharpest = joint;
+        }
+    const double *corner = curve->node[sharpest * curve->degree];
+    const int nearer = ns_distance2(corner, mesh->x[ends[1]]) < ns_distance2(corner, mesh->x[ends[0]]);
+    const int v = ends[nearer];
+    if (!sharpest || f->contact[v].at_corner || chart_at(f, v) != curve || is_end(curve, mesh->x[v]) ||
+        is_corner(curve, (int)lround(span[nearer]), mesh->x[v]))
+        return;
+    f->contact[v].at_corner = true;
+    ns_subtract3(corner, mesh->x[v], f->move[v]);
+}
+
+/* An edge's node keeps its place between the vertices, and moves across the edge. */
+static double place_edges(const void *context, int first, int end)
+{
+    const fitter *f = context;
+    const ns_mesh *mesh = f->mesh;
+    for (int e = first; e < end; e++) {
+        const int node = mesh->vertex_count + e, *ends = mesh->edge[e];
+        contact *c = &f->contact[node];
+        if (!c->anchor)
+            continue;
+        double x[3] = {0}, chord[3] = {0};
+        for (int i = 0; i < 2; i++) {
+            ns_add3(0.5, mesh->x[ends[i]], x);
+            ns_add3(0.5, f->move[ends[i]], x);
+            ns_add3(i ? 1 : -1, mesh->x[ends[i]], chord);
+            ns_add3(i ? 1 : -1, f->move[ends[i]], chord);
+        }
+        if (f->contact[ends[0]].at_corner || f->contact[ends[1]].at_corner)
+            ns_add3(-1, mesh->bend[e], f->move[node]);
+        else
+            ns_add3(1, mesh->bend[e], x);
+        ns_normalise3(chord);
+        ns_reject3(chord, c->normal);
+        ns_normalise3(c->normal);
+        const ns_chart *chart = chart_at(f, node);
+        const ns_foot foot =
+            ns_shape_project(f->shape, c->anchor, x, c->normal, chart->kind == NS_CHART_CURVE ? chord : c->normal);
+        if (ns_distance(foot.x, x) > chart->precision) {
+            ns_subtract3(foot.x, x, x);
+            ns_add3(1, x, f->move[node]);
+        }
+    }
+    return 0;
+}
+
+static double measure_gaps(const void *context, int first, int end)
+{
+    const fitter *f = context;
+    const ns_mesh *mesh = f->mesh;
     const int per_facet = ns_gap_nodes(mesh->dim);
-    NS_NEW(pool, mesh->gap, mesh->facet_count * per_facet);
-    for (int facet = 0; facet < mesh->facet_count; facet++)
-        for (int i = is_curved(f, entity_of(mesh, facet)) ? per_facet : 0; i-- > 0;) {
-            double mu[3];
-            ns_point p;
+    for (int facet = first; facet < end; facet++) {
+        ns_anchor anchor = f->shape->root[mesh->facet_root[facet]];
+        const ns_chart *chart = ns_anchor_chart(f->shape, &anchor);
+        if (!chart)
+            continue;
+        ns_point p;
+        ns_side_centre(mesh, mesh->facet_side[facet], &p);
+        if (chart->kind == NS_CHART_SURFACE) /* a nearer start for the points that follow */
+            ns_chart_descend(chart, p.x, anchor.s);
+        double *gap = (chart->guessed ? mesh->smooth_gap : mesh->gap) + facet * per_facet;
+        for (int i = 0; i < per_facet; i++) {
+            double mu[3], way[3];
             ns_gap_node(mesh->dim, i, mu);
             ns_side_point(mesh, mesh->facet_side[facet], mu, &p);
-            NS_TRY(distance_along(f, entity_of(mesh, facet), p.x, p.normal, &mesh->gap[facet * per_facet + i]));
+            const double tangent[3] = {-p.normal[1], p.normal[0], 0};
+            const ns_foot foot =
+                ns_shape_project(f->shape, &anchor, p.x, p.normal, mesh->dim == 2 ? tangent : p.normal);
+            ns_subtract3(foot.x, p.x, way);
+            gap[i] = fabs(ns_dot3(way, p.normal)) > chart->precision ? ns_dot3(way, p.normal) : 0;
         }
-    return NS_OK;
+    }
+    return 0;
 }
 
-ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, const ns_shape *shape)
+enum { PROJECTION_COST = 5000 }; /* in entries of a vector sum */
+
+static ns_status move_nodes(ns_pool *pool, fitter *f)
 {
     NS_SCOPED ns_pool scratch = {0};
-    fitter f = {.mesh = mesh, .shape = shape, .nodes = mesh->vertex_count + mesh->edge_count};
+    ns_mesh *mesh = f->mesh;
+    const int nodes = mesh->vertex_count + mesh->edge_count;
+    bool *prescribed;
     if (!mesh->bend)
         NS_NEW(pool, mesh->bend, mesh->edge_count);
-    NS_NEW(&scratch, f.move, f.nodes);
-    NS_NEW(&scratch, f.floor, mesh->cell_count);
-    NS_NEW(&scratch, f.size, mesh->cell_count);
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        f.floor[cell] = fmin(0.8 * ns_cell_validity(mesh, cell), 0.1);
-        f.size[cell] = size_of(mesh, cell);
+    NS_NEW(&scratch, f->move, nodes);
+    NS_NEW(&scratch, f->contact, nodes);
+    NS_NEW(&scratch, prescribed, nodes);
+    NS_TRY(find_contacts(f));
+    ns_over_parts(mesh->vertex_count, PROJECTION_COST, place_vertices, f);
+    for (int e = 0; e < mesh->edge_count; e++)
+        take_corner(f, e);
+    ns_over_parts(mesh->edge_count, PROJECTION_COST, place_edges, f);
+    for (int node = 0; node < nodes; node++)
+        prescribed[node] = f->contact[node].anchor != NULL;
+    return ns_mesh_deform(mesh, prescribed, f->move);
+}
+
+ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
+{
+    fitter f = {.mesh = mesh, .shape = shape};
+    bool has_true = false, has_guessed = false;
+    for (int i = 0; i < shape->chart_count; i++) {
+        NS_TRY(ns_chart_prepare(shape->creases.pool, &shape->chart[i]));
+        has_true |= !shape->chart[i].guessed;
+        has_guessed |= shape->chart[i].guessed;
     }
-    NS_TRY(find_contacts(&scratch, &f));
-    for (int node = 0; node < f.nodes; node++)
-        if (f.contact_of[node] && f.contact[f.contact_of[node] - 1].curved)
-            NS_TRY(project_node(&f, node));
-    keep_cells_valid(&f);
-    NS_TRY(straighten_inner_edges(&f));
-    return measure_gaps(pool, &f);
+    if (has_true || mesh->bend)
+        NS_TRY(move_nodes(pool, &f));
+    if (has_true)
+        NS_NEW(pool, mesh->gap, mesh->facet_count * ns_gap_nodes(mesh->dim));
+    if (has_guessed)
+        NS_NEW(pool, mesh->smooth_gap, mesh->facet_count * ns_gap_nodes(mesh->dim));
+    if (shape->chart_count)
+        ns_over_parts(mesh->facet_count, ns_gap_nodes(mesh->dim) * PROJECTION_COST, measure_gaps, &f);
+    return NS_OK;
 }

@@ -1,19 +1,14 @@
 #include "ns/geometry.h"
 
-#include <math.h>
+#include "vector3.h"
+
 #include <stdio.h>
 #include <string.h>
-
-static void cross(const double a[3], const double b[3], double c[3])
-{
-    for (int i = 0; i < 3; i++)
-        c[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-}
 
 static double triple(const double a[3], const double b[3], const double c[3])
 {
     double normal[3];
-    cross(b, c, normal);
+    ns_cross3(b, c, normal);
     return ns_dot3(a, normal);
 }
 
@@ -51,7 +46,7 @@ void ns_cell_point(const ns_mesh *mesh, int cell, const double lambda[4], ns_poi
     map(mesh, cell, p.lambda, p.x, tangent);
     const double determinant = triple(tangent[0], tangent[1], tangent[2]), inverse = 1 / determinant;
     for (int j = 0; j < mesh->dim; j++) {
-        cross(tangent[(j + 1) % 3], tangent[(j + 2) % 3], p.gradient[j + 1]);
+        ns_cross3(tangent[(j + 1) % 3], tangent[(j + 2) % 3], p.gradient[j + 1]);
         for (int k = 0; k < 3; k++) {
             p.gradient[j + 1][k] *= inverse;
             p.gradient[0][k] -= p.gradient[j + 1][k];
@@ -85,6 +80,21 @@ bool ns_cell_is_curved(const ns_mesh *mesh, int cell)
     for (int e = 0; mesh->bend && e < ns_edges_of(mesh->dim); e++) {
         const double *bend = mesh->bend[ns_cell_edges(mesh, cell)[e]];
         if (bend[0] != 0 || bend[1] != 0 || bend[2] != 0)
+            return true;
+    }
+    return false;
+}
+
+bool ns_side_is_curved(const ns_mesh *mesh, int side)
+{
+    const double straight = 1e-12; /* the square of a change of the normal */
+    ns_point centre, corner;
+    if (!ns_cell_is_curved(mesh, side / (mesh->dim + 1)))
+        return false;
+    ns_side_centre(mesh, side, &centre);
+    for (int i = 0; i < mesh->dim; i++) {
+        ns_side_point(mesh, side, (const double[]){i == 0, i == 1, i == 2}, &corner);
+        if (ns_distance2(centre.normal, corner.normal) > straight)
             return true;
     }
     return false;

@@ -99,25 +99,27 @@ static ns_status replace(refiner *r, int cell, int count, const child_shape *sha
     return NS_OK;
 }
 
-/* Equal lengths are ranked by their vertices, so that all cells around an edge agree. */
-static const int *longest_edge(const ns_draft *draft, const int *v)
+/* Equal lengths are ranked by their vertices, so that all cells around an edge agree. With `among`, only those edges
+ * count, and the result is NULL if the cell has none of them. */
+static const int *longest_edge(const ns_draft *draft, const ns_keymap *among, const int *v)
 {
-    int best = 0;
+    const int *best = among ? NULL : ns_edge_vertices[0];
     double best_length = -1;
     int64_t best_rank = 0;
     for (int e = 0; e < ns_edges_of(draft->dim); e++) {
         const int a = v[ns_edge_vertices[e][0]], b = v[ns_edge_vertices[e][1]], low = NS_MIN(a, b), high = a + b - low;
         const double length = ns_distance2(draft->x[low], draft->x[high]);
         const int64_t rank = (int64_t)high << 32 | low;
+        if (among && ns_keymap_find(among, 2, (const int[]){a, b}) < 0)
+            continue;
         if (length > best_length || (length == best_length && rank < best_rank))
-            best = e, best_length = length, best_rank = rank;
+            best = ns_edge_vertices[e], best_length = length, best_rank = rank;
     }
-    return ns_edge_vertices[best];
+    return best;
 }
 
-static ns_status bisect(refiner *r, int cell)
+static ns_status bisect(refiner *r, int cell, const int ends[2])
 {
-    const int *ends = longest_edge(&r->draft, r->draft.cell[cell].vertex);
     child_shape halves[2];
     for (int n = 0; n < 2; n++) {
         halves[n] = (child_shape){{{0, 0}, {1, 1}, {2, 2}, {3, 3}}};
@@ -177,7 +179,8 @@ static ns_status close_mesh(refiner *r, bool pay_cuts)
                 continue;
             for (int i = 0; i <= r->draft.dim; i++) /* the children are looked at afresh */
                 r->touched[r->draft.cell[cell].vertex[i]] = r->pass;
-            NS_TRY(bisect(r, cell--));
+            NS_TRY(bisect(r, cell, longest_edge(&r->draft, NULL, r->draft.cell[cell].vertex)));
+            cell--;
         }
     }
     return NS_OK;
@@ -206,9 +209,14 @@ static ns_status cut_marked(refiner *r, int level)
     return close_mesh(r, false);
 }
 
-static ns_status copy_mesh(refiner *r, const ns_mesh *mesh, const int *cuts)
+static ns_status copy_mesh(ns_pool *pool, const ns_mesh *mesh, const int *cuts, refiner *r)
 {
     const int corners = mesh->dim + 1;
+    *r = (refiner){.pool = pool,
+                   .draft = {.dim = mesh->dim, .bent.pool = pool},
+                   .first_new = mesh->vertex_count,
+                   .halved.pool = pool,
+                   .pass = 2};
     NS_NEW(r->pool, r->draft.cell, mesh->cell_count);
     for (int v = 0, number; v < mesh->vertex_count; v++)
         NS_TRY(ns_draft_add_vertex(&r->draft, mesh->x[v], &number));
@@ -228,12 +236,8 @@ static ns_status copy_mesh(refiner *r, const ns_mesh *mesh, const int *cuts)
 ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined)
 {
     NS_SCOPED ns_pool scratch = {0};
-    refiner r = {.pool = &scratch,
-                 .draft = {.dim = mesh->dim, .bent.pool = &scratch},
-                 .first_new = mesh->vertex_count,
-                 .halved.pool = &scratch,
-                 .pass = 2};
-    NS_TRY(copy_mesh(&r, mesh, cuts));
+    refiner r;
+    NS_TRY(copy_mesh(&scratch, mesh, cuts, &r));
     if (method == NS_REFINE_UNIFORM) {
         for (int cell = 0; cell < mesh->cell_count; cell++)
             NS_TRY(cut_regularly(&r, cell));
@@ -246,6 +250,22 @@ ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement metho
         for (int level = 1; level <= deepest; level += mesh->dim)
             NS_TRY(cut_marked(&r, level));
     }
+    NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
+    refined->labels = mesh->labels;
+    return NS_OK;
+}
+
+ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, ns_mesh *refined)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    refiner r;
+    NS_TRY(copy_mesh(&scratch, mesh, NULL, &r));
+    for (int e = 0, middle; e < mesh->edge_count; e++)
+        if (chosen[e])
+            NS_TRY(halve(&r, mesh->edge[e][0], mesh->edge[e][1], &middle));
+    for (int cell = 0; cell < r.draft.cell_count; cell++)
+        for (const int *ends; (ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex));)
+            NS_TRY(bisect(&r, cell, ends));
     NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
     refined->labels = mesh->labels;
     return NS_OK;

@@ -23,6 +23,9 @@ ns_status ns_data_error_add(ns_data_error *error, const ns_interval *step, const
 /* <z(0), u^0 - U^0> */
 ns_status ns_data_error_initial(ns_data_error *error, const double *z, const double *u, double *space);
 
+/* After the last step: how far the goal would move if the boundary moved by mesh->smooth_gap. */
+double ns_data_smooth_shift(const ns_data_error *error);
+
 /* As ns_datum_is_complete. */
 bool ns_data_is_complete(const ns_data_error *error);
 

@@ -26,6 +26,17 @@ ns_status ns_draft_add_cell(ns_draft *draft, const ns_draft_cell *cell);
 ns_status ns_draft_set_bend(ns_draft *draft, int a, int b, const double bend[3]);
 const double *ns_draft_bend(const ns_draft *draft, int a, int b);
 
+enum { NS_MOST_CORNERS = 8 };
+
+/* Tetrahedra, by the corners of the cell that they fill. The corner after the cell's last is its centre. */
+typedef struct ns_cone {
+    int count, corner[12][4];
+    double centre[3];
+} ns_cone;
+
+/* Cuts a pyramid, a prism or a hexahedron, so that the tetrahedra match those of its neighbours. */
+void ns_split_polyhedron(const ns_draft *draft, int corners, const int *vertex, ns_cone *cone);
+
 /* Cuts each tetrahedron that has several sides on the boundary into four around its centre. Such a cell may have too
  * few free velocities to determine its pressures. Refinement never makes a new one. */
 ns_status ns_draft_split_corners(ns_draft *draft);

@@ -14,6 +14,8 @@
     X(at_jumps)                                                                                                        \
     X(magnitude)                                                                                                       \
     X(sudden_data)                                                                                                     \
+    X(shortfall)                                                                                                       \
+    X(smooth_shift)                                                                                                    \
     X(doubts) X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,
@@ -44,6 +46,7 @@ typedef enum ns_caveat {
     NS_CAVEAT_WHERE,
     NS_CAVEAT_NET_FLUX,
     NS_CAVEAT_SHAPE,
+    NS_CAVEAT_POLYGON,
     NS_CAVEAT_COUNT,
 } ns_caveat;
 

@@ -22,6 +22,9 @@ void ns_side_centre(const ns_mesh *mesh, int side, ns_point *point);
 
 bool ns_cell_is_curved(const ns_mesh *mesh, int cell);
 
+/* Whether its normal varies. A flat side may still have a curved border. */
+bool ns_side_is_curved(const ns_mesh *mesh, int side);
+
 /* A lower bound on the Jacobian's least value over its greatest: 1 if affine, positive only if the cell is valid. */
 double ns_cell_validity(const ns_mesh *mesh, int cell);
 

@@ -1,4 +1,4 @@
-/* Layer io. What needs Gmsh: the first mesh, and the true boundary for later ones. */
+/* Layer io. What needs Gmsh: the first mesh, and its true boundary. */
 #ifndef NS_IMPORT_H
 #define NS_IMPORT_H
 
@@ -12,8 +12,8 @@ ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *override
 /* Meshes the record's case, and checks all of the case that can be checked before a run. */
 ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, ns_record *record);
 
-/* Brings a refined mesh's new nodes to the stored geometry. */
-ns_status ns_geometry_fit(ns_pool *pool, const ns_geometry *geometry, ns_mesh *mesh);
+/* Turns the geometry of a record of format 1, if it has one, into its shape. */
+ns_status ns_geometry_migrate(ns_pool *pool, ns_record *record);
 
 /* Prints a commented case for a geometry file, to be saved as `case_path` (NULL for the current folder). */
 ns_status ns_import_template(const ns_log *log, const char *geometry_path, const char *case_path, FILE *out);

@@ -38,6 +38,7 @@ typedef enum ns_verdict {
     NS_VERDICT_UNBOUNDED,
     NS_VERDICT_STALLED,
     NS_VERDICT_UNSTABLE,
+    NS_VERDICT_BOUNDARY,
 } ns_verdict;
 
 /* One word for scripts, and a cause with its remedy for people. */

@@ -10,24 +10,30 @@
 enum {
     NS_MAX_CELLS = 20000000, /* keeps every index within an int */
     NS_GAP_DEGREE = 4,
+    NS_SMOOTH_ENTITY = 2000000000, /* stands for the entity of a wall that mesh.curved = smooth has made */
 };
 
 /* A Gmsh physical group of facets. */
 typedef struct ns_group {
     const char *name; /* "" if it has only a number */
-    int tag;
-    int interior; /* how many of its elements lie inside the domain */
+    int tag;          /* negative for one that the importer has made, in a model without groups */
+    int interior;     /* how many of its elements lie inside the domain */
     int root_count;
     int *root; /* [root_count] */
 } ns_group;
+
+static inline bool ns_group_is_automatic(const ns_group *group)
+{
+    return group->tag < 0;
+}
 
 /* The facets of the first mesh are the roots. Every later facet knows its root, and so inherits all of this. */
 typedef struct ns_labels {
     const char *source; /* the geometry file's name, for messages */
     int root_count, group_count;
     double (*centre)[3]; /* [root_count] where `where` is evaluated */
-    int *entity;         /* [root_count] the curve or surface of the stored geometry, or 0 */
-    ns_group *group;     /* [group_count] */
+    int *entity;     /* [root_count] its curve or surface in the user's model, or 0 if its true shape is not known */
+    ns_group *group; /* [group_count] */
 } ns_labels;
 
 typedef struct ns_mesh {
@@ -45,8 +51,9 @@ typedef struct ns_mesh {
 
     int *facet_root; /* [facet_count] */
     ns_labels labels;
-    double (*bend)[3]; /* [edge_count] from the chord's middle to the edge's; NULL if all are straight */
-    double *gap;       /* [facet_count * ns_gap_nodes(dim)] distance out to the true boundary, a polynomial; or NULL */
+    double (*bend)[3];  /* [edge_count] from the chord's middle to the edge's; NULL if all are straight */
+    double *gap;        /* [facet_count * ns_gap_nodes(dim)] distance out to the true boundary, a polynomial; or NULL */
+    double *smooth_gap; /* the same, to a smooth wall through the vertices of what is only known as flat facets */
 } ns_mesh;
 
 /* The vertices of a simplex's edges; a triangle has the first three. The order is VTK's. */

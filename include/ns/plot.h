@@ -11,16 +11,16 @@ typedef struct ns_curve {
     int stride;
 } ns_curve;
 
-typedef struct ns_chart {
+typedef struct ns_graph {
     const char *x_label;
     bool log_x, log_y, marks;
     int points, curve_count;
     const double *x;
     const ns_curve *curve; /* [curve_count] */
     const double *bar;     /* [points] error bars of the first curve, or NULL */
-} ns_chart;
+} ns_graph;
 
-ns_status ns_plot_chart(const ns_chart *chart, FILE *out);
+ns_status ns_plot_chart(const ns_graph *chart, FILE *out);
 
 /* Which cell each pixel shows: of the plane, or of the slice through a solid across its shortest extent. */
 typedef struct ns_canvas {

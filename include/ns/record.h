@@ -6,12 +6,13 @@
 #include "ns/dual.h"
 #include "ns/loop.h"
 #include "ns/options.h"
+#include "ns/shape.h"
 #include "ns/space.h"
 #include "ns/staging.h"
 
 enum { NS_FORMAT_VERSION = 2 };
 
-/* The true curves and surfaces, as data that can never run a command. */
+/* The true curves and surfaces as format 1 has them, until ns-refine turns them into a shape. */
 typedef struct ns_geometry {
     const char *kernel; /* "built-in" or "opencascade"; NULL if every boundary is flat or only known as a mesh */
     const char *text;   /* plain Gmsh definitions of points, curves and surfaces, or a BREP */
@@ -24,6 +25,7 @@ typedef struct ns_record {
     ns_case c;
     ns_mesh mesh;
     ns_boundary boundary;
+    ns_shape shape;
     ns_geometry geometry;
     ns_loop loop;
 

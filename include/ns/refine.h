@@ -14,4 +14,7 @@ typedef enum ns_refinement {
 /* cuts[cell]: how many times to refine it, 0 for an unmarked cell. The new mesh shares the old one's labels. */
 ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined);
 
+/* Halves the chosen[edges], and no others. Cells may get worse shapes than by the methods above. */
+ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, ns_mesh *refined);
+
 #endif

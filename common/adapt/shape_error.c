@@ -1,0 +1,88 @@
+#include "shape_error.h"
+
+#include "ns/functional.h"
+#include "ns/gap.h"
+
+ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, const ns_point *point,
+                            const ns_density *z, double *density)
+{
+    const ns_case *c = primal->c;
+    const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
+    ns_density u0, u1, weights;
+    double force[3] = {0};
+    ns_evaluate_state(&primal->pair, point, step->u0, &u0);
+    ns_evaluate_state(&primal->pair, point, step->u1, &u1);
+    if (c->flow.force)
+        NS_TRY(ns_expression_evaluate(c->flow.force, point->x, t, force));
+    *density = 0;
+    for (int i = 0; i < primal->mesh->dim; i++)
+        *density +=
+            z->velocity[i] * (force[i] - (u1.velocity[i] - u0.velocity[i]) / k - ns_dot3(u1.gradient[i], u1.velocity));
+    for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {
+        if (term->type != NS_TERM_VOLUME)
+            continue;
+        const bool final = term->when == NS_WHEN_FINAL && step->t1 == c->flow.end_time;
+        NS_TRY(ns_term_density(term, point->x, t, &weights));
+        *density += (final ? 1 / k : ns_term_weight(term, step->t0, step->t1)) *
+                    (ns_dot3(weights.velocity, u1.velocity) + weights.pressure * u1.pressure);
+    }
+    return NS_OK;
+}
+
+/* z . grad p_D, by a central difference over a small share of the cell. */
+static ns_status pressure_slope(const ns_expression *pressure, const ns_point *point, double height, double t,
+                                const double z[3], double *slope)
+{
+    const double reach = 1e-4 * height;
+    *slope = 0;
+    for (int i = 0; pressure->varies_in_space && i < 6; i++) {
+        double x[3] = {point->x[0], point->x[1], point->x[2]}, value = 0;
+        const double sign = i % 2 ? 1 : -1;
+        if (z[i / 2] == 0)
+            continue;
+        x[i / 2] += sign * reach;
+        NS_TRY(ns_expression_evaluate(pressure, x, t, &value));
+        *slope += sign * z[i / 2] * value / (2 * reach);
+    }
+    return NS_OK;
+}
+
+static ns_status open_density(const ns_problem *primal, const ns_interval *step, int facet, const ns_point *point,
+                              const ns_density *z, double *density)
+{
+    ns_density u;
+    double slope = 0;
+    NS_TRY(ns_sliver_density(primal, step, point, z, density));
+    NS_TRY(pressure_slope(ns_boundary_at(primal->boundary, facet)->pressure, point,
+                          ns_cell_height(primal->mesh, point->cell), (step->t0 + step->t1) / 2, z->velocity, &slope));
+    ns_evaluate_state(&primal->pair, point, step->middle, &u);
+    *density -= slope;
+    for (int i = 0; i < primal->mesh->dim; i++) /* the terms with div U and div z vanish with the mesh */
+        *density -= primal->c->flow.viscosity * ns_dot3(u.gradient[i], z->gradient[i]);
+    return NS_OK;
+}
+
+ns_status ns_open_shape_error_add(const ns_problem *primal, const ns_pair *dual, const ns_rule *rule,
+                                  const ns_interval *step, const double *z, ns_shape_shares *shares, double *space)
+{
+    const ns_mesh *mesh = primal->mesh;
+    for (int facet = 0; facet < mesh->facet_count; facet++) {
+        if (!primal->boundary->open[facet] ||
+            !(ns_has_gap(mesh, mesh->gap, facet) || ns_has_gap(mesh, mesh->smooth_gap, facet)))
+            continue;
+        for (int q = 0; q < rule->count; q++) {
+            ns_point p;
+            ns_density dual_here;
+            double density = 0;
+            ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &p);
+            ns_evaluate_state(dual, &p, z, &dual_here);
+            NS_TRY(open_density(primal, step, facet, &p, &dual_here, &density));
+            const double by_gap = step->k * rule->weight[q] * p.measure * density;
+            const double share = by_gap * ns_gap_at(mesh, mesh->gap, facet, rule->lambda[q]);
+            shares->cell[p.cell] += share;
+            *space += share;
+            shares->smooth += by_gap * ns_gap_at(mesh, mesh->smooth_gap, facet, rule->lambda[q]);
+        }
+    }
+    return NS_OK;
+}

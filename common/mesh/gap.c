@@ -1,0 +1,64 @@
+#include "ns/gap.h"
+
+#include "ns/geometry.h"
+
+#include <math.h>
+
+/* The i-th way to write NS_GAP_DEGREE as a sum of `dim` counts. */
+static void gap_lattice(int dim, int i, int count[3])
+{
+    count[2] = 0;
+    while (dim == 3 && i > NS_GAP_DEGREE - count[2])
+        i -= NS_GAP_DEGREE + 1 - count[2]++;
+    count[1] = i;
+    count[0] = NS_GAP_DEGREE - count[1] - count[2];
+}
+
+void ns_gap_node(int dim, int i, double mu[3])
+{
+    int count[3];
+    gap_lattice(dim, i, count);
+    for (int k = 0; k < 3; k++)
+        mu[k] = (double)count[k] / NS_GAP_DEGREE;
+}
+
+double ns_gap_at(const ns_mesh *mesh, const double *gap, int facet, const double *mu)
+{
+    double sum = 0;
+    for (int i = 0; gap && i < ns_gap_nodes(mesh->dim); i++) {
+        int count[3];
+        gap_lattice(mesh->dim, i, count);
+        double term = gap[facet * ns_gap_nodes(mesh->dim) + i];
+        for (int k = 0; k < mesh->dim; k++)
+            for (int j = 0; j < count[k]; j++)
+                term *= (NS_GAP_DEGREE * mu[k] - j) / (j + 1);
+        sum += term;
+    }
+    return sum;
+}
+
+bool ns_has_gap(const ns_mesh *mesh, const double *gap, int facet)
+{
+    for (int i = 0; gap && i < ns_gap_nodes(mesh->dim); i++)
+        if (gap[facet * ns_gap_nodes(mesh->dim) + i] != 0)
+            return true;
+    return false;
+}
+
+double ns_shortfall(const ns_mesh *mesh, int facet)
+{
+    const double negligible = 1e-6;
+    double largest = 0;
+    for (int i = 0; mesh->gap && i < ns_gap_nodes(mesh->dim); i++) {
+        int count[3];
+        gap_lattice(mesh->dim, i, count);
+        if (2 * count[0] % NS_GAP_DEGREE == 0 && 2 * count[1] % NS_GAP_DEGREE == 0) /* a vertex, or an edge's middle */
+            largest = fmax(largest, fabs(mesh->gap[facet * ns_gap_nodes(mesh->dim) + i]));
+    }
+    if (largest == 0)
+        return 0;
+    ns_point centre;
+    ns_side_centre(mesh, mesh->facet_side[facet], &centre);
+    const double share = largest / (mesh->dim == 2 ? centre.measure : sqrt(centre.measure));
+    return share > negligible ? share : 0;
+}
