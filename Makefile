@@ -88,7 +88,7 @@ $(BUILD)/libns.a: $(OBJECTS)
 	@$(AR) rcs $@ $^
 
 # Loading Gmsh takes a noticeable time, so only the tools that need it link it.
-$(BUILD)/bin/ns-mesh $(BUILD)/bin/ns-refine: GMSH := -lgmsh
+$(BUILD)/bin/ns-mesh $(BUILD)/bin/ns-refine $(BUILD)/tests/unit/test_shapes: GMSH := -lgmsh
 $(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a
 	@mkdir -p $(@D)
 	@echo "LD $@"
@@ -102,7 +102,7 @@ $(BUILD)/share/ns-adapt/adapt.mk: pipelines/adapt.mk
 	@mkdir -p $(@D) && cp $< $@
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/support.o $(BUILD)/libns.a
-	@$(LINK) $^ -lcmocka -lmuparser $(LIBRARIES) -o $@
+	@$(LINK) $^ -lcmocka -lmuparser $(GMSH) $(LIBRARIES) -o $@
 
 $(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/libns.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@

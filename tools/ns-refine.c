@@ -15,7 +15,6 @@ static ns_status run(ns_pool *pool, const ns_arguments *arguments)
     if (ns_argument(arguments, "always") || ns_level_needs_mesh(&level)) {
         NS_TRY(
             ns_mesh_refine(pool, &record->mesh, (ns_refinement)record->c.adapt.refinement, record->cuts, &next.mesh));
-        NS_TRY(ns_mesh_fit(pool, &next.mesh, &next.shape));
         NS_TRY(ns_mesh_refine_to_fit(pool, &next.mesh, &next.shape));
     }
     return ns_writer_commit(&writer, &next, NS_STAGE_MESH);

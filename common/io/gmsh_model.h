@@ -37,7 +37,8 @@ ns_status ns_add_face_groups(ns_pool *pool, ns_mesh *mesh);
 /* The cause and the remedy if the file names groups and has dropped their elements; or NULL. */
 const char *ns_model_dropped_groups(const ns_model *model, const ns_mesh *mesh);
 
-/* Finds the true boundary of the model's first mesh, as mesh.curved asks, and fits the mesh to it. */
+/* Finds the true boundary of the model's first mesh, as mesh.curved asks, fits the mesh to it, and notes its roots'
+ * centres. */
 ns_status ns_model_shape(ns_pool *pool, const ns_model *model, const ns_case *c, const ns_log *log, ns_mesh *mesh,
                          ns_shape *shape);
 

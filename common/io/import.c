@@ -3,7 +3,6 @@
 #include "gmsh_model.h"
 
 #include "ns/constraints.h"
-#include "ns/fit.h"
 #include "ns/functional.h"
 #include "ns/geometry_file.h"
 
@@ -132,12 +131,6 @@ ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path,
     NS_TRY(ns_at(ns_mesh_check(mesh), model.name));
     NS_TRY(ns_model_unused(&session, &model, mesh, &warnings));
     NS_TRY(ns_at(ns_model_shape(pool, &model, &r->c, log, mesh, &r->shape), model.name));
-    for (int f = 0; f < mesh->facet_count; f++) {
-        ns_point centre;
-        ns_side_centre(mesh, mesh->facet_side[f], &centre);
-        memcpy(mesh->labels.centre[f], centre.x, sizeof centre.x);
-    }
-    NS_TRY(ns_mesh_refine_to_fit(pool, mesh, &r->shape));
     if (ns_pair_size(mesh, 2) > r->c.adapt.max_dofs)
         return ns_fail("%s gives %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
                        model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);

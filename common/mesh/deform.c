@@ -252,13 +252,15 @@ static ns_status survey(ns_pool *pool, deformer *d)
     return ns_matrix_incidence(pool, &(ns_index_table){mesh->cell_count, width, d->nodes, table}, &d->around);
 }
 
-ns_status ns_mesh_deform(ns_mesh *mesh, const bool *prescribed, double (*move)[3])
+ns_status ns_mesh_deform(ns_mesh *mesh, const bool *prescribed, double (*move)[3], int *blocking)
 {
     NS_SCOPED ns_pool scratch = {0};
     deformer d = {.mesh = mesh, .nodes = mesh->vertex_count + mesh->edge_count, .move = move};
     NS_TRY(survey(&scratch, &d));
     apply_all(&d, 1);
     NS_TRY(give_way(&d, prescribed));
+    for (int cell = 0; blocking && cell < mesh->cell_count; cell++)
+        blocking[cell] = is_spoilt(&d, cell);
     retreat(&d);
     straighten_inner_edges(&d);
     return NS_OK;

@@ -5,8 +5,9 @@
 #include "ns/mesh.h"
 
 /* Adds move[nodes] to the places of the `prescribed` nodes, as far as every cell stays sound. The others, whose entries
- * are zero, may move too; on the boundary they keep its shape and the borders of its groups. `move` is used up. */
-ns_status ns_mesh_deform(ns_mesh *mesh, const bool *prescribed, double (*move)[3]);
+ * are zero, may move too; on the boundary they keep its shape and the borders of its groups. `move` is used up.
+ * blocking[cells], if not NULL, is set to 1 for each cell that has held the nodes back. */
+ns_status ns_mesh_deform(ns_mesh *mesh, const bool *prescribed, double (*move)[3], int *blocking);
 
 /* How the nodes around spoilt cells follow the prescribed ones. */
 typedef struct ns_extension {

@@ -21,6 +21,7 @@ typedef struct contact {
 typedef struct fitter {
     ns_mesh *mesh;
     const ns_shape *shape;
+    int *blocking;
     contact *contact;  /* [nodes] */
     double (*move)[3]; /* [nodes] of their places */
 } fitter;
@@ -204,12 +205,12 @@ static ns_status move_nodes(ns_pool *pool, fitter *f)
     ns_over_parts(mesh->edge_count, PROJECTION_COST, place_edges, f);
     for (int node = 0; node < nodes; node++)
         prescribed[node] = f->contact[node].anchor != NULL;
-    return ns_mesh_deform(mesh, prescribed, f->move);
+    return ns_mesh_deform(mesh, prescribed, f->move, f->blocking);
 }
 
-ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
+ns_status ns_mesh_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape, int *blocking)
 {
-    fitter f = {.mesh = mesh, .shape = shape};
+    fitter f = {.mesh = mesh, .shape = shape, .blocking = blocking};
     bool has_true = false, has_guessed = false;
     for (int i = 0; i < shape->chart_count; i++) {
         NS_TRY(ns_chart_prepare(shape->creases.pool, &shape->chart[i]));

@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "ns/fit.h"
+#include "ns/gap.h"
 #include "ns/quadrature.h"
 #include "ns/refine.h"
 
@@ -106,20 +107,48 @@ static void uniform_refinement_keeps_shapes(void **state)
 /* The box's floor becomes an arc, or a cylinder, that rises into it; the other entities are its flat walls. */
 static const double radius = 1.5, centre_y = -1.4142135623730951;
 
-static ns_status project(void *context, int entity, const double x[3], double nearest[3])
+/* The floor; or, for a curve, its border at the parameter `context` points to, along x (0 and 1) or z (2 and 3). */
+static ns_status evaluate_floor(void *context, int count, double (*s)[2], double (*x)[3])
 {
-    memcpy(nearest, x, 3 * sizeof *x);
-    const double scale = radius / hypot(x[0] - 0.5, x[1] - centre_y);
-    if (entity == 3)
-        nearest[0] = 0.5 + scale * (x[0] - 0.5), nearest[1] = centre_y + scale * (x[1] - centre_y);
-    else
-        nearest[(entity - 1) / 2] = (entity - 1) % 2;
+    const int border = context ? *(const int *)context : -1;
+    for (int i = 0; i < count; i++) {
+        x[i][0] = border < 2 ? s[i][0] : border - 2;
+        x[i][1] = centre_y + sqrt(radius * radius - pow(x[i][0] - 0.5, 2));
+        x[i][2] = border < 0 ? s[i][1] : border < 2 ? border : s[i][0];
+    }
     return NS_OK;
 }
 
-static bool is_flat(void *context, int entity)
+static ns_anchor add_chart(ns_pool *pool, ns_shape *shape, int *border)
 {
-    return entity != 3;
+    ns_chart chart;
+    ns_anchor anchor = {0};
+    expect_ok(ns_chart_tabulate(
+        pool, &(ns_parametric){border ? NS_CHART_CURVE : NS_CHART_SURFACE, evaluate_floor, border}, &chart));
+    expect_ok(ns_shape_add_chart(shape, &chart, &anchor.chart));
+    return anchor;
+}
+
+static ns_shape floor_shape(ns_pool *pool, const ns_mesh *mesh)
+{
+    ns_shape shape;
+    int(*facets)[2] = NULL;
+    expect_ok(ns_shape_create(pool, mesh->facet_count, &shape));
+    const ns_anchor floor = add_chart(pool, &shape, mesh->dim == 2 ? &(int){0} : NULL);
+    for (int f = 0; f < mesh->facet_count; f++)
+        if (mesh->labels.entity[f] == 3) {
+            shape.root[f] = floor;
+            assert_between(ns_anchor_facet(&shape, mesh, f, &shape.root[f]), 0, 1e-9);
+        }
+    expect_ok(ns_facets_at_edges(pool, mesh, &facets));
+    for (int border = 0; mesh->dim == 3 && border < 4; border++) {
+        ns_anchor anchor = add_chart(pool, &shape, &border);
+        for (int e = 0; e < mesh->edge_count; e++)
+            if (ns_locate_segment(ns_anchor_chart(&shape, &anchor), mesh->x[mesh->edge[e][0]],
+                                  mesh->x[mesh->edge[e][1]], anchor.s) < 1e-9)
+                expect_ok(ns_shape_add_crease(&shape, facets[e], &anchor));
+    }
+    return shape;
 }
 
 /* The first layers are far thinner than the arc's rise over one cell. */
@@ -128,8 +157,17 @@ static ns_mesh layered_mesh(ns_pool *pool, int dim)
     ns_mesh mesh = box_mesh(pool, dim, dim == 2 ? 4 : 3, 0);
     for (int v = 0; v < mesh.vertex_count; v++) {
         const double floor = centre_y + sqrt(radius * radius - pow(mesh.x[v][0] - 0.5, 2));
-        mesh.x[v][1] = floor + (1 - floor) * pow(mesh.x[v][1], dim == 2 ? 5 : 2);
+        mesh.x[v][1] = floor + (1 - floor) * pow(mesh.x[v][1], 5);
     }
+    for (int v = 0; dim == 3 && v < mesh.vertex_count; v++) { /* the centres of cells that were cut into four */
+        if (fabs(remainder(3 * mesh.x[v][0], 1)) < 1e-9)
+            continue;
+        mesh.x[v][1] = 0;
+        for (int e = 0; e < mesh.edge_count; e++)
+            if (mesh.edge[e][0] == v || mesh.edge[e][1] == v)
+                mesh.x[v][1] += mesh.x[mesh.edge[e][0] + mesh.edge[e][1] - v][1] / 4;
+    }
+    expect_ok(ns_mesh_check(&mesh));
     for (const ns_group *g = mesh.labels.group; g < mesh.labels.group + mesh.labels.group_count; g++)
         for (int i = 0; i < g->root_count; i++)
             mesh.labels.entity[g->root[i]] = g->tag;
@@ -138,17 +176,17 @@ static ns_mesh layered_mesh(ns_pool *pool, int dim)
 
 static void curved_walls_are_met_without_inverting(void **state)
 {
-    const ns_shape shape = {project, is_flat, NULL};
     const double exact = 1 - (radius * radius * asin(0.5 / radius) + 0.5 * centre_y);
     for (int dim = 2; dim <= 3; dim++)
         for (ns_refinement method = NS_REFINE_BISECTION; method <= NS_REFINE_UNIFORM; method++) {
             NS_SCOPED ns_pool pool = {0};
             uint64_t seed = 7;
             ns_mesh mesh = layered_mesh(&pool, dim);
+            ns_shape shape = floor_shape(&pool, &mesh);
             for (int round = 0; round < (method == NS_REFINE_UNIFORM ? 3 : 6); round++) {
                 if (round)
                     mesh = refine_at_random(&pool, &mesh, method, &seed);
-                expect_ok(ns_mesh_fit(&pool, &mesh, &shape));
+                expect_ok(ns_mesh_refine_to_fit(&pool, &mesh, &shape));
                 expect_ok(ns_mesh_check(&mesh));
                 assert_near(volume(&mesh), exact, dim == 2 ? 1.4e-6 : 4.3e-6); /* what the first parabolas miss */
                 for (int f = 0; f < mesh.facet_count; f++) {
@@ -156,7 +194,8 @@ static void curved_walls_are_met_without_inverting(void **state)
                     ns_point p;
                     ns_side_point(&mesh, mesh.facet_side[f], mu, &p);
                     if (mesh.labels.entity[mesh.facet_root[f]] == 3)
-                        assert_near(hypot(p.x[0] - 0.5, p.x[1] - centre_y), radius, 1e-12);
+                        assert_near(hypot(p.x[0] - 0.5, p.x[1] - centre_y), radius,
+                                    2e-11); /* the precision of a chart */
                 }
             }
         }
@@ -167,14 +206,15 @@ static void the_gap_accounts_for_the_missing_area(void **state)
     NS_SCOPED ns_pool pool = {0};
     ns_mesh mesh = layered_mesh(&pool, 2);
     ns_rule rule;
-    expect_ok(ns_mesh_fit(&pool, &mesh, &(ns_shape){project, is_flat, NULL}));
+    ns_shape shape = floor_shape(&pool, &mesh);
+    expect_ok(ns_mesh_fit(&pool, &mesh, &shape, NULL));
     expect_ok(ns_rule_create(&pool, 1, 9, &rule));
     double sliver = 0;
     for (int f = 0; f < mesh.facet_count; f++)
         for (int q = 0; q < rule.count; q++) {
             ns_point p;
             ns_side_point(&mesh, mesh.facet_side[f], rule.lambda[q], &p);
-            sliver += rule.weight[q] * p.measure * ns_gap_at(&mesh, f, rule.lambda[q]);
+            sliver += rule.weight[q] * p.measure * ns_gap_at(&mesh, mesh.gap, f, rule.lambda[q]);
         }
     const double missing = 1 - (radius * radius * asin(0.5 / radius) + 0.5 * centre_y) - volume(&mesh);
     assert_near(sliver / missing, 1, 0.01);
