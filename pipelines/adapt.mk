@@ -38,7 +38,10 @@ adapt = here=$$(dirname -- "$$NS_MAKEFILE"); PATH="$${BIN:+$$BIN:}$$here/../buil
 all:
 	@$(adapt) -- "$$NS_CASE"
 
-%summary.tsv %report.html: FORCE
+%summary.tsv: FORCE
+	@$(adapt) -- "$$NS_CASE"
+
+%report.html: FORCE
 	@$(adapt) -- "$$NS_CASE"
 
 %.h5: export NS_TARGET = $@

@@ -50,15 +50,18 @@ static ns_status pressure_slope(const ns_expression *pressure, const ns_point *p
 static ns_status open_density(const ns_problem *primal, const ns_interval *step, int facet, const ns_point *point,
                               const ns_density *z, double *density)
 {
+    const ns_expression *pressure = ns_boundary_at(primal->boundary, facet)->pressure;
+    const double t = (step->t0 + step->t1) / 2;
     ns_density u;
-    double slope = 0;
+    double load = 0, slope = 0;
     NS_TRY(ns_sliver_density(primal, step, point, z, density));
-    NS_TRY(pressure_slope(ns_boundary_at(primal->boundary, facet)->pressure, point,
-                          ns_cell_height(primal->mesh, point->cell), (step->t0 + step->t1) / 2, z->velocity, &slope));
+    NS_TRY(ns_expression_evaluate(pressure, point->x, t, &load));
+    NS_TRY(pressure_slope(pressure, point, ns_cell_height(primal->mesh, point->cell), t, z->velocity, &slope));
     ns_evaluate_state(&primal->pair, point, step->middle, &u);
     *density -= slope;
-    for (int i = 0; i < primal->mesh->dim; i++) /* the terms with div U and div z vanish with the mesh */
-        *density -= primal->c->flow.viscosity * ns_dot3(u.gradient[i], z->gradient[i]);
+    for (int i = 0; i < primal->mesh->dim; i++) /* div z is the goal's weight on the pressure, and div U is left out */
+        *density += (u.pressure - load) * z->gradient[i][i] -
+                    primal->c->flow.viscosity * ns_dot3(u.gradient[i], z->gradient[i]);
     return NS_OK;
 }
 

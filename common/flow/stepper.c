@@ -12,10 +12,15 @@ enum {
  * estimate counts it, and asks for shorter ones if the goal needs them. */
 static const double minor_variation = 1e-2;
 
+/* As shares of the run. A step below the first is taken for a blow-up, so the plans for a sudden start, which shorten
+ * it on every level, stop at the second. */
+static const double blown_up = 1e-10, shortest_wanted = 2e-10;
+
 ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_plan *plan, ns_stepper *s)
 {
     const ns_case *c = p->c;
-    const double first = c->time.adaptive && plan->first > 0 ? plan->first : c->time.step;
+    const double first =
+        c->time.adaptive && plan->first > 0 ? fmax(plan->first, shortest_wanted * c->flow.end_time) : c->time.step;
     *s = (ns_stepper){.problem = p, .plan = plan};
     s->state = (ns_stepper_state){
         .wanted = first, .size = first, .smallest = DBL_MAX, .limit = DBL_MAX, .safety = 1, .calm_limit = DBL_MAX};
@@ -64,6 +69,7 @@ static void choose_rung(ns_stepper *s, double t)
     const ns_case *c = s->problem->c;
     ns_stepper_state *state = &s->state;
     double target = s->plan->count ? planned_size(s->plan, t) : state->wanted;
+    target = fmax(target, shortest_wanted * c->flow.end_time);
     target = fmin(fmin(target, c->time.max_step), fmin(state->limit, state->taken > 0 ? 2 * state->size : state->size));
     target = ns_timeline_step(&s->timeline, t, s->plan->longest > 0 ? fmin(target, s->plan->longest) : target);
     const double rung = c->time.step * exp2(floor(RUNGS * log2(target / c->time.step) + 1e-6) / RUNGS);
@@ -85,7 +91,7 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
     ns_stepper_state *state = &s->state;
     if (c->time.adaptive)
         choose_rung(s, step->t);
-    if (state->size < 1e-10 * c->flow.end_time)
+    if (state->size < blown_up * c->flow.end_time)
         return ns_fail(
             "at t = %g the step has shrunk to %.2g and the flow still blows up; check the data, %srefine the "
             "first mesh%s",

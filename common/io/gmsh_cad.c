@@ -30,6 +30,25 @@ static ns_status count_entities(int dim, int *count)
     return ns_gmsh_entities(&scratch, dim, count, &tags);
 }
 
+/* IGES has loose faces, whose edges agree to some digits only. */
+static ns_status sew_faces(const char *path, double diagonal)
+{
+    static const double seams[] = {1e-6, 1e-5, 1e-4, 1e-3}; /* their widths, as shares of the diagonal */
+    NS_GMSH(gmshOptionSetNumber, "Geometry.OCCSewFaces", 1);
+    NS_GMSH(gmshOptionSetNumber, "Geometry.OCCMakeSolids", 1);
+    for (int i = 0; i < NS_COUNT(seams); i++) {
+        int volumes = 0, error = 0;
+        gmshClear(&error);
+        NS_TRY(ns_gmsh_check(error));
+        NS_GMSH(gmshOptionSetNumber, "Geometry.Tolerance", seams[i] * diagonal);
+        NS_GMSH(gmshOpen, path);
+        NS_TRY(count_entities(3, &volumes));
+        if (volumes)
+            return NS_OK;
+    }
+    return ns_fail("its faces enclose no volume; export the fluid as a solid");
+}
+
 ns_status ns_open_cad(const char *path)
 {
     double diagonal = 0;
@@ -42,17 +61,8 @@ ns_status ns_open_cad(const char *path)
     if (!surfaces)
         return ns_fail("it holds no face; export the fluid as a solid, or as a flat face for 2D");
     NS_TRY(measure_model(&diagonal, &is_planar));
-    if (!volumes && !is_planar) { /* loose faces, as IGES has them */
-        NS_GMSH(gmshOptionSetNumber, "Geometry.OCCSewFaces", 1);
-        NS_GMSH(gmshOptionSetNumber, "Geometry.OCCMakeSolids", 1);
-        NS_GMSH(gmshOptionSetNumber, "Geometry.Tolerance", 1e-6 * diagonal);
-        int error = 0;
-        gmshClear(&error);
-        NS_GMSH(gmshOpen, path);
-        NS_TRY(count_entities(3, &volumes));
-        if (!volumes)
-            return ns_fail("its faces enclose no volume; export the fluid as a solid");
-    }
+    if (!volumes && !is_planar)
+        NS_TRY(sew_faces(path, diagonal));
     return choose_sizes(diagonal);
 }
 

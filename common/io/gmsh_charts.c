@@ -188,3 +188,19 @@ const ns_chart *ns_discrete_chart(const ns_discrete_charts *charts, int dim, int
     const ns_chart *chart = number < 0 ? NULL : &charts->chart[dim - 1][number];
     return chart && (dim == 1 ? chart->pieces[0] : chart->triangle_count) > 0 ? chart : NULL;
 }
+
+ns_status ns_discrete_charts_join(ns_pool *pool, const ns_discrete_charts *charts, ns_chart *all)
+{
+    *all = (ns_chart){.kind = NS_CHART_TRIANGLES, .degree = 1};
+    for (const ns_chart *part = charts->chart[1]; part < charts->chart[1] + charts->entities[1].count; part++) {
+        NS_GROW(pool, all->node, all->node_count + part->node_count);
+        NS_GROW(pool, all->triangle, all->triangle_count + part->triangle_count);
+        memcpy(all->node + all->node_count, part->node, (size_t)part->node_count * sizeof *part->node);
+        for (int i = 0; i < 3 * part->triangle_count; i++)
+            all->triangle[all->triangle_count + i / 3][i % 3] = all->node_count + part->triangle[i / 3][i % 3];
+        all->node_count += part->node_count;
+        all->triangle_count += part->triangle_count;
+    }
+    all->precision = ns_points_precision(all->node_count, all->node);
+    return NS_OK;
+}

@@ -78,8 +78,9 @@ static ns_status try_mesh(const mesher *m, int dim, double coarsening, double *c
 /* The coarsening that leaves the curves few segments, or 1 if they have too few for a large mesh anyway. */
 static ns_status find_quick_coarsening(const mesher *m, double *coarsening)
 {
-    const double coarsest = 1e8, stride = 100, few = 100, many = m->model->dim == 2 ? 1000 : 400;
-    double least = 0; /* segments, which do not depend on the cell size */
+    const double coarsest = 1e8, stride = 100, few = m->model->dim == 2 ? 100 : 10;
+    const double many = m->model->dim == 2 ? 1000 : 60; /* a circle or a meridian of so many gives some 200,000 cells */
+    double least = 0;                                   /* segments, which do not depend on the cell size */
     NS_TRY(try_mesh(m, 1, coarsest, &least));
     for (int round = (int)lround(log(coarsest) / log(stride)) - 1; round >= 0; round--) {
         double segments = 0;

@@ -30,6 +30,20 @@ static ns_status add_empty_groups(ns_pool *pool, int dim, int *count, ns_group *
     return NS_OK;
 }
 
+/* The border between two partitions inherits the groups of the cells that it parts. */
+static ns_status leave_out_partition_borders(int dim, ns_group *g)
+{
+    const int count = g->root_count;
+    g->root_count = 0;
+    for (int i = 0; i < count; i++) {
+        int parent_dim = -1, parent = 0;
+        NS_GMSH(gmshModelGetParent, dim, g->root[i], &parent_dim, &parent);
+        if (parent_dim <= dim)
+            g->root[g->root_count++] = g->root[i];
+    }
+    return NS_OK;
+}
+
 ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *count, ns_group **groups)
 {
     int *tags = NULL;
@@ -56,6 +70,8 @@ ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *co
             NS_TRY(ns_gmsh_own(pool, g->root));
         }
         g->root_count = (int)entities;
+        NS_TRY(leave_out_partition_borders(dim, g));
+        *count -= entities && !g->root_count;
     }
     return dim < model->dim ? add_empty_groups(pool, dim, count, groups) : NS_OK;
 }

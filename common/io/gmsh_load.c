@@ -3,6 +3,7 @@
 #include "ns/geometry_file.h"
 #include "ns/info.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -76,17 +77,22 @@ static ns_status check_last_error(void)
     return status;
 }
 
-/* Gmsh's own words for a Save or Print line that fails do not say so. */
-static ns_status explain_failed_script(const char *path, ns_status failure)
+/* Adds the cause and the remedy to those of Gmsh's messages that have neither. */
+static ns_status explain(const char *path, ns_status failure)
 {
-    const bool of_output =
-        strstr(failure->message, "Unable to open file") || strstr(failure->message, "output file format");
-    if (!of_output || !ns_geometry_saves(path))
+    const char *message = failure->message, *advice = NULL;
+    if ((strstr(message, "Unable to open file") || strstr(message, "output file format")) && ns_geometry_saves(path))
+        advice =
+            "if that comes from its Save line, remove the line, which ns-mesh does not need, or have it name a .msh "
+            "in a folder that you can write";
+    else if (strstr(message, "No elements in volume"))
+        advice = NS_EMPTY_VOLUME_ADVICE;
+    if (!advice)
         return failure;
-    const ns_status explained = ns_fail("%s; if that is the file of its Save line, remove the line, which ns-mesh does "
-                                        "not need, or have it name a .msh "
-                                        "in a folder that you can write",
-                                        failure->message);
+    int length = (int)strlen(message);
+    while (length && message[length - 1] == ' ')
+        length--;
+    const ns_status explained = ns_fail("%.*s; %s", length, message, advice);
     ns_status_free(failure);
     return explained;
 }
@@ -99,6 +105,7 @@ static ns_status open_file(ns_geometry_format format, const char *path, const ch
     NS_TRY(ns_format(&scratch, &options, "%s.opt", path));
     /* In MSH 2 one entity may hold elements of different groups, and Gmsh would put it whole into each of them. */
     NS_GMSH(gmshOptionSetNumber, "Mesh.SwitchElementTags", model->groups_are_entities);
+    NS_GMSH(gmshOptionSetNumber, "Mesh.PartitionConvertMsh2", 0); /* which would renumber those entities */
     if (format == NS_FORMAT_CAD)
         NS_TRY(ns_open_cad(file));
     else if (format == NS_FORMAT_STL)
@@ -156,9 +163,12 @@ ns_status ns_model_load(ns_pool *pool, const ns_case *c, const ns_log *log, cons
             path);
     if (format != NS_FORMAT_SCRIPT && c->mesh.parameters && c->mesh.parameters->count)
         return ns_fail("%s is no script, so [parameters] cannot act on it; remove them, or use a .geo", path);
+    if (access(path, R_OK))
+        return ns_fail("%s: cannot open it: %s", path, strerror(errno));
     if (format == NS_FORMAT_SCRIPT || format == NS_FORMAT_MSH)
         NS_TRY(prepare_file(pool, model, &file));
     NS_TRY(start_with_parameters(pool, c, path));
-    const ns_status failure = open_file(format, path, file, model);
-    return ns_at(failure ? explain_failed_script(path, failure) : set_up(c, log, model), path);
+    ns_status failure = open_file(format, path, file, model);
+    failure = failure ? failure : set_up(c, log, model);
+    return failure ? ns_at(explain(path, failure), path) : NS_OK;
 }

@@ -29,7 +29,7 @@ typedef struct importer {
 /* An element of Gmsh's: its corners, then the nodes along each edge. */
 typedef struct element {
     int corners, order, *vertex;
-    const double *middle; /* of a polyhedron of higher order: [corner][corner][node] the basis half way between two */
+    const double *bend; /* of a polyhedron of higher order: [corner][corner][node] each node's weight in that bend */
     int nodes;
 } element;
 
@@ -64,21 +64,36 @@ static ns_status read_nodes(importer *im)
     return NS_OK;
 }
 
-static ns_status tabulate_middles(ns_pool *pool, int type, const double *reference, element *e)
+/* basis[corners * corners * nodes] of an element type, half way between each two corners. */
+static ns_status evaluate_basis(ns_pool *pool, int type, const double *reference, int corners, int nodes,
+                                double **basis)
 {
-    double middle[NS_MOST_CORNERS * NS_MOST_CORNERS * 3], *basis = NULL;
-    const int count = 3 * e->corners * e->corners;
+    double middle[NS_MOST_CORNERS * NS_MOST_CORNERS * 3];
+    const int count = 3 * corners * corners;
     for (int i = 0; i < count; i++)
-        middle[i] = (reference[i / 3 / e->corners * 3 + i % 3] + reference[i / 3 % e->corners * 3 + i % 3]) / 2;
+        middle[i] = (reference[i / 3 / corners * 3 + i % 3] + reference[i / 3 % corners * 3 + i % 3]) / 2;
     int components = 0, orientations = 0;
     size_t length = 0;
-    NS_GMSH(gmshModelMeshGetBasisFunctions, type, middle, (size_t)count, "Lagrange", &components, &basis, &length,
+    NS_GMSH(gmshModelMeshGetBasisFunctions, type, middle, (size_t)count, "Lagrange", &components, basis, &length,
             &orientations, NULL, 0);
-    e->middle = basis;
-    NS_TRY(ns_gmsh_own(pool, basis));
-    return length == (size_t)count / 3 * (size_t)e->nodes
+    NS_TRY(ns_gmsh_own(pool, *basis));
+    return length == (size_t)count / 3 * (size_t)nodes
                ? NS_OK
                : ns_fail("Gmsh cannot evaluate its elements of type %d; save the mesh in first or second order", type);
+}
+
+/* A bend is what the higher order adds to the first, so a cell with straight edges gets straight tetrahedra. */
+static ns_status tabulate_bends(ns_pool *pool, int type, const double *reference, element *e)
+{
+    enum { HEXAHEDRON = 5, PRISM = 6, PYRAMID = 7 }; /* Gmsh's types of first order */
+    const int straight_type = e->corners == 5 ? PYRAMID : e->corners == 6 ? PRISM : HEXAHEDRON;
+    double *curved = NULL, *straight = NULL;
+    NS_TRY(evaluate_basis(pool, type, reference, e->corners, e->nodes, &curved));
+    NS_TRY(evaluate_basis(pool, straight_type, reference, e->corners, e->corners, &straight));
+    for (int i = 0; i < e->corners * e->corners * e->corners; i++)
+        curved[i / e->corners * e->nodes + i % e->corners] -= straight[i];
+    e->bend = curved;
+    return NS_OK;
 }
 
 static ns_status visit_type(importer *im, int type, int entity, visitor visit, void *context)
@@ -95,7 +110,7 @@ static ns_status visit_type(importer *im, int type, int entity, visitor visit, v
     NS_TRY(ns_gmsh_own(&scratch, reference));
     e.nodes = per_element;
     if (dim == 3 && e.corners > 4 && e.order > 1)
-        NS_TRY(tabulate_middles(&scratch, type, reference, &e));
+        NS_TRY(tabulate_bends(&scratch, type, reference, &e));
     NS_GMSH(gmshModelMeshGetElementsByType, type, &tags, &count, &nodes, &unused, entity, 0, 1);
     gmshFree(tags);
     NS_TRY(ns_gmsh_own(&scratch, nodes));
@@ -169,11 +184,11 @@ static double worse_half(const importer *im, const int *v, int first)
 
 static ns_status bend_like_polyhedron(importer *im, const element *e, int a, int b)
 {
-    const double *weight = e->middle + (a * e->corners + b) * e->nodes;
+    const double *weight = e->bend + (a * e->corners + b) * e->nodes;
     double(*x)[3] = im->draft.x, bend[3] = {0};
     for (int i = 0; i < e->nodes; i++)
         for (int k = 0; k < 3; k++)
-            bend[k] += weight[i] * (x[e->vertex[i]][k] - (x[e->vertex[a]][k] + x[e->vertex[b]][k]) / 2);
+            bend[k] += weight[i] * (x[e->vertex[i]][k] - x[e->vertex[a]][k]);
     return ns_draft_set_bend(&im->draft, e->vertex[a], e->vertex[b], bend);
 }
 
@@ -193,7 +208,7 @@ static ns_status add_polyhedron(importer *im, const element *e)
     }
     for (int i = 0; i < cone.count; i++) {
         const int *c = cone.corner[i];
-        for (int edge = 0; e->middle && edge < ns_edges_of(3); edge++)
+        for (int edge = 0; e->bend && edge < ns_edges_of(3); edge++)
             if (c[ns_edge_vertices[edge][0]] < e->corners && c[ns_edge_vertices[edge][1]] < e->corners)
                 NS_TRY(bend_like_polyhedron(im, e, c[ns_edge_vertices[edge][0]], c[ns_edge_vertices[edge][1]]));
         NS_TRY(add_simplex(im, (const int[]){vertex[c[0]], vertex[c[1]], vertex[c[2]], vertex[c[3]]}));
@@ -263,11 +278,7 @@ static ns_status read_entity(importer *im, int entity)
         return ns_fail(
             "Gmsh made no elements in surface %d; check that its Curve Loop is closed and does not cross itself",
             entity);
-    return ns_fail(
-        "Gmsh made no elements in volume %d, because its surfaces do not enclose it alone; list every face in "
-        "its Surface Loop, give each hole a loop of its own, and join faces that touch (Coherence or "
-        "BooleanFragments)",
-        entity);
+    return ns_fail("Gmsh made no elements in volume %d; %s", entity, NS_EMPTY_VOLUME_ADVICE);
 }
 
 /* As in Gmsh, cells outside every group count only if there are no groups. */

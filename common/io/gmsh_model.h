@@ -13,6 +13,11 @@ typedef struct ns_model {
     double scale;
 } ns_model;
 
+#define NS_EMPTY_VOLUME_ADVICE                                                                                         \
+    "its surfaces do not enclose it alone, so list every face in its Surface Loop, close any hole in an STL, and "     \
+    "join "                                                                                                            \
+    "faces or volumes that touch with Coherence or BooleanFragments"
+
 /* Starts Gmsh, and leaves the case's geometry file loaded and meshed. */
 ns_status ns_model_load(ns_pool *pool, const ns_case *c, const ns_log *log, const char *path, ns_model *model);
 

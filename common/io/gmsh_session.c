@@ -1,8 +1,10 @@
 #include "gmsh_session.h"
 
+#include <fcntl.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define GMSH_SINCE(major, minor) (GMSH_API_VERSION_MAJOR * 100 + GMSH_API_VERSION_MINOR >= (major)*100 + (minor))
 #if !GMSH_SINCE(4, 8)
@@ -17,9 +19,34 @@ static void finish(void *unused)
     gmshFinalize(&error);
 }
 
+static void restore_output(void *kept)
+{
+    fflush(stdout);
+    dup2(*(int *)kept, STDOUT_FILENO);
+    close(*(int *)kept);
+}
+
+/* OpenCASCADE prints on standard output, where our file may be going. */
+static ns_status silence_output(ns_pool *pool)
+{
+    int *kept;
+    NS_NEW(pool, kept, 1);
+    fflush(stdout);
+    *kept = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (*kept < 0) /* it is closed */
+        return NS_OK;
+    const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere >= 0) {
+        dup2(nowhere, STDOUT_FILENO);
+        close(nowhere);
+    }
+    return ns_pool_defer(pool, restore_output, kept);
+}
+
 ns_status ns_gmsh_start(ns_pool *pool, const ns_words *arguments)
 {
     int error = 0;
+    NS_TRY(silence_output(pool));
     const int count = arguments ? arguments->count : 0;
     char **words = arguments ? (char **)arguments->word : NULL;
 #if GMSH_SINCE(4, 9)

@@ -6,8 +6,8 @@
 
 #include <gmshc.h>
 
-/* Starts Gmsh, silent and without the user's configuration files; clearing the pool ends it. `arguments` are those of
- * its command line, and may be NULL. */
+/* Starts Gmsh, silent and without the user's configuration files; clearing the pool ends it. Standard output is muted
+ * until then. `arguments` are those of its command line, and may be NULL. */
 ns_status ns_gmsh_start(ns_pool *pool, const ns_words *arguments);
 
 /* Fails with Gmsh's message if `error` is set or if Gmsh has logged one; it often does the latter and carries on. */

@@ -2,6 +2,8 @@
 #include "gmsh_charts.h"
 #include "gmsh_model.h"
 
+#include "ns/geometry.h"
+
 #include <math.h>
 
 typedef enum knowledge { ONLY_A_MESH, FLAT, CURVED, LOST } knowledge;
@@ -21,6 +23,7 @@ typedef struct tracer {
     ns_discrete_charts discrete;
     ns_keymap tags[2]; /* of the curves and the surfaces that have been looked at */
     entity *entity[2];
+    int joined; /* the shape's chart of all discrete surfaces together, or 0 */
 } tracer;
 
 static ns_status look_at(const tracer *t, int dim, int tag, entity *e)
@@ -66,9 +69,35 @@ static ns_status find_of_root(tracer *t, int root, entity **found)
     return find(t, t->mesh->dim - 1, t->mesh->labels.entity[root], found);
 }
 
-static ns_status use_chart(const tracer *t, entity *e)
+/* Gmsh cuts a smooth STL wall into patches along zigzags, which no mesh should have to follow. So they share a chart.
+ */
+static ns_status use_chart(tracer *t, entity *e)
 {
-    return e->last.chart ? NS_OK : ns_shape_add_chart(t->shape, &e->chart, &e->last.chart);
+    if (e->chart.kind != NS_CHART_TRIANGLES)
+        return e->last.chart ? NS_OK : ns_shape_add_chart(t->shape, &e->chart, &e->last.chart);
+    if (!t->joined) {
+        ns_chart all;
+        NS_TRY(ns_discrete_charts_join(t->shape->creases.pool, &t->discrete, &all));
+        NS_TRY(ns_shape_add_chart(t->shape, &all, &t->joined));
+    }
+    e->last.chart = t->joined;
+    return NS_OK;
+}
+
+static ns_status is_zigzag(const tracer *t, int edge, entity *const side[2], bool *zigzag)
+{
+    const double smooth = cos(20 * M_PI / 180), any_side[3] = {0};
+    *zigzag = side[0]->chart.kind == NS_CHART_TRIANGLES && side[1]->chart.kind == NS_CHART_TRIANGLES &&
+              (side[0]->known == CURVED || side[1]->known == CURVED);
+    for (int end = 0; *zigzag && end < 2; end++) {
+        double nearest[3], normal[2][3];
+        for (int i = 0; i < 2; i++) {
+            NS_TRY(ns_chart_prepare(t->scratch, &side[i]->chart));
+            ns_triangles_nearest(&side[i]->chart, t->mesh->x[t->mesh->edge[edge][end]], any_side, nearest, normal[i]);
+        }
+        *zigzag = ns_dot3(normal[0], normal[1]) > smooth;
+    }
+    return NS_OK;
 }
 
 static ns_status anchor_roots(tracer *t)
@@ -146,6 +175,10 @@ static ns_status anchor_creases(tracer *t)
         ns_anchor anchor;
         for (int i = 0; i < 2; i++)
             NS_TRY(find_of_root(t, roots[i], &side[i]));
+        bool zigzag = false;
+        NS_TRY(is_zigzag(t, edge, side, &zigzag));
+        if (zigzag)
+            continue;
         NS_TRY(anchor_crease(t, edge, side, &anchor));
         const int known = ns_keymap_find(&t->shape->creases, 2, roots);
         if (anchor.chart && known >= 0)

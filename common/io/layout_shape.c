@@ -1,8 +1,8 @@
 /* The true boundary in a file. All charts share one table of nodes and one of triangles. */
 #include "layout.h"
 
-#include <limits.h>
-#include <math.h>
+#include "ns/vector.h"
+
 #include <string.h>
 
 enum { KIND, GUESSED, DEGREE, PIECES_U, PIECES_V, NODES, TRIANGLES, CHART_COLUMNS };
@@ -103,18 +103,19 @@ static ns_status anchors(const ns_h5 *h5, const char *const objects[2], const ns
     int *chart;
     double *s;
     NS_NEW(&scratch, chart, count);
-    NS_NEW(&scratch, s, 2 * count);
+    NS_NEW(&scratch, s, NS_ANCHOR_PARAMETERS * count);
     for (int i = 0; i < count; i++) {
         chart[i] = anchor[i].chart;
-        memcpy(s + 2 * i, anchor[i].s, sizeof anchor[i].s);
+        memcpy(s + NS_ANCHOR_PARAMETERS * i, anchor[i].s, sizeof anchor[i].s);
     }
     NS_TRY(ns_h5_ints(&brief, objects[0], count, 0, 0, shape->chart_count + 1, &chart));
-    NS_TRY(ns_h5_doubles(&brief, objects[1], count, 2, &s));
+    NS_TRY(ns_h5_doubles(&brief, objects[1], count, NS_ANCHOR_PARAMETERS, &s));
     for (int i = 0; !h5->writing && i < count; i++) {
-        anchor[i] = (ns_anchor){chart[i], {s[2 * i], s[2 * i + 1]}};
+        anchor[i].chart = chart[i];
+        memcpy(anchor[i].s, s + NS_ANCHOR_PARAMETERS * i, sizeof anchor[i].s);
         if (chart[i] && (shape->chart[chart[i] - 1].kind == NS_CHART_CURVE) != (dim == 1))
             return ns_h5_damaged(h5, objects[0], "names a chart of another dimension");
-        if (fmax(fabs(s[2 * i]), fabs(s[2 * i + 1])) > NS_MAX_CHART_NODES)
+        if (ns_vector_max(NS_ANCHOR_PARAMETERS, anchor[i].s) > NS_MAX_CHART_NODES)
             return ns_h5_damaged(h5, objects[1], "is out of range");
     }
     return NS_OK;

@@ -162,22 +162,18 @@ static double measure_gaps(const void *context, int first, int end)
     const ns_mesh *mesh = f->mesh;
     const int per_facet = ns_gap_nodes(mesh->dim);
     for (int facet = first; facet < end; facet++) {
-        ns_anchor anchor = f->shape->root[mesh->facet_root[facet]];
-        const ns_chart *chart = ns_anchor_chart(f->shape, &anchor);
+        const ns_anchor *anchor = &f->shape->root[mesh->facet_root[facet]];
+        const ns_chart *chart = ns_anchor_chart(f->shape, anchor);
         if (!chart)
             continue;
-        ns_point p;
-        ns_side_centre(mesh, mesh->facet_side[facet], &p);
-        if (chart->kind == NS_CHART_SURFACE) /* a nearer start for the points that follow */
-            ns_chart_descend(chart, p.x, anchor.s);
         double *gap = (chart->guessed ? mesh->smooth_gap : mesh->gap) + facet * per_facet;
         for (int i = 0; i < per_facet; i++) {
             double mu[3], way[3];
+            ns_point p;
             ns_gap_node(mesh->dim, i, mu);
             ns_side_point(mesh, mesh->facet_side[facet], mu, &p);
             const double tangent[3] = {-p.normal[1], p.normal[0], 0};
-            const ns_foot foot =
-                ns_shape_project(f->shape, &anchor, p.x, p.normal, mesh->dim == 2 ? tangent : p.normal);
+            const ns_foot foot = ns_shape_project(f->shape, anchor, p.x, p.normal, mesh->dim == 2 ? tangent : p.normal);
             ns_subtract3(foot.x, p.x, way);
             gap[i] = fabs(ns_dot3(way, p.normal)) > chart->precision ? ns_dot3(way, p.normal) : 0;
         }

@@ -3,6 +3,7 @@
 #include "nodes.h"
 #include "vector3.h"
 
+#include <float.h>
 #include <string.h>
 
 ns_status ns_shape_create(ns_pool *pool, int roots, ns_shape *shape)
@@ -65,14 +66,16 @@ typedef struct triangle {
     double centre[3], size;
 } triangle;
 
-/* Moves s to the triangle's centre, and returns the distance at which a descent from there ends for the worst corner.
- */
-static double try_start(const ns_chart *surface, const triangle *t, double s[2])
+/* Goes from the mean of the parameters in s to the triangle's centre, and from there to each corner. Returns the
+ * distance at which that ends for the worst. */
+static double walk_to_corners(const ns_chart *surface, const triangle *t, double s[3][2])
 {
-    double farthest = 0;
-    ns_chart_descend(surface, t->centre, s);
-    for (int i = 0; i < 3; i++)
-        farthest = fmax(farthest, ns_chart_descend(surface, t->corner[i], (double[]){s[0], s[1]}));
+    double centre[2] = {(s[0][0] + s[1][0] + s[2][0]) / 3, (s[0][1] + s[1][1] + s[2][1]) / 3}, farthest = 0;
+    ns_chart_descend(surface, t->centre, centre);
+    for (int i = 0; i < 3; i++) {
+        memcpy(s[i], centre, sizeof centre);
+        farthest = fmax(farthest, ns_chart_descend(surface, t->corner[i], s[i]));
+    }
     return farthest / t->size;
 }
 
@@ -94,44 +97,77 @@ static start nearest_node(const ns_chart *surface, int column, int row, const do
     return best;
 }
 
-static double anchor_on_surface(const ns_chart *surface, const triangle *t, double s[2])
+enum { STARTS = 12 };
+
+/* A corner counts as on a surface within this share of its triangle's size. A CAD file's own edges may be off its faces
+ * by nearly that. */
+static const double on_surface = 1e-3;
+
+typedef struct places {
+    int count;
+    double distance, s[STARTS][2];
+} places;
+
+/* All parameters of a point: it has two on a seam, and any number at a pole. */
+static places find_places(const ns_chart *surface, const double x[3], double size)
 {
-    enum { STARTS = 12 };
-    const double found =
-        1e-3; /* of the triangle's size; a CAD file's own edges may be off their faces by nearly that */
-    double least = try_start(surface, t, s);
-    if (least < found)
-        return least;
-    start starts[STARTS + 1]; /* from the nearest pieces, in ascending order */
+    start starts[STARTS + 1]; /* in the nearest pieces, in ascending order */
     int count = 0;
     for (int piece = 0; piece < surface->pieces[0] * surface->pieces[1]; piece++) {
-        const start own = nearest_node(surface, piece % surface->pieces[0], piece / surface->pieces[0], t->centre);
+        const start own = nearest_node(surface, piece % surface->pieces[0], piece / surface->pieces[0], x);
         int place = count;
         for (; place > 0 && starts[place - 1].square > own.square; place--)
             starts[place] = starts[place - 1];
         starts[place] = own;
         count = NS_MIN(count + 1, STARTS);
     }
-    for (int i = 0; i < count && !(least < found); i++) {
-        const double distance = try_start(surface, t, starts[i].s);
-        if (distance < least) {
-            least = distance;
-            memcpy(s, starts[i].s, sizeof starts[i].s);
-        }
+    double distance[STARTS];
+    places found = {.distance = INFINITY};
+    for (int i = 0; i < count; i++) {
+        distance[i] = ns_chart_descend(surface, x, starts[i].s) / size;
+        found.distance = fmin(found.distance, distance[i]);
     }
-    return least;
+    for (int i = 0; i < count; i++)
+        if (distance[i] <= found.distance + on_surface)
+            memcpy(found.s[found.count++], starts[i].s, sizeof starts[i].s);
+    return found;
 }
 
-/* The side that the triangles face is put to the vote of the corners, which lie on them. */
+/* A walk from a neighbour's place fails across a seam, and round the edge of a thin body. Then the corners are found
+ * one by one, and take the parameters whose mean is nearest to the triangle's centre. */
+static double anchor_on_surface(const ns_chart *surface, const triangle *t, double s[3][2])
+{
+    const double walked = walk_to_corners(surface, t, s);
+    if (walked < on_surface)
+        return walked;
+    places at[3];
+    for (int i = 0; i < 3; i++)
+        at[i] = find_places(surface, t->corner[i], t->size);
+    double least = INFINITY;
+    for (int choice = 0; choice < at[0].count * at[1].count * at[2].count; choice++) {
+        const double *own[3] = {at[0].s[choice % at[0].count], at[1].s[choice / at[0].count % at[1].count],
+                                at[2].s[choice / at[0].count / at[1].count]};
+        const double mean[2] = {(own[0][0] + own[1][0] + own[2][0]) / 3, (own[0][1] + own[1][1] + own[2][1]) / 3};
+        double x[3], tangent[2][3];
+        ns_chart_point(surface, mean, x, tangent);
+        for (int i = 0; ns_distance2(x, t->centre) < least && i < 3; i++)
+            memcpy(s[i], own[i], sizeof s[i]);
+        least = fmin(least, ns_distance2(x, t->centre));
+    }
+    return fmax(fmax(at[0].distance, at[1].distance), at[2].distance);
+}
+
+/* The triangles face the way in which they are nearer to the facet's centre. */
 static double anchor_on_triangles(const ns_chart *chart, const triangle *t, const double outward[3], double *side)
 {
-    double farthest = 0, vote = 0;
-    for (int i = 0; i < 3; i++) {
-        double nearest[3], normal[3];
-        farthest = fmax(farthest, ns_triangles_nearest(chart, t->corner[i], (const double[3]){0}, nearest, normal));
-        vote += ns_dot3(normal, outward);
-    }
-    *side = copysign(1, vote);
+    const double inward[3] = {-outward[0], -outward[1], -outward[2]}, any_side[3] = {0};
+    double nearest[3], normal[3], farthest = 0;
+    *side = ns_triangles_nearest(chart, t->centre, outward, nearest, normal) <
+                    ns_triangles_nearest(chart, t->centre, inward, nearest, normal)
+                ? 1
+                : -1;
+    for (int i = 0; i < 3; i++)
+        farthest = fmax(farthest, ns_triangles_nearest(chart, t->corner[i], any_side, nearest, normal));
     return farthest / t->size;
 }
 
@@ -146,15 +182,36 @@ double ns_anchor_facet(const ns_shape *shape, const ns_mesh *mesh, int facet, ns
     ns_side_centre(mesh, mesh->facet_side[facet], &centre);
     triangle t = {.corner = {mesh->x[v[0]], mesh->x[v[1]], mesh->x[v[2]]}, .size = sqrt(centre.measure)};
     ns_copy3(centre.x, t.centre);
-    return chart->kind == NS_CHART_SURFACE ? anchor_on_surface(chart, &t, anchor->s)
+    return chart->kind == NS_CHART_SURFACE ? anchor_on_surface(chart, &t, (double(*)[2])anchor->s)
                                            : anchor_on_triangles(chart, &t, centre.normal, &anchor->s[0]);
+}
+
+/* The parameters that x would have if the surface were the flat triangle of the anchor. */
+static void interpolate_parameters(const ns_chart *surface, const ns_anchor *anchor, const double x[3], double s[2])
+{
+    double corner[3][3], tangent[2][3], mu[3], total = 0;
+    for (int i = 0; i < 3; i++) {
+        ns_chart_point(surface, anchor->s + 2 * i, corner[i], tangent);
+        ns_subtract3(corner[i], x, corner[i]);
+    }
+    double area[3][3], normal[3] = {0};
+    for (int i = 0; i < 3; i++) {
+        ns_cross3(corner[(i + 1) % 3], corner[(i + 2) % 3], area[i]);
+        ns_add3(1, area[i], normal);
+    }
+    for (int i = 0; i < 3; i++) {
+        mu[i] = fmax(ns_dot3(area[i], normal), DBL_MIN);
+        total += mu[i];
+    }
+    for (int d = 0; d < 2; d++)
+        s[d] = mu[0] / total * anchor->s[d] + mu[1] / total * anchor->s[2 + d] + mu[2] / total * anchor->s[4 + d];
 }
 
 ns_foot ns_shape_project(const ns_shape *shape, const ns_anchor *anchor, const double x[3], const double normal[3],
                          const double *axis)
 {
     const ns_chart *chart = ns_anchor_chart(shape, anchor);
-    ns_foot foot = {.s = {anchor->s[0], chart->kind == NS_CHART_SURFACE ? anchor->s[1] : 0}};
+    ns_foot foot = {0};
     double tangent[2][3] = {{0}};
     if (chart->kind == NS_CHART_TRIANGLES) {
         double side[3] = {0};
@@ -168,6 +225,7 @@ ns_foot ns_shape_project(const ns_shape *shape, const ns_anchor *anchor, const d
         const double margin = fmax((high - low) / 2, 1);
         ns_chart_search(chart, x, low - margin, high + margin, &foot.s[0]);
     } else {
+        interpolate_parameters(chart, anchor, x, foot.s);
         ns_chart_descend(chart, x, foot.s);
     }
     if (axis)

@@ -106,7 +106,7 @@ static ns_status keep(const smoother *s, ns_chart chart, ns_anchor *anchor)
     for (int i = 0; i < chart.node_count; i++)
         ns_copy3(node[i], chart.node[i]);
     chart.guessed = s->guessed;
-    *anchor = chart.kind == NS_CHART_CURVE ? (ns_anchor){.s = {0, 1}} : (ns_anchor){.s = {2.0 / 3, 0.5}};
+    *anchor = chart.kind == NS_CHART_CURVE ? (ns_anchor){.s = {0, 1}} : (ns_anchor){.s = {0, 0.5, 1, 0, 1, 1}};
     return ns_shape_add_chart(s->shape, &chart, &anchor->chart);
 }
 

@@ -85,11 +85,12 @@ static void offer(search *s, const double point[3], const double normal[3])
 /* The nearest point is the foot on the triangle's plane, or else lies on an edge that the foot is outside of. */
 static void visit_triangle(search *s, const int corner[3])
 {
+    const double facing = 0.5; /* the cosine of the angle */
     double(*node)[3] = s->chart->node, edge[3][3], normal[3], way[3], point[3];
     for (int i = 0; i < 3; i++)
         ns_subtract3(node[corner[(i + 1) % 3]], node[corner[i]], edge[i]);
     ns_cross3(edge[0], edge[1], normal);
-    if (ns_normalise3(normal) == 0 || ns_dot3(normal, s->side) < 0)
+    if (ns_normalise3(normal) == 0 || ns_dot3(normal, s->side) < facing * sqrt(ns_dot3(s->side, s->side)))
         return;
     bool inside = true;
     for (int i = 0; i < 3; i++) {

@@ -57,8 +57,8 @@ double ns_chart_kink(const ns_chart *curve, int i);
 /* Whether a curve is a straight line, or a surface a plane. */
 bool ns_chart_is_flat(const ns_chart *chart);
 
-/* The nearest point to x among the triangles that face `side`, a vector that may be zero. Returns its distance, and
- * gives that triangle's normal. */
+/* The nearest point to x among the triangles that face within 60 degrees of `side`, or all if that is zero. Returns its
+ * distance, and gives that triangle's normal. */
 double ns_triangles_nearest(const ns_chart *chart, const double x[3], const double side[3], double nearest[3],
                             double normal[3]);
 

@@ -8,10 +8,13 @@
 #include "ns/chart.h"
 #include "ns/mesh.h"
 
+enum { NS_ANCHOR_PARAMETERS = 6 };
+
+/* On a curve, s has the parameters of a segment's two ends, and on a surface the pairs of a triangle's three corners.
+ * On triangles, s[0] is 1 or -1, as they face out of the fluid or into it. */
 typedef struct ns_anchor {
-    int chart;   /* its number plus one, or 0 for what is flat or only known as a mesh */
-    double s[2]; /* on a curve, the parameters of the two ends; on a surface, those of the centre; on triangles, s[0] is
-                    1 or -1, as they face out of the fluid or into it */
+    int chart; /* its number plus one, or 0 for what is flat or only known as a mesh */
+    double s[NS_ANCHOR_PARAMETERS];
 } ns_anchor;
 
 typedef struct ns_shape {
