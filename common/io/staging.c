@@ -177,6 +177,31 @@ ns_status ns_output_reserve(const ns_output *o, double bytes)
                    o->path ? ", write elsewhere, or drop the histories of finished levels" : " or set TMPDIR");
 }
 
+static bool is_sync_wanted(void)
+{
+    const char *setting = getenv("NS_SYNC");
+    return setting && !strcmp(setting, "yes");
+}
+
+/* Some file systems cannot sync, and say so. */
+static bool is_synced(int descriptor)
+{
+    return !fsync(descriptor) || errno == EINVAL || errno == ENOTSUP;
+}
+
+static ns_status sync_folder(const ns_output *o)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const char *folder = NULL;
+    NS_TRY(ns_path_beside(&scratch, o->path, ".", &folder));
+    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0) /* a folder can be written without being readable */
+        return NS_OK;
+    const ns_status status = is_synced(descriptor) ? NS_OK : cannot(o->name, "sync its folder");
+    close(descriptor);
+    return status;
+}
+
 ns_status ns_output_commit(ns_output *o)
 {
     if (!o->path) {
@@ -184,10 +209,13 @@ ns_status ns_output_commit(ns_output *o)
         return lseek(o->descriptor, 0, SEEK_SET) ? cannot(o->working, "read it")
                                                  : copy_all(o->descriptor, o->working, o->stream, o->name);
     }
+    const bool durable = is_sync_wanted();
+    if (durable && !is_synced(o->descriptor))
+        return cannot(o->name, "write it");
     if (rename(o->working, o->path))
         return cannot(o->name, "create it");
     o->committed = true;
-    return NS_OK;
+    return durable ? sync_folder(o) : NS_OK;
 }
 
 static void close_stream(void *stream)

@@ -14,7 +14,9 @@ ns_status ns_blas_prepare(void)
     if (!openblas_set_num_threads || omp_in_parallel()) /* threads are prepared for before they start */
         return NS_OK;
     /* Its own threads would compete with OpenMP's, and make rounding depend on their number. */
+    const int threads = omp_get_max_threads();
     openblas_set_num_threads(1);
+    omp_set_num_threads(threads); /* its OpenMP build has set that too */
     /* It tries for ever if it cannot map its work space. So that is done while there is known to be room. */
     void *room = mmap(NULL, WORK_SPACE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (room == MAP_FAILED)

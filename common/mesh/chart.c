@@ -163,15 +163,16 @@ double ns_chart_descend(const ns_chart *chart, const double x[3], double s[2])
     return sqrt(m.square);
 }
 
-void ns_chart_intersect(const ns_chart *chart, const double x[3], const double axis[3], double s[2])
+bool ns_chart_intersect(const ns_chart *chart, const double x[3], const double axis[3], double s[2])
 {
-    const double nearby = 10; /* times the distance of the nearest point */
+    const double nearby = 10; /* times the distance at the start */
     const miss m = minimise(chart, x, axis, s);
     if (sqrt(m.square) > chart->precision ||
         miss_at(chart, x, NULL, m.s[0], m.s[1]).square > nearby * nearby * miss_at(chart, x, NULL, s[0], s[1]).square)
-        return;
+        return false;
     s[0] = m.s[0];
     s[1] = m.s[1];
+    return true;
 }
 
 /* It descends from each segment between two nodes that may hold the nearest point. Two sides of a thin body can be

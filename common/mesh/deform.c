@@ -167,8 +167,8 @@ static int widen_region(const deformer *d, double multiple, double *reach, doubl
 
 static ns_status give_way(const deformer *d, const bool *prescribed)
 {
-    enum { ROUNDS = 8, ROUNDS_WITHOUT_GAIN = 3 };
-    const double first_reach = 3, widening = 1.5;
+    enum { ROUNDS = 6, ROUNDS_WITHOUT_GAIN = 2 };
+    const double first_reach = 3, widening = 1.5, gain = 0.7;
     NS_SCOPED ns_pool scratch = {0};
     double *stiffness, *reach;
     NS_NEW(&scratch, stiffness, d->mesh->cell_count);
@@ -183,7 +183,7 @@ static ns_status give_way(const deformer *d, const bool *prescribed)
             return status;
         ns_status_free(status); /* cells so thin that the system is singular to rounding: the nodes then retreat */
         const int spoilt = untangle(d);
-        in_vain = spoilt < fewest ? 0 : in_vain + 1;
+        in_vain = spoilt < gain * fewest ? 0 : in_vain + 1;
         fewest = NS_MIN(fewest, spoilt);
     }
     return NS_OK;

@@ -1,12 +1,9 @@
 #include "ns/fit.h"
 
-#include "nodes.h"
+#include "vector3.h"
 
 #include "ns/gap.h"
-#include "ns/geometry.h"
 #include "ns/refine.h"
-
-#include <math.h>
 
 /* Between the true boundary and the facets that have stopped short of it, roughly. */
 static double missing_volume(const ns_mesh *mesh)
@@ -20,35 +17,52 @@ static double missing_volume(const ns_mesh *mesh)
     return volume;
 }
 
+/* Whether the triangle of two boundary edges lies along the wall at both. */
+static bool is_tangent(const ns_mesh *mesh, int (*facets)[2], const int edges[2])
+{
+    const double along = 0.7; /* the cosine between their normals */
+    double chord[2][3], normal[3];
+    for (int i = 0; i < 2; i++)
+        ns_subtract3(mesh->x[mesh->edge[edges[i]][1]], mesh->x[mesh->edge[edges[i]][0]], chord[i]);
+    ns_cross3(chord[0], chord[1], normal);
+    ns_normalise3(normal);
+    for (int i = 0; i < 4; i++) {
+        const int facet = facets[edges[i / 2]][i % 2];
+        ns_point centre;
+        if (facet < 0)
+            return false;
+        ns_side_centre(mesh, mesh->facet_side[facet], &centre);
+        if (fabs(ns_dot3(centre.normal, normal)) < along)
+            return false;
+    }
+    return true;
+}
+
 /* An inner triangle with two edges on a smooth wall is tangent to it where they meet, and leaves no room for a cell in
  * between. Its third edge needs a vertex, which can move away from the wall. `split` stays NULL if there is none. */
 static ns_status find_tangent_triangles(ns_pool *pool, const ns_mesh *mesh, const int *blocking, bool **split)
 {
     static const int triangles[4][3] = {{0, 1, 2}, {0, 3, 4}, {1, 4, 5}, {2, 3, 5}}; /* by their edges */
-    bool *on_boundary, *found;
-    NS_NEW(pool, on_boundary, mesh->edge_count);
+    int(*facets)[2] = NULL;
+    bool *found;
+    NS_TRY(ns_facets_at_edges(pool, mesh, &facets));
     NS_NEW(pool, found, mesh->edge_count);
-    for (int facet = 0; facet < mesh->facet_count; facet++) {
-        int nodes[NS_FACET_NODES];
-        for (int i = ns_facet_nodes(mesh, facet, nodes) - 1; i >= mesh->dim; i--)
-            on_boundary[nodes[i] - mesh->vertex_count] = true;
-    }
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        for (int t = 0; blocking[cell] && t < (mesh->dim == 2 ? 1 : 4); t++)
+        for (int t = 0; blocking[cell] && t < 4; t++)
             for (int i = 0; i < 3; i++) {
-                const int *edges = ns_cell_edges(mesh, cell), *own = triangles[t];
-                if (on_boundary[edges[own[i]]] || !on_boundary[edges[own[(i + 1) % 3]]] ||
-                    !on_boundary[edges[own[(i + 2) % 3]]])
-                    continue;
-                found[edges[own[i]]] = true;
-                *split = found;
+                const int *edges = ns_cell_edges(mesh, cell), *own = triangles[t], third = edges[own[i]];
+                if (facets[third][0] < 0 &&
+                    is_tangent(mesh, facets, (const int[]){edges[own[(i + 1) % 3]], edges[own[(i + 2) % 3]]})) {
+                    found[third] = true;
+                    *split = found;
+                }
             }
     return NS_OK;
 }
 
 ns_status ns_mesh_refine_to_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
 {
-    enum { ROUNDS = 10, ROUNDS_WITHOUT_GAIN = 4, FREE_CELLS = 5000 };
+    enum { ROUNDS = 10, ROUNDS_WITHOUT_GAIN = 4, FREE_CELLS = 2000 };
     const double gain = 0.8, most_cells = 2.0 * mesh->cell_count + FREE_CELLS;
     double least = INFINITY;
     for (int round = 0, in_vain = 0;; round++) {
@@ -65,7 +79,8 @@ ns_status ns_mesh_refine_to_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
         if (missing == 0 || round == ROUNDS || in_vain == ROUNDS_WITHOUT_GAIN || mesh->cell_count > most_cells)
             return NS_OK;
         const ns_mesh coarse = *mesh;
-        NS_TRY(find_tangent_triangles(&scratch, &coarse, blocking, &split));
+        if (mesh->dim == 3)
+            NS_TRY(find_tangent_triangles(&scratch, &coarse, blocking, &split));
         NS_TRY(split ? ns_mesh_split_edges(pool, &coarse, split, mesh)
                      : ns_mesh_refine(pool, &coarse, NS_REFINE_BISECTION, blocking, mesh));
     }

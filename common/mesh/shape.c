@@ -219,6 +219,7 @@ ns_foot ns_shape_project(const ns_shape *shape, const ns_anchor *anchor, const d
         ns_triangles_nearest(chart, x, side, foot.x, tangent[0]);
         return foot;
     }
+    bool arrived = false;
     if (chart->kind == NS_CHART_CURVE) {
         /* A vertex that has moved to a corner takes its segments beyond their anchors. */
         const double low = fmin(anchor->s[0], anchor->s[1]), high = fmax(anchor->s[0], anchor->s[1]);
@@ -226,9 +227,12 @@ ns_foot ns_shape_project(const ns_shape *shape, const ns_anchor *anchor, const d
         ns_chart_search(chart, x, low - margin, high + margin, &foot.s[0]);
     } else {
         interpolate_parameters(chart, anchor, x, foot.s);
-        ns_chart_descend(chart, x, foot.s);
+        /* Across a tight nose, the nearest point is on its flank. */
+        arrived = axis && ns_chart_intersect(chart, x, axis, foot.s);
+        if (!arrived)
+            ns_chart_descend(chart, x, foot.s);
     }
-    if (axis)
+    if (axis && !arrived)
         ns_chart_intersect(chart, x, axis, foot.s);
     ns_chart_point(chart, foot.s, foot.x, tangent);
     return foot;

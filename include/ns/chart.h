@@ -44,9 +44,9 @@ void ns_chart_point(const ns_chart *chart, const double s[2], double x[3], doubl
 /* Goes downhill from s to the nearest point to x, and returns its distance. It crosses no seam. */
 double ns_chart_descend(const ns_chart *chart, const double x[3], double s[2]);
 
-/* Goes on from there to where a surface meets the line through x along the unit vector `axis`, or to where a curve
- * meets the plane through x across it. It leaves s alone if there is no such point nearby. */
-void ns_chart_intersect(const ns_chart *chart, const double x[3], const double axis[3], double s[2]);
+/* Goes from s to where a surface meets the line through x along the unit vector `axis`, or to where a curve
+ * meets the plane through x across it. It leaves s alone, and returns false, if there is no such point nearby. */
+bool ns_chart_intersect(const ns_chart *chart, const double x[3], const double axis[3], double s[2]);
 
 /* The parameter of the nearest point to x on the part of a curve from `low` to `high`. Returns its distance. */
 double ns_chart_search(const ns_chart *curve, const double x[3], double low, double high, double *s);
