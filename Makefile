@@ -21,7 +21,7 @@ hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silen
 INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
 LIBRARIES = -lumfpack -lcholmod $(BLAS) -linih $(call hdf5,--libs) -lm
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi $(WERROR)
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi -Wno-pass-failed $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
 
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard common/*/*.c))

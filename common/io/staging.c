@@ -180,7 +180,7 @@ ns_status ns_output_reserve(const ns_output *o, double bytes)
 static bool is_sync_wanted(void)
 {
     const char *setting = getenv("NS_SYNC");
-    return setting && !strcmp(setting, "yes");
+    return !setting || strcmp(setting, "no") != 0;
 }
 
 /* Some file systems cannot sync, and say so. */

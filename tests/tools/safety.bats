@@ -132,3 +132,13 @@ limited() {
     [ -L mesh.h5 ]
     ns-info scratch/mesh.h5 dofs
 }
+
+@test "a file is on the disk before it takes its name, and its folder after, unless NS_SYNC is no" {
+    [ -z "${NS_SANITIZED:-}" ] || skip "LeakSanitizer does not run under a tracer"
+    strace -o /dev/null true 2>/dev/null || skip "needs strace"
+    small_case
+    for setting in 'yes fsync rename fsync' 'no rename'; do
+        NS_SYNC=${setting%% *} strace -f -o calls -e 'trace=/^(fsync|rename)' ns-mesh case.ini -o mesh.h5
+        [ "$(grep -oE '\b(fsync|rename)' calls | xargs)" = "${setting#* }" ]
+    done
+}
