@@ -141,8 +141,8 @@ static void cell_energy(const ns_mesh *mesh, int cell, double energy[NS_CELL_NOD
 /* A forbidden direction keeps an unknown, which is coupled to no other and comes out as zero. */
 static void add_cell(const region *r, int cell, const int *unknown, double (*move)[3], ns_matrix *a, double *b)
 {
-    const int dim = r->extension->mesh->dim;
-    int nodes[NS_CELL_NODES];
+    const int dim = r->extension->mesh->dim == 2 ? 2 : 3;
+    int nodes[NS_CELL_NODES] = {0};
     const int width = dim * ns_cell_nodes(r->extension->mesh, cell, nodes);
     double energy[NS_CELL_NODES][NS_CELL_NODES], block[9 * NS_CELL_NODES * NS_CELL_NODES] = {0};
     cell_energy(r->extension->mesh, cell, energy);

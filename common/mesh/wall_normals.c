@@ -130,7 +130,7 @@ static ns_status find_sharp_ridges(const survey *s)
 /* Max's weights (Journal of Graphics Tools 4, 1999), which are exact on a circle or a sphere. */
 static double corner_weight(const survey *s, int corner)
 {
-    double edge[2][3], area[3];
+    double edge[2][3] = {{0}}, area[3];
     for (int i = 1; i < s->mesh->dim; i++)
         ns_subtract3(s->mesh->x[s->w->vertex[next(s, corner, i)]], s->mesh->x[s->w->vertex[corner]], edge[i - 1]);
     if (s->mesh->dim == 2)

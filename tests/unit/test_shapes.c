@@ -186,7 +186,8 @@ static void check_body(bool occ, int kind, int motion, uint64_t *seed)
 
 static uint64_t first_seed(void)
 {
-    return getenv("NS_SEED") ? strtoull(getenv("NS_SEED"), NULL, 10) : 12;
+    const char *seed = getenv("NS_SEED");
+    return seed ? strtoull(seed, NULL, 10) : 12;
 }
 
 static void curves_are_followed(void **state)
