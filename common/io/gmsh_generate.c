@@ -151,7 +151,7 @@ static ns_status survey_script(const mesher *m, bool *any, bool *all_cells)
 
 /* A script that has made its mesh, perhaps to refine or optimise it, keeps that unless the case asks for other sizes.
  */
-ns_status ns_model_generate(const ns_case *c, const ns_log *log, const ns_model *model)
+ns_status ns_model_generate(const ns_case *c, const ns_log *log, ns_model *model)
 {
     NS_SCOPED ns_pool scratch = {0};
     mesher m = {.c = c, .model = model};
@@ -178,9 +178,25 @@ ns_status ns_model_generate(const ns_case *c, const ns_log *log, const ns_model 
         NS_GMSH(gmshOptionSetNumber, "Mesh.FlexibleTransfinite", 1);
         NS_TRY(clear(&m));
     }
-    if (resized || !begun)
+    model->generated = resized || !begun;
+    if (model->generated)
         NS_TRY(check_size(&m));
     NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFactor", m.factor);
+    NS_GMSH(gmshModelMeshGenerate, model->dim);
+    return ns_gmsh_check(0);
+}
+
+ns_status ns_model_follow_curvature(const ns_model *model)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const double cells_in_turn = 8;
+    mesher m = {.model = model};
+    double asked = 0;
+    NS_TRY(list_entities(&scratch, &m));
+    NS_TRY(clear(&m));
+    NS_GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFactor", &m.factor);
+    NS_GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFromCurvature", &asked);
+    NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFromCurvature", fmax(asked, ceil(cells_in_turn * m.factor)));
     NS_GMSH(gmshModelMeshGenerate, model->dim);
     return ns_gmsh_check(0);
 }

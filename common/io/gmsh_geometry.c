@@ -3,7 +3,6 @@
 #include "gmsh_model.h"
 
 #include "ns/fit.h"
-#include "ns/gap.h"
 #include "ns/geometry.h"
 #include "ns/geometry_file.h"
 #include "ns/import.h"
@@ -53,16 +52,7 @@ ns_status ns_model_shape(ns_pool *pool, const ns_model *model, const ns_case *c,
             "leaves out that shape's error; remove any Compound or Layers that made it, or set mesh.curved = smooth",
             model->name, mesh->dim == 2 ? "curve" : "surface", lost);
     NS_TRY(add_smooth_walls(c, mesh, shape));
-    if (shape->chart_count)
-        NS_TRY(ns_mesh_fit(pool, mesh, shape, NULL));
-    bool stops_short = false;
-    for (int facet = 0; facet < mesh->facet_count; facet++) {
-        ns_point centre;
-        ns_side_centre(mesh, mesh->facet_side[facet], &centre);
-        memcpy(mesh->labels.centre[facet], centre.x, sizeof centre.x);
-        stops_short |= ns_shortfall(mesh, facet) > 0;
-    }
-    return stops_short ? ns_mesh_refine_to_fit(pool, mesh, shape) : NS_OK;
+    return shape->chart_count ? ns_mesh_fit(pool, mesh, shape, NULL) : NS_OK;
 }
 
 /* The user's script was never stored. An OpenCASCADE model is a BREP, and a built-in one a list of plain definitions,

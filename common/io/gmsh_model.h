@@ -9,6 +9,7 @@ typedef struct ns_model {
     bool has_geometry;        /* it is not a finished mesh, so Gmsh meshes it */
     bool groups_are_entities; /* MSH 2: elements carry their group, and were read into an entity for each */
     bool lists_periodic;      /* MSH 2 with periodic sides, whose entities are then lost */
+    bool generated;           /* the whole mesh was made by us, and none of it by the script */
     int dim;
     double scale;
 } ns_model;
@@ -25,7 +26,10 @@ ns_status ns_model_load(ns_pool *pool, const ns_case *c, const ns_log *log, cons
  * would. The last meshes the open model, unless that would pass adapt.max_dofs by far. */
 ns_status ns_open_cad(const char *path);
 ns_status ns_open_stl(const char *path, ns_model *model);
-ns_status ns_model_generate(const ns_case *c, const ns_log *log, const ns_model *model);
+ns_status ns_model_generate(const ns_case *c, const ns_log *log, ns_model *model);
+
+/* Meshes a model that was `generated` again, with cells that are also small enough for its curvature. */
+ns_status ns_model_follow_curvature(const ns_model *model);
 
 /* The physical groups of one dimension. Their `root` lists the entities in them. */
 ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *count, ns_group **groups);
@@ -42,8 +46,7 @@ ns_status ns_add_face_groups(ns_pool *pool, ns_mesh *mesh);
 /* The cause and the remedy if the file names groups and has dropped their elements; or NULL. */
 const char *ns_model_dropped_groups(const ns_model *model, const ns_mesh *mesh);
 
-/* Finds the true boundary of the model's first mesh, as mesh.curved asks, fits the mesh to it, and notes its roots'
- * centres. */
+/* Finds the true boundary of the model's first mesh, as mesh.curved asks, and fits the mesh to it. */
 ns_status ns_model_shape(ns_pool *pool, const ns_model *model, const ns_case *c, const ns_log *log, ns_mesh *mesh,
                          ns_shape *shape);
 

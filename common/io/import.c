@@ -3,7 +3,9 @@
 #include "gmsh_model.h"
 
 #include "ns/constraints.h"
+#include "ns/fit.h"
 #include "ns/functional.h"
+#include "ns/gap.h"
 #include "ns/geometry_file.h"
 
 #include <errno.h>
@@ -107,6 +109,43 @@ static ns_status warn_of_cut_facet(const ns_log *log, const ns_boundary *boundar
     return NS_OK;
 }
 
+static ns_status take_mesh(ns_pool *pool, const ns_log *log, const ns_model *model, ns_record *r, ns_words *warnings)
+{
+    NS_TRY(ns_model_mesh(pool, model, r->c.mesh.domain, &r->mesh));
+    if (r->c.mesh.curved == NS_CURVED_NO)
+        r->mesh.bend = NULL;
+    NS_TRY(ns_at(ns_mesh_check(&r->mesh), model->name));
+    NS_TRY(ns_model_unused(pool, model, &r->mesh, warnings));
+    return ns_at(ns_model_shape(pool, model, &r->c, log, &r->mesh, &r->shape), model->name);
+}
+
+static ns_status make_first_mesh(ns_pool *pool, const ns_log *log, const ns_model *model, ns_record *r,
+                                 ns_words *warnings)
+{
+    /* A facet that stops short by this share of its size has cut off a bend, which no refinement of it brings back. */
+    const double cut_off = 0.15;
+    ns_mesh *mesh = &r->mesh;
+    ns_place place;
+    NS_TRY(take_mesh(pool, log, model, r, warnings));
+    if (ns_worst_shortfall(mesh, &place) > cut_off && model->generated) {
+        const char *warning = NULL;
+        NS_TRY(ns_at(ns_model_follow_curvature(model), model->name));
+        NS_TRY(take_mesh(pool, log, model, r, warnings));
+        NS_TRY(ns_format(
+            pool, &warning,
+            "%s: its cells cut off a tight bend near %s, so it was meshed again with Mesh.MeshSizeFromCurvature; "
+            "give smaller cells there to choose them yourself",
+            model->name, place.text));
+        NS_TRY(ns_words_add(pool, warnings, warning));
+    }
+    for (int f = 0; f < mesh->facet_count; f++) {
+        ns_point centre;
+        ns_side_centre(mesh, mesh->facet_side[f], &centre);
+        memcpy(mesh->labels.centre[f], centre.x, sizeof centre.x);
+    }
+    return ns_worst_shortfall(mesh, &place) > 0 ? ns_mesh_refine_to_fit(pool, mesh, &r->shape) : NS_OK;
+}
+
 static ns_status resolve_case(ns_pool *pool, const ns_model *model, ns_record *r)
 {
     ns_status failure = ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
@@ -125,12 +164,7 @@ ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path,
     ns_model model;
     ns_words warnings;
     NS_TRY(ns_model_load(&session, &r->c, log, geometry_path, &model));
-    NS_TRY(ns_model_mesh(pool, &model, r->c.mesh.domain, mesh));
-    if (!r->c.mesh.curved)
-        mesh->bend = NULL;
-    NS_TRY(ns_at(ns_mesh_check(mesh), model.name));
-    NS_TRY(ns_model_unused(&session, &model, mesh, &warnings));
-    NS_TRY(ns_at(ns_model_shape(pool, &model, &r->c, log, mesh, &r->shape), model.name));
+    NS_TRY(make_first_mesh(pool, log, &model, r, &warnings));
     if (ns_pair_size(mesh, 2) > r->c.adapt.max_dofs)
         return ns_fail("%s gives %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
                        model.name, ns_pair_size(mesh, 2), r->c.adapt.max_dofs);

@@ -233,16 +233,6 @@ ns_status ns_info_line(const ns_record *r, FILE *out)
     return NS_OK;
 }
 
-static ns_place worst_shortfall(const ns_mesh *mesh)
-{
-    int worst = 0;
-    for (int facet = 1; facet < mesh->facet_count; facet++)
-        worst = ns_shortfall(mesh, facet) > ns_shortfall(mesh, worst) ? facet : worst;
-    ns_point centre;
-    ns_side_centre(mesh, mesh->facet_side[worst], &centre);
-    return ns_place_text(mesh->dim, centre.x);
-}
-
 ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
 {
     NS_TRY(need_estimate(r));
@@ -258,8 +248,9 @@ ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
     if (verdict == NS_VERDICT_CONVERGED)
         return ns_format(pool, result, "%s: within the tolerance %g", *result, r->c.adapt.tolerance);
     const char *advice = verdict == NS_VERDICT_STALLED ? ns_scheme_advice(&r->c) : "";
-    if (verdict == NS_VERDICT_BOUNDARY)
-        NS_TRY(ns_format(pool, &advice, " near %s", worst_shortfall(&r->mesh).text));
+    ns_place place;
+    if (verdict == NS_VERDICT_BOUNDARY && ns_worst_shortfall(&r->mesh, &place) > 0)
+        NS_TRY(ns_format(pool, &advice, " near %s", place.text));
     return ns_format(pool, result, "%s: %sabove the tolerance %g, because %s%s", *result,
                      t[NS_E] <= r->c.adapt.tolerance ? "may be " : "", r->c.adapt.tolerance,
                      ns_verdict_words[verdict][1], advice);

@@ -1,7 +1,5 @@
 #include "ns/gap.h"
 
-#include "ns/geometry.h"
-
 #include <math.h>
 
 /* The i-th way to write NS_GAP_DEGREE as a sum of `dim` counts. */
@@ -61,4 +59,19 @@ double ns_shortfall(const ns_mesh *mesh, int facet)
     ns_side_centre(mesh, mesh->facet_side[facet], &centre);
     const double share = largest / (mesh->dim == 2 ? centre.measure : sqrt(centre.measure));
     return share > negligible ? share : 0;
+}
+
+double ns_worst_shortfall(const ns_mesh *mesh, ns_place *place)
+{
+    int worst = 0;
+    double largest = 0;
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        if (ns_shortfall(mesh, facet) > largest) {
+            largest = ns_shortfall(mesh, facet);
+            worst = facet;
+        }
+    ns_point centre;
+    ns_side_centre(mesh, mesh->facet_side[worst], &centre);
+    *place = ns_place_text(mesh->dim, centre.x);
+    return largest;
 }

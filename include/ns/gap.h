@@ -2,7 +2,7 @@
 #ifndef NS_GAP_H
 #define NS_GAP_H
 
-#include "ns/mesh.h"
+#include "ns/geometry.h"
 
 /* The barycentric coordinates of a facet's i-th gap node. */
 void ns_gap_node(int dim, int i, double mu[3]);
@@ -14,5 +14,8 @@ bool ns_has_gap(const ns_mesh *mesh, const double *gap, int facet);
 
 /* The largest gap at a facet's own nodes, over its size, if they have stopped short of the true boundary; or 0. */
 double ns_shortfall(const ns_mesh *mesh, int facet);
+
+/* The largest of those in the mesh, and its place. */
+double ns_worst_shortfall(const ns_mesh *mesh, ns_place *place);
 
 #endif

@@ -54,7 +54,7 @@ refine_on_boundary() {
     slow
     nose_case '0, 0'
     printf '[boundary sides]\nwhere = z < 1e-9 || z > 0.1 - 1e-9\nslip = yes\n' >>nose.ini
-    level nose.ini time.scheme=rotational adapt.dual=enriched parameters.depth=0.1 parameters.along=0.11 parameters.first=2e-3 adapt.fraction=0.1
+    level nose.ini time.scheme=rotational adapt.dual=enriched parameters.depth=0.1 parameters.along=0.2 parameters.first=2e-3 adapt.fraction=0.1
     first=$(ns-info estimate.h5 E_d)
     refine_on_boundary 2
     holds 'now < first / 2' "first=$first" "now=$(ns-info estimate.h5 E_d)"
