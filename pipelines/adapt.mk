@@ -59,6 +59,7 @@ level-00/mesh.h5: $(if $(NS_OUTDATED),FORCE)
 	cd -- "$$NS_START" && $(call tool,ns-mesh) --set-all "$$NS_SET" -o "$$NS_FOLDER/new-mesh.h5" -- "$$NS_CASE"
 	rm -f inputs summary.tsv report.html level-[0-9]*/dropped $(foreach f,mesh primal dual estimate marks,level-[0-9]*/$f.h5 level-[0-9]*/$f.h5.part* level-[0-9]*/$f.h5.checkpoint*)
 	rmdir level-[0-9]* 2>/dev/null; mkdir -p $(@D) && mv new-mesh.h5 $@ && echo "$$NS_INPUTS" >inputs
+	[ "$$NS_SYNC" = no ] || sync inputs $(@D) . 2>/dev/null || true
 
 %/primal.h5: %/mesh.h5
 	$(value NS_LAUNCH) $(call tool,ns-primal) $< -o $@

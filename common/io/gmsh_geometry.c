@@ -91,11 +91,10 @@ ns_status ns_geometry_migrate(ns_pool *pool, ns_record *r)
         return NS_OK;
     NS_TRY(ns_gmsh_start(&session, NULL));
     NS_TRY(load_text(&r->geometry));
-    /* Its nodes may have stopped short, or landed off their surface, by any distance. */
-    const ns_tracing task = {r->geometry.scale, INFINITY, true};
-    NS_TRY(ns_at(ns_trace_shape(pool, &task, &r->mesh, &r->shape, &lost), "the stored geometry"));
-    if (lost)
-        return ns_fail("the mesh cannot be traced on its stored geometry; run ns-mesh again");
+    /* Its nodes may have stopped short. A surface that they have left by more is lost, and gets the caveat `shape`. */
+    const double farthest = 0.5;
+    NS_TRY(ns_at(ns_trace_shape(pool, &(ns_tracing){r->geometry.scale, farthest, true}, &r->mesh, &r->shape, &lost),
+                 "the stored geometry"));
     r->geometry = (ns_geometry){0};
     return NS_OK;
 }

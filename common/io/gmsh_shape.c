@@ -130,14 +130,18 @@ static bool is_bordered_by(const entity *surface, int curve)
 static ns_status anchor_crease(tracer *t, int edge, entity *const side[2], ns_anchor *nearest)
 {
     const bool beside_curved = side[0]->known == CURVED || side[1]->known == CURVED;
-    const entity *listing = side[!side[0]->count], *other = side[side[0]->count > 0];
+    const bool second_lists = !side[0]->count || (side[1]->count && side[1]->known == CURVED);
+    const entity *listing = side[second_lists], *other = side[!second_lists];
     const double *a = t->mesh->x[t->mesh->edge[edge][0]], *b = t->mesh->x[t->mesh->edge[edge][1]];
     double least = t->task->farthest;
     int tag = 0;
+    bool share_any = false; /* format 1 may name another face in the same plane */
+    for (int i = 0; i < listing->count; i++)
+        share_any |= is_bordered_by(other, listing->borders[i]);
     *nearest = (ns_anchor){0};
     for (int i = 0; i < listing->count; i++) {
         entity *curve = NULL;
-        if (other->count && !is_bordered_by(other, listing->borders[i]))
+        if (share_any && !is_bordered_by(other, listing->borders[i]))
             continue;
         NS_TRY(find(t, 1, listing->borders[i], &curve));
         if (curve->known != CURVED && curve->known != FLAT)

@@ -1,5 +1,6 @@
 /* Any bytes as one of our HDF5 files: reading, describing, loading its fields, and the next level's mesh and plan.
  * HDF5's checksums turn most changes to its own structures away, so what gets through are changes to our data. */
+#include "ns/fit.h"
 #include "ns/info.h"
 #include "ns/refine.h"
 #include "ns/snapshot.h"
@@ -19,7 +20,8 @@ static ns_status use_file(ns_pool *pool, const char *path, FILE *sink)
     ns_loop next;
     ns_mesh refined;
     NS_TRY(ns_level_next(pool, &level, &next));
-    return ns_mesh_refine(pool, &r->mesh, NS_REFINE_BISECTION, r->cuts, &refined);
+    NS_TRY(ns_mesh_refine(pool, &r->mesh, NS_REFINE_BISECTION, r->cuts, &refined));
+    return ns_mesh_fit(pool, &refined, &r->shape, NULL);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -45,7 +45,13 @@ final() {
     local slow=(flow.viscosity=2) spot='(abs(y - 0.4) < 0.001)/0.002' pulse='exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))'
     truly 6e-8 2e-8 "${slow[@]}" "flow.force=1e-6*$spot*(abs(x - 0.6) < 0.001)/0.002*$pulse, 0"
     truly 6e-8 2e-8 "${slow[@]}" "flow.initial_velocity=1e-6*$spot, 0"
-    truly 6e-8 1e-9 "${slow[@]}" "boundary left.pressure=1e-6*$spot*$pulse"
+    adapt case.ini "${slow[@]}" "${RECOMMENDED[@]}" "boundary left.pressure=1e-6*$spot*$pulse" adapt.tolerance=2e-8
+    bar_holds 6e-8 2e-8
+}
+
+@test "a narrow pressure converges on an open boundary's small cells" {
+    slow
+    truly 6e-8 1e-9 flow.viscosity=2 "boundary left.pressure=1e-6*(abs(y - 0.4) < 0.001)/0.002*exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))"
 }
 
 @test "an initial jet that is half as wide as its cells keeps its momentum between the nodes" {
@@ -145,6 +151,7 @@ final() {
 }
 
 @test "the extrapolated dual's bar holds for a point in a coarse cell, and a strip of a coarse facet" {
+    long
     "$ROOT/tests/audit/audit" "$BUILD" --seed 302 164 --output audit
     "$ROOT/tests/audit/audit" "$BUILD" --seed 311 1 --output audit
 }

@@ -50,7 +50,6 @@ refine_on_boundary() {
 }
 
 @test "thin cells bend around a tight nose in 3D, and slide along its flat walls" {
-    long
     slow
     nose_case '0, 0'
     printf '[boundary sides]\nwhere = z < 1e-9 || z > 0.1 - 1e-9\nslip = yes\n' >>nose.ini
@@ -76,6 +75,7 @@ refine_on_boundary() {
 }
 
 @test "the same on a pipe, whose rims stay sharp" {
+    slow
     pipe_case
     gmsh -3 -v 1 pipe.geo -o pipe.msh
     level pipe.ini "${RECOMMENDED[@]}" mesh.file=pipe.msh
@@ -106,7 +106,7 @@ EOF
 }
 
 @test "an STL is followed between the first mesh's nodes" {
-    long
+    slow
     pipe_case
     gmsh -2 -v 1 pipe.geo -clscale 0.15 -o pipe.stl
     printf 'Merge "pipe.stl"; ClassifySurfaces{Pi/4, 1, 1, Pi}; CreateGeometry; Surface Loop(1) = Surface{:}; Volume(1) = {1};\n' >stl.geo
