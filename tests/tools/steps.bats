@@ -58,3 +58,15 @@ load common
         holds 'long < 1.2 * short' "short=$(cat $tool-0.5)" "long=$(cat $tool-5)"
     done
 }
+
+@test "first steps that shrink on every level are not taken for a blow-up" {
+    need_python h5py
+    small_case
+    level case.ini time.adaptive=yes time.control=residual
+    ns-mark estimate.h5 -o marks.h5
+    /usr/bin/python3 -c "import h5py; h5py.File('marks.h5', 'r+')['series/smallest_step'][()] = 1e-15"
+    holds 'step > 1e-8' "step=$(ns-refine marks.h5 | ns-primal | ns-info - smallest_step)"
+    ns-refine marks.h5 --set time.control=weighted -o mesh.h5
+    /usr/bin/python3 -c "import h5py; h5py.File('mesh.h5', 'r+')['loop/first_step'][()] = 1e-15"
+    holds 'step < 1e-9' "step=$(ns-primal mesh.h5 | ns-info - smallest_step)"
+}
