@@ -80,21 +80,29 @@ static bool diverges_at_jump(const ns_level *l)
     return evidence_of(l, last)[NS_EVIDENCE_at_jumps] > clear_fall * evidence_of(l, first)[NS_EVIDENCE_at_jumps];
 }
 
-/* Whether the last levels all rested on an unstable state, with steps that resolve it, and E has not fallen. Refinement
- * then only changes what disturbs the flow. */
+/* On how many of the last levels the flow has rested on an unstable state, with steps that resolve it. */
+static int levels_at_unstable_state(const ns_level *l)
+{
+    int count = 0;
+    for (; count <= l->loop->level; count++) {
+        const double *evidence = evidence_of(l, l->loop->level - count);
+        if (!(ns_evidence_bits(evidence, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_UNSTABLE) ||
+            ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
+            break;
+    }
+    return count;
+}
+
+/* Whether E has not fallen there, or is still larger than the goal after twice as many levels. Refinement then only
+ * changes what disturbs the flow. */
 static bool stays_unstable(const ns_level *l)
 {
     enum { LEVELS = 3 };
-    const int last = l->loop->level;
-    if (last + 1 < LEVELS)
-        return false;
-    for (int level = last + 1 - LEVELS; level <= last; level++) {
-        const double *evidence = evidence_of(l, level);
-        if (!(ns_evidence_bits(evidence, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_UNSTABLE) ||
-            ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
-            return false;
-    }
-    return column(l, last, NS_PAST_E) > column(l, last + 1 - LEVELS, NS_PAST_E);
+    const int last = l->loop->level, count = levels_at_unstable_state(l);
+    const double E = column(l, last, NS_PAST_E);
+    if (count >= 2 * LEVELS && E > fmax(fabs(l->series->goal), l->c->adapt.tolerance))
+        return true;
+    return count >= LEVELS && E > column(l, last + 1 - LEVELS, NS_PAST_E);
 }
 
 /* Whether nodes that have stopped short of the true boundary keep E above the tolerance. */
