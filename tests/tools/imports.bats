@@ -78,6 +78,7 @@ cells() {
 }
 
 @test "hexahedra, prisms and pyramids become tetrahedra, in either order and format" {
+    export ASAN_OPTIONS=alloc_dealloc_mismatch=0 # Gmsh 4.8 pairs new[] with delete in its basis of a curved prism
     local sides='Physical Surface("back") = {1, e[0]}; Physical Surface("bottom") = {e[2]}; Physical Surface("right") = {e[3]};'
     sides+=' Physical Surface("top") = {e[4]}; Physical Surface("left") = {e[5]}; Physical Volume("fluid") = {e[1]};'
     sed -i '/Physical/d' square.geo
