@@ -2,6 +2,7 @@
 
 #include "subdivision.h"
 
+#include "ns/chart.h"
 #include "ns/dense.h"
 #include "ns/quadrature.h"
 
@@ -67,10 +68,7 @@ struct ns_datum {
 
 double ns_mesh_diameter(const ns_mesh *mesh)
 {
-    ns_box box = ns_empty_box();
-    for (int v = 0; v < mesh->vertex_count; v++)
-        ns_box_include(&box, mesh->x[v]);
-    return sqrt(ns_distance2(box.low, box.high));
+    return ns_points_extent(mesh->vertex_count, mesh->x);
 }
 
 static void release(void *datum)

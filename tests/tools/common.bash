@@ -92,6 +92,12 @@ adaptive = no
 EOF
 }
 
+# The same with its developed flow, which is exact on every mesh and has the flux 1/6.
+poiseuille_case() {
+    small_case
+    sed -i 's/end_time = 0.2/end_time = 0.2\ninitial_velocity = 5*y*(1 - y), 0/' case.ini
+}
+
 need_python() {
     /usr/bin/python3 -c "import $1" 2>/dev/null || skip "needs Python's $1"
 }

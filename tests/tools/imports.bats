@@ -3,8 +3,7 @@ load common
 
 setup() {
     cd "$BATS_TEST_TMPDIR" || return
-    small_case
-    sed -i 's/end_time = 0.2/end_time = 0.2\ninitial_velocity = 5*y*(1 - y), 0/' case.ini
+    poiseuille_case
 }
 
 flows() {
