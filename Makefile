@@ -5,7 +5,7 @@
 # make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
 # Outside the tests, because they take long: validate, audit, studies, bench, bench-scale, fuzz.
 
-VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/options.h)
+VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/base/options.h)
 BUILD ?= build
 PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
@@ -77,7 +77,9 @@ $(BUILD)/libraries-found: | $(filter deps,$(MAKECMDGOALS))
 	    missing="$$missing OpenBLAS ($(BLAS), in Debian's libopenblas-dev);"; \
 	[ -z "$$missing" ] || { echo "missing:$$missing install them, on Debian with: make deps" >&2; exit 1; }
 
+# Tests may include a layer's own headers too, as "LAYER/NAME.h".
 $(BUILD)/tests/%.o: WARNINGS := -Wall -Wno-psabi
+$(BUILD)/tests/%.o: INCLUDES += -iquote common
 $(BUILD)/%.o: %.c | $(BUILD)/libraries-found
 	@mkdir -p $(@D)
 	@echo "CC $<"
@@ -94,7 +96,7 @@ $(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a
 	@echo "LD $@"
 	@$(LINK) $^ $(GMSH) $(LIBRARIES) -o $@
 
-$(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/options.h
+$(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/base/options.h
 	@mkdir -p $(@D)
 	@sed 's/@VERSION@/$(VERSION)/' $< >$@ && chmod +x $@
 
@@ -108,7 +110,7 @@ $(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/libns.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
 
 flags:
-	@echo $(LANGUAGE) $(INCLUDES)
+	@echo $(LANGUAGE) $(INCLUDES) -iquote common
 
 -include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
 

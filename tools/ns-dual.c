@@ -1,14 +1,4 @@
-#include "ns/stages.h"
-
-static ns_status run(ns_pool *pool, const ns_arguments *arguments)
-{
-    ns_record *record = NULL;
-    ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_PRIMAL, NS_STAGE_PRIMAL, &record));
-    NS_TRY(ns_stage_dual(&arguments->log, &writer, record));
-    return ns_writer_commit(&writer, record, NS_STAGE_DUAL);
-}
+#include "ns/stage/stages.h"
 
 int main(int argc, char **argv)
 {
@@ -22,7 +12,7 @@ int main(int argc, char **argv)
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,
-        .run = run,
+        .run = ns_stage_dual,
     };
     return ns_tool_main(&tool, argc, argv);
 }

@@ -1,32 +1,4 @@
-#include "ns/info.h"
-
-static ns_status run(ns_pool *pool, const ns_arguments *arguments)
-{
-    ns_record *record = NULL;
-    const char *text = NULL;
-    NS_TRY(ns_record_read(pool, arguments->input, &record));
-    NS_TRY(ns_record_override(pool, record, &arguments->settings, record->kind));
-    for (int i = 1; i < arguments->operands.count; i++) {
-        NS_TRY(ns_info_value(pool, record, arguments->operands.word[i], &text));
-        printf("%s%c", text, i + 1 < arguments->operands.count ? '\t' : '\n');
-    }
-    bool printed = text != NULL;
-    if (ns_argument(arguments, "json"))
-        NS_TRY((printed = true, ns_info_json(record, stdout)));
-    if (ns_argument(arguments, "series"))
-        NS_TRY((printed = true, ns_info_series(record, stdout)));
-    if (ns_argument(arguments, "header"))
-        NS_TRY((printed = true, ns_info_row(record, true, stdout)));
-    if (ns_argument(arguments, "row"))
-        NS_TRY((printed = true, ns_info_row(record, false, stdout)));
-    if (ns_argument(arguments, "line"))
-        NS_TRY((printed = true, ns_info_line(record, stdout)));
-    if (!ns_argument(arguments, "result"))
-        return printed ? NS_OK : ns_info_summary(record, stdout);
-    NS_TRY(ns_info_result(pool, record, &text));
-    puts(text);
-    return NS_OK;
-}
+#include "ns/stage/stages.h"
 
 int main(int argc, char **argv)
 {
@@ -50,7 +22,7 @@ int main(int argc, char **argv)
         .max_operands = 100,
         .has_settings = true,
         .options = options,
-        .run = run,
+        .run = ns_stage_info,
     };
     return ns_tool_main(&tool, argc, argv);
 }

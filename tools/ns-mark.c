@@ -1,17 +1,4 @@
-#include "ns/mark.h"
-#include "ns/record.h"
-
-static ns_status run(ns_pool *pool, const ns_arguments *arguments)
-{
-    ns_record *record = NULL;
-    ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_ESTIMATE, NS_STAGE_ESTIMATE, &record));
-    const ns_level level = ns_record_level(record);
-    NS_TRY(ns_level_mark(pool, &level, record->mesh.cell_count, &record->cuts));
-    NS_TRY(ns_marks_foresee(&level, &record->mesh, record->cuts, &record->next_dofs));
-    return ns_writer_commit(&writer, record, NS_STAGE_MARKS);
-}
+#include "ns/stage/stages.h"
 
 int main(int argc, char **argv)
 {
@@ -25,7 +12,7 @@ int main(int argc, char **argv)
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,
-        .run = run,
+        .run = ns_stage_mark,
     };
     return ns_tool_main(&tool, argc, argv);
 }

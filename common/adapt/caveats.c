@@ -1,6 +1,6 @@
-#include "ns/caveats.h"
+#include "ns/adapt/caveats.h"
 
-#include "ns/where.h"
+#include "ns/case/where.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* docs/trust.md, "Confirming the error bar", gives the reasons for each test. */
-#include "ns/confirm.h"
+#include "ns/adapt/confirm.h"
 
-#include "ns/instability.h"
+#include "instability.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
-#include "ns/corners.h"
+#include "corners.h"
 
-#include "ns/geometry.h"
-#include "ns/matrix.h"
+#include "ns/linalg/matrix.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 

@@ -1,11 +1,11 @@
-#include "ns/data_error.h"
+#include "data_error.h"
 
 #include "shape_error.h"
 
-#include "ns/factor.h"
-#include "ns/gap.h"
-#include "ns/time_rule.h"
-#include "ns/vector.h"
+#include "ns/case/time_rule.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/vector.h"
+#include "ns/mesh/gap.h"
 
 #include <math.h>
 #include <string.h>
@@ -36,9 +36,9 @@ struct ns_data_error {
     sample *sample; /* [count] */
     ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
-    ns_matrix traction; /* from the dual's held nodes to the samples */
+    ns_matrix traction; /* from the dual's Dirichlet nodes to the samples */
     ns_matrix pressure; /* from the dual's pressures to the samples */
-    ns_matrix normal;   /* from those to <y n, v> at the dual's held nodes */
+    ns_matrix normal;   /* from those to <y n, v> at the dual's Dirichlet nodes */
     ns_factor *mass;    /* on Gamma_D: it turns the reactions into a traction */
     double *nodal;      /* work: [held * dim] or [velocities] */
     double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work; /* [count * dim] */
@@ -54,11 +54,12 @@ static bool may_miss(const ns_data_error *e, int facet)
                  !ns_boundary_at(p->boundary, facet)->velocity->is_zero ||
                  (p->c->flow.initial_velocity && !p->c->flow.initial_velocity->is_zero);
     for (int i = ns_space_facet_nodes(&p->pair.velocity, facet, nodes, NULL); i-- > 0;)
-        moves |= !p->c->condition[p->constraints.held.condition[p->constraints.held.index[nodes[i]]]].velocity->is_zero;
+        moves |= !p->c->condition[p->constraints.dirichlet.condition[p->constraints.dirichlet.index[nodes[i]]]]
+                      .velocity->is_zero;
     return moves;
 }
 
-static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, int count, const int *held,
+static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, int count, const int *dirichlet,
                             const double *value)
 {
     const ns_space *space = &e->primal->pair.velocity;
@@ -75,10 +76,11 @@ static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, in
     ns_element_reference(&pressure->element, s->p.lambda, &basis);
     NS_TRY(ns_matrix_append_row(pool, &e->pressure, pressure->element.count, ns_space_nodes(pressure, s->p.cell),
                                 basis.value));
-    return ns_matrix_append_row(pool, &e->traction, count, held, value);
+    return ns_matrix_append_row(pool, &e->traction, count, dirichlet, value);
 }
 
-static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_rule *rule, int *held, ns_matrix *mass)
+static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_rule *rule, int *dirichlet,
+                           ns_matrix *mass)
 {
     const ns_mesh *mesh = e->primal->mesh;
     const ns_space *space = &e->dual->pair->velocity;
@@ -100,28 +102,28 @@ static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_
         for (int i = 0; i < n * n; i++)
             block[i] += s.weight * value[i / n] * value[i % n];
         if (sampled)
-            NS_TRY(add_sample(pool, e, &s, n, held, value));
+            NS_TRY(add_sample(pool, e, &s, n, dirichlet, value));
     }
-    ns_matrix_add_block(mass, n, held, n, held, block);
+    ns_matrix_add_block(mass, n, dirichlet, n, dirichlet, block);
     return NS_OK;
 }
 
-static ns_status assemble_normal(ns_pool *pool, ns_data_error *e, const ns_index_table *held, const ns_rule *rule)
+static ns_status assemble_normal(ns_pool *pool, ns_data_error *e, const ns_index_table *dirichlet, const ns_rule *rule)
 {
     enum { MOST_ON_FACET = 10 };
     NS_SCOPED ns_pool scratch = {0};
     const ns_pair *pair = e->dual->pair;
-    const int dim = e->dim, height = held->width * dim, width = pair->pressure.element.count;
+    const int dim = e->dim, height = dirichlet->width * dim, width = pair->pressure.element.count;
     int *rows, *columns;
-    NS_NEW(&scratch, rows, held->count * height);
-    NS_NEW(&scratch, columns, held->count * width);
-    for (int i = 0; i < held->count * height; i++)
-        rows[i] = held->index[i / dim] < 0 ? -1 : held->index[i / dim] * dim + i % dim;
-    for (int i = 0; i < held->count * width; i++)
+    NS_NEW(&scratch, rows, dirichlet->count * height);
+    NS_NEW(&scratch, columns, dirichlet->count * width);
+    for (int i = 0; i < dirichlet->count * height; i++)
+        rows[i] = dirichlet->index[i / dim] < 0 ? -1 : dirichlet->index[i / dim] * dim + i % dim;
+    for (int i = 0; i < dirichlet->count * width; i++)
         columns[i] = ns_space_nodes(&pair->pressure, ns_facet_cell(pair->mesh, i / width))[i % width];
-    NS_TRY(ns_matrix_pattern(pool, &(ns_index_table){held->count, height, held->range * dim, rows},
-                             &(ns_index_table){held->count, width, pair->pressure.count, columns}, &e->normal));
-    for (int f = 0; f < held->count; f++) {
+    NS_TRY(ns_matrix_pattern(pool, &(ns_index_table){dirichlet->count, height, dirichlet->range * dim, rows},
+                             &(ns_index_table){dirichlet->count, width, pair->pressure.count, columns}, &e->normal));
+    for (int f = 0; f < dirichlet->count; f++) {
         int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
         double block[3 * MOST_ON_FACET * MOST_ON_FACET] = {0};
         ns_space_facet_nodes(&pair->velocity, f, nodes, local);
@@ -147,18 +149,19 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
     const ns_mesh *mesh = e->primal->mesh;
     const ns_space *space = &e->dual->pair->velocity;
     const int degree = space->element.degree, width = mesh->dim == 2 ? degree + 1 : ns_node_count(2, degree);
-    int *held, nodes[NS_MAX_NODES];
-    NS_NEW(&scratch, held, mesh->facet_count * width);
+    int *dirichlet, nodes[NS_MAX_NODES];
+    NS_NEW(&scratch, dirichlet, mesh->facet_count * width);
     for (int f = 0; f < mesh->facet_count; f++)
         for (int i = ns_space_facet_nodes(space, f, nodes, NULL); i-- > 0;)
-            held[f * width + i] = ns_boundary_at(e->primal->boundary, f)->velocity ? e->dual->held.index[nodes[i]] : -1;
-    const ns_index_table table = {mesh->facet_count, width, e->dual->held.count, held};
+            dirichlet[f * width + i] =
+                ns_boundary_at(e->primal->boundary, f)->velocity ? e->dual->dirichlet.index[nodes[i]] : -1;
+    const ns_index_table table = {mesh->facet_count, width, e->dual->dirichlet.count, dirichlet};
     ns_matrix mass;
     NS_TRY(ns_matrix_pattern(&scratch, &table, &table, &mass));
     NS_TRY(ns_rule_create(pool, mesh->dim - 1, mesh->dim == 2 ? 9 : 6, &e->rule));
     for (int f = 0; f < mesh->facet_count; f++)
-        if (held[f * width] >= 0)
-            NS_TRY(add_facet(pool, e, f, &e->rule, held + f * width, &mass));
+        if (dirichlet[f * width] >= 0)
+            NS_TRY(add_facet(pool, e, f, &e->rule, dirichlet + f * width, &mass));
     if (e->count)
         NS_TRY(assemble_normal(pool, e, &table, &e->rule));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, NULL, &e->mass));
@@ -180,7 +183,7 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
                          .pressure.columns = dual->pair->pressure.count,
                          .dim = primal->mesh->dim,
                          .extended.columns = primal->pair.velocity.count,
-                         .traction.columns = dual->held.count};
+                         .traction.columns = dual->dirichlet.count};
     NS_TRY(sample_walls(pool, e));
     NS_TRY(ns_boundary_data_create(pool, primal->boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_FINER, &e->velocity));
     NS_NEW(pool, e->square, 2 * primal->c->condition_count);

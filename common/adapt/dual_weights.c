@@ -1,7 +1,7 @@
-#include "ns/dual_weights.h"
+#include "dual_weights.h"
 
-#include "ns/extrapolate.h"
-#include "ns/vector.h"
+#include "ns/fem/extrapolate.h"
+#include "ns/linalg/vector.h"
 
 static ns_status read_row(ns_dual_weights *w, int level)
 {
@@ -25,9 +25,9 @@ ns_status ns_dual_weights_create(ns_pool *pool, const ns_problem *p, const ns_se
             NS_NEW(pool, w->coarse[i], p->pair.size);
     } else {
         w->up.dim = p->mesh->dim;
-        NS_TRY(ns_extrapolation_surplus(pool, &p->pair.velocity, &w->cubic.velocity, w->constraints.held.has,
-                                        &w->up.velocity));
-        NS_TRY(ns_extrapolation_surplus(pool, &p->pair.pressure, &w->cubic.pressure, NULL, &w->up.pressure));
+        NS_TRY(ns_extrapolation_gain(pool, &p->pair.velocity, &w->cubic.velocity, w->constraints.dirichlet.has,
+                                     &w->up.velocity));
+        NS_TRY(ns_extrapolation_gain(pool, &p->pair.pressure, &w->cubic.pressure, NULL, &w->up.pressure));
     }
     for (int i = 0; i < 2; i++)
         NS_NEW(pool, w->row[i], w->enriched ? w->cubic.size : p->pair.size);

@@ -1,20 +1,20 @@
 /* One pass over the steps. On each, U is linear in time, so Simpson's rule gives the residual's mean exactly but for
  * the data's own variation, and its two ends give its slope. */
+#include "corners.h"
+#include "data_error.h"
+#include "dual_weights.h"
+#include "goal_error.h"
 #include "probe_error.h"
 #include "totals.h"
+#include "wall_layer.h"
 
-#include "ns/assemble.h"
-#include "ns/caveats.h"
-#include "ns/corners.h"
-#include "ns/data_error.h"
-#include "ns/dual_weights.h"
-#include "ns/gap.h"
-#include "ns/goal_error.h"
-#include "ns/scheme.h"
-#include "ns/space_error.h"
-#include "ns/time_rule.h"
-#include "ns/vector.h"
-#include "ns/wall_layer.h"
+#include "ns/adapt/caveats.h"
+#include "ns/adapt/space_error.h"
+#include "ns/case/time_rule.h"
+#include "ns/fem/assemble.h"
+#include "ns/flow/scheme.h"
+#include "ns/linalg/vector.h"
+#include "ns/mesh/gap.h"
 
 #include <math.h>
 
@@ -74,7 +74,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_TRY(ns_probe_error_create(scratch, &r->weights, r->shares.role, &r->probe));
     watch_samples(&p->force, &r->loads);
     watch_samples(&p->open_pressure, &r->loads);
-    NS_NEW(scratch, r->reaction, dual->held.count * p->mesh->dim);
+    NS_NEW(scratch, r->reaction, dual->dirichlet.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
     r->shares.squares = r->space.squares;

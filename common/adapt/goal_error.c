@@ -1,9 +1,10 @@
-#include "ns/goal_error.h"
+#include "goal_error.h"
 
-#include "ns/observer.h"
-#include "ns/time_rule.h"
-#include "ns/vector.h"
-#include "ns/wall_error.h"
+#include "wall_error.h"
+
+#include "ns/case/time_rule.h"
+#include "ns/flow/observer.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

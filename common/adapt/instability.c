@@ -1,6 +1,6 @@
-#include "ns/instability.h"
+#include "instability.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

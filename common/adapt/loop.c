@@ -1,6 +1,6 @@
-#include "ns/loop.h"
+#include "ns/adapt/loop.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

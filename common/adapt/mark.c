@@ -1,8 +1,8 @@
-#include "ns/mark.h"
+#include "ns/adapt/mark.h"
 
-#include "ns/refine.h"
-#include "ns/space.h"
-#include "ns/vector.h"
+#include "ns/fem/space.h"
+#include "ns/linalg/vector.h"
+#include "ns/mesh/refine.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The next level's steps. A step of length k is taken to leave an error proportional to k^(order + 1). */
-#include "ns/loop.h"
+#include "ns/adapt/loop.h"
 
-#include "ns/scheme.h"
-#include "ns/vector.h"
+#include "ns/flow/scheme.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

@@ -1,8 +1,9 @@
 #include "probe_error.h"
 
-#include "ns/functional.h"
-#include "ns/goal_error.h"
-#include "ns/vector.h"
+#include "goal_error.h"
+
+#include "ns/linalg/vector.h"
+#include "ns/physics/functional.h"
 
 struct ns_probe_error {
     const ns_dual_weights *weights;

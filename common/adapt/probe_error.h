@@ -5,8 +5,8 @@
 #ifndef NS_PROBE_ERROR_H
 #define NS_PROBE_ERROR_H
 
-#include "ns/dual_weights.h"
-#include "ns/interval.h"
+#include "dual_weights.h"
+#include "interval.h"
 
 typedef struct ns_probe_error ns_probe_error;
 

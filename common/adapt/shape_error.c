@@ -1,7 +1,7 @@
 #include "shape_error.h"
 
-#include "ns/functional.h"
-#include "ns/gap.h"
+#include "ns/mesh/gap.h"
+#include "ns/physics/functional.h"
 
 ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, const ns_point *point,
                             const ns_density *z, double *density)

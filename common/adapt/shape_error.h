@@ -3,9 +3,10 @@
 #ifndef NS_SHAPE_ERROR_H
 #define NS_SHAPE_ERROR_H
 
-#include "ns/assemble.h"
-#include "ns/interval.h"
-#include "ns/problem.h"
+#include "interval.h"
+
+#include "ns/fem/assemble.h"
+#include "ns/flow/problem.h"
 
 /* At a point of the boundary, in one step: <f - DU/Dt, z>, and the volume goals, for each unit of the sliver's volume.
  * `z` is the dual there. */

@@ -2,9 +2,9 @@
  *   eta_K^1 = <dU/dt + (U . grad) U - f, w>_K + <sigma, grad w>_K - sum of K's s,
  *   eta_K^2 = half the sum of s from both cells of each inner side, and
  *   eta_K^3 = s plus the form's term on Gamma_N, on each side on the boundary. */
-#include "ns/space_error.h"
+#include "ns/adapt/space_error.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

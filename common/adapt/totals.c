@@ -1,8 +1,9 @@
 #include "totals.h"
 
-#include "ns/goal_error.h"
-#include "ns/space_error.h"
-#include "ns/vector.h"
+#include "goal_error.h"
+
+#include "ns/adapt/space_error.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

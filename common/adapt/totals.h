@@ -2,7 +2,7 @@
 #ifndef NS_TOTALS_H
 #define NS_TOTALS_H
 
-#include "ns/estimate.h"
+#include "ns/adapt/estimate.h"
 
 /* Beyond the per-step columns, what a finer mesh would reduce of eta_c and eta_d. */
 typedef struct ns_mesh_shares {

@@ -1,4 +1,4 @@
-#include "ns/wall_error.h"
+#include "wall_error.h"
 
 struct ns_wall_error {
     const ns_problem *problem;

@@ -1,7 +1,7 @@
-#include "ns/wall_layer.h"
+#include "wall_layer.h"
 
-#include "ns/functional.h"
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
+#include "ns/physics/functional.h"
 
 #include <math.h>
 

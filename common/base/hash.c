@@ -1,4 +1,4 @@
-#include "ns/text.h"
+#include "ns/base/text.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "ns/keymap.h"
+#include "ns/base/keymap.h"
 
 #include <string.h>
 

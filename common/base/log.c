@@ -1,4 +1,4 @@
-#include "ns/log.h"
+#include "ns/base/log.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,4 +1,4 @@
-#include "ns/markup.h"
+#include "ns/base/markup.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "ns/options.h"
+#include "ns/base/options.h"
 
-#include "ns/supervise.h"
+#include "supervise.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,8 +1,9 @@
-#include "ns/pool.h"
+#include "ns/base/pool.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+
 #ifdef __GLIBC__
 #include <malloc.h>
 #include <unistd.h>

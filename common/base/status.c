@@ -1,4 +1,4 @@
-#include "ns/status.h"
+#include "ns/base/status.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "ns/text.h"
+#include "ns/base/text.h"
 
 #include <ctype.h>
 #include <stdarg.h>
@@ -118,12 +118,6 @@ bool ns_ends_with(const char *text, const char *suffix)
 {
     const size_t length = strlen(text), tail = strlen(suffix);
     return length >= tail && !strcasecmp(text + length - tail, suffix);
-}
-
-ns_status ns_path_beside(ns_pool *pool, const char *file, const char *name, const char **path)
-{
-    const char *slash = name[0] == '/' ? NULL : strrchr(file, '/');
-    return ns_format(pool, path, "%.*s%s", slash ? (int)(slash - file) + 1 : 0, file, name);
 }
 
 ns_digits ns_exact(double value)

@@ -1,4 +1,4 @@
-#include "ns/threads.h"
+#include "ns/base/threads.h"
 
 #include <math.h>
 #include <omp.h>

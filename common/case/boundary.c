@@ -1,6 +1,6 @@
-#include "ns/boundary.h"
+#include "ns/case/boundary.h"
 
-#include "ns/geometry.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 #include <stdlib.h>

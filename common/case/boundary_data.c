@@ -1,6 +1,6 @@
-#include "ns/boundary.h"
+#include "ns/case/boundary.h"
 
-#include "ns/quadrature.h"
+#include "ns/fem/quadrature.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
-#include "ns/datum.h"
+#include "ns/case/datum.h"
 
 #include "subdivision.h"
 
-#include "ns/chart.h"
-#include "ns/dense.h"
-#include "ns/quadrature.h"
+#include "ns/fem/quadrature.h"
+#include "ns/linalg/dense.h"
+#include "ns/mesh/chart.h"
 
 #include <math.h>
 #include <string.h>

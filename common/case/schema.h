@@ -2,7 +2,7 @@
 #ifndef NS_SCHEMA_H
 #define NS_SCHEMA_H
 
-#include "ns/case.h"
+#include "ns/case/case.h"
 
 typedef enum ns_key_type {
     NS_KEY_ENTRY,      /* const ns_entry * */

@@ -1,4 +1,4 @@
-#include "ns/settings.h"
+#include "ns/case/settings.h"
 
 #include <ctype.h>
 #include <ini.h>

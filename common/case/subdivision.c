@@ -1,6 +1,6 @@
 #include "subdivision.h"
 
-#include "ns/gap.h"
+#include "ns/mesh/gap.h"
 
 #include <math.h>
 #include <string.h>

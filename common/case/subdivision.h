@@ -3,8 +3,9 @@
 #ifndef NS_SUBDIVISION_H
 #define NS_SUBDIVISION_H
 
-#include "ns/geometry.h"
-#include "ns/survey.h"
+#include "survey.h"
+
+#include "ns/mesh/geometry.h"
 
 /* A cell, or a facet carried out to the true boundary. */
 typedef struct ns_element_map {

@@ -1,8 +1,8 @@
-#include "ns/survey.h"
+#include "survey.h"
 
 #include "range.h"
 
-#include "ns/geometry.h"
+#include "ns/mesh/geometry.h"
 
 #include <string.h>
 

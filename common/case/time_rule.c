@@ -1,4 +1,4 @@
-#include "ns/time_rule.h"
+#include "ns/case/time_rule.h"
 
 #include <math.h>
 #include <string.h>

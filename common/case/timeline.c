@@ -1,4 +1,4 @@
-#include "ns/timeline.h"
+#include "ns/case/timeline.h"
 
 #include "subdivision.h"
 

@@ -1,7 +1,7 @@
-#include "ns/where.h"
+#include "ns/case/where.h"
 
-#include "ns/datum.h"
-#include "ns/quadrature.h"
+#include "ns/case/datum.h"
+#include "ns/fem/quadrature.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "ns/assemble.h"
+#include "ns/fem/assemble.h"
 
 #include <math.h>
 #include <string.h>
@@ -51,7 +51,8 @@ static void integrate_cell(const integrator *in, int cell, double *block)
 }
 
 /* The space's table with `components` unknowns at each node, and without the held ones. */
-static ns_status unknowns(ns_pool *pool, const ns_space *space, int components, const bool *held, ns_index_table *table)
+static ns_status unknowns(ns_pool *pool, const ns_space *space, int components, const bool *dirichlet,
+                          ns_index_table *table)
 {
     *table =
         (ns_index_table){space->mesh->cell_count, space->element.count * components, space->count * components, NULL};
@@ -59,13 +60,13 @@ static ns_status unknowns(ns_pool *pool, const ns_space *space, int components, 
     NS_NEW(pool, index, (ptrdiff_t)table->count * table->width);
     for (ptrdiff_t i = 0; i < (ptrdiff_t)table->count * space->element.count; i++)
         for (int c = 0; c < components; c++)
-            index[i * components + c] = held && held[space->node[i]] ? -1 : space->node[i] * components + c;
+            index[i * components + c] = dirichlet && dirichlet[space->node[i]] ? -1 : space->node[i] * components + c;
     table->index = index;
     return NS_OK;
 }
 
 ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *rows, const ns_space *columns,
-                             const bool *held, ns_matrix *matrix)
+                             const bool *dirichlet, ns_matrix *matrix)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = rows->mesh;
@@ -80,16 +81,16 @@ ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *ro
         ns_element_reference(&columns->element, in.rule.lambda[q], &in.trial[q]);
     }
     ns_index_table r, c;
-    NS_TRY(unknowns(&scratch, rows, 1, held, &r));
-    NS_TRY(unknowns(&scratch, columns, in.components, held, &c));
+    NS_TRY(unknowns(&scratch, rows, 1, dirichlet, &r));
+    NS_TRY(unknowns(&scratch, columns, in.components, dirichlet, &c));
     NS_TRY(ns_matrix_pattern(pool, &r, square ? &r : &c, matrix));
     for (ptrdiff_t cell = 0; cell < mesh->cell_count; cell++) {
         double block[NS_MAX_NODES * NS_MAX_NODES * 3];
         integrate_cell(&in, (int)cell, block);
         ns_matrix_add_block(matrix, r.width, r.index + cell * r.width, c.width, c.index + cell * c.width, block);
     }
-    for (int node = 0; held && node < rows->count; node++)
-        if (held[node])
+    for (int node = 0; dirichlet && node < rows->count; node++)
+        if (dirichlet[node])
             *ns_matrix_diagonal(matrix, node) = 1;
     return NS_OK;
 }

@@ -1,4 +1,4 @@
-#include "ns/element.h"
+#include "ns/fem/element.h"
 
 ns_element ns_element_create(int dim, int degree)
 {

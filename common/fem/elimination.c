@@ -1,6 +1,6 @@
-#include "ns/elimination.h"
+#include "ns/fem/elimination.h"
 
-#include "ns/factor.h"
+#include "ns/linalg/factor.h"
 
 ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank)
 {

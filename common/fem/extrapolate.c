@@ -1,4 +1,4 @@
-#include "ns/extrapolate.h"
+#include "ns/fem/extrapolate.h"
 
 #include <math.h>
 #include <string.h>
@@ -164,8 +164,8 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
     return NS_OK;
 }
 
-ns_status ns_extrapolation_surplus(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *held,
-                                   ns_matrix *surplus)
+ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *dirichlet,
+                                ns_matrix *surplus)
 {
     NS_SCOPED ns_pool scratch = {0};
     fitter f = {.from = from, .to = to};
@@ -191,7 +191,7 @@ ns_status ns_extrapolation_surplus(ns_pool *pool, const ns_space *from, const ns
     for (int row = 0; row < to->count; row++) {
         const double share = 1 / (double)(uses.start[row + 1] - uses.start[row]);
         int count = 0;
-        for (int64_t use = uses.start[row]; use < uses.start[row + 1] && !(held && held[row]); use++) {
+        for (int64_t use = uses.start[row]; use < uses.start[row + 1] && !(dirichlet && dirichlet[row]); use++) {
             const ptrdiff_t at = all.start[uses.column[use] / n], m = all.start[uses.column[use] / n + 1] - at;
             for (ptrdiff_t i = 0; i < m; i++) {
                 const int node = all.node[at + i];

@@ -1,4 +1,4 @@
-#include "ns/quadrature.h"
+#include "ns/fem/quadrature.h"
 
 #include <math.h>
 #include <string.h>

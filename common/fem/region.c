@@ -1,6 +1,6 @@
-#include "ns/region.h"
+#include "ns/fem/region.h"
 
-#include "ns/threads.h"
+#include "ns/base/threads.h"
 
 static void reference_point(const ns_region *region, int side, int q, double lambda[4])
 {

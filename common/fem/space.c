@@ -1,4 +1,4 @@
-#include "ns/space.h"
+#include "ns/fem/space.h"
 
 #include <math.h>
 #include <string.h>

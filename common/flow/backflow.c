@@ -1,6 +1,6 @@
-#include "ns/backflow.h"
+#include "ns/flow/backflow.h"
 
-#include "ns/assemble.h"
+#include "ns/fem/assemble.h"
 
 #include <math.h>
 

@@ -1,11 +1,11 @@
 /* Velocities: one two-level cycle on mass + Laplacian for each component. Pressures: Cahouet and Chabard's
  * inv(S) = 2 viscosity inv(M_p) + mass inv(K_p). The two are joined as a block triangle. */
-#include "ns/system.h"
+#include "ns/flow/system.h"
 
-#include "ns/assemble.h"
-#include "ns/elimination.h"
-#include "ns/multigrid.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/fem/elimination.h"
+#include "ns/linalg/multigrid.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 
@@ -30,12 +30,12 @@ typedef struct blocks {
     double *x, *y;  /* [size] */
 } blocks;
 
-static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bool *held, helmholtz *h)
+static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bool *dirichlet, helmholtz *h)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_matrix stiffness;
-    NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, held, &h->sum));
-    NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, held, &stiffness));
+    NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, dirichlet, &h->sum));
+    NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, dirichlet, &stiffness));
     const int64_t entries = h->sum.start[h->sum.rows];
     NS_NEW(pool, h->mass, entries);
     NS_NEW(pool, h->stiffness, entries);
@@ -87,7 +87,7 @@ static ns_status couple_helmholtz(ns_pool *pool, const ns_constraints *k, helmho
     return NS_OK;
 }
 
-static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space *space, const bool *held,
+static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space *space, const bool *dirichlet,
                               int components, cycle *c)
 {
     const bool slips = components > 1 && p->constraints.slip.count;
@@ -96,18 +96,18 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
     int *order = NULL;
     NS_TRY(ns_space_create(pool, p->mesh, 1, &linear));
     NS_TRY(ns_elimination_order(pool, p->rank, &linear, slips ? components : 1, NULL, &order));
-    NS_TRY(create_helmholtz(pool, &linear, held, &c->coarse));
+    NS_TRY(create_helmholtz(pool, &linear, dirichlet, &c->coarse));
     ns_multigrid_levels levels = {.coarse = &c->coarse.sum,
                                   .coarse_order = order,
                                   .components = components,
                                   .smoothing = degree,
                                   .range = degree == 2 ? 8 : 20};
     if (degree > 1) {
-        NS_TRY(create_helmholtz(pool, space, held, &c->fine));
+        NS_TRY(create_helmholtz(pool, space, dirichlet, &c->fine));
         NS_TRY(ns_space_transfer(pool, &linear, space, &c->prolongation));
         for (int row = 0; row < space->count; row++)
             for (int64_t e = c->prolongation.start[row]; e < c->prolongation.start[row + 1]; e++)
-                if (held[row] || held[c->prolongation.column[e]])
+                if (dirichlet[row] || dirichlet[c->prolongation.column[e]])
                     c->prolongation.value[e] = 0;
         levels.fine = &c->fine.sum;
         levels.prolongation = &c->prolongation;
@@ -140,12 +140,13 @@ static ns_status build(void *context, double *weight)
     const int per_row = p->pair.velocity_size / b->velocity.fine.sum.rows;
     double greatest = 0;
     for (int i = 0; i < p->pair.velocity_size; i++) {
-        weight[i] =
-            p->constraints.held.has[i / dim] ? 0 : 1 / sqrt(*ns_matrix_diagonal(&b->velocity.fine.sum, i / per_row));
+        weight[i] = p->constraints.dirichlet.has[i / dim]
+                        ? 0
+                        : 1 / sqrt(*ns_matrix_diagonal(&b->velocity.fine.sum, i / per_row));
         greatest = fmax(greatest, weight[i]);
     }
-    for (int i = 0; i < p->constraints.held.count * dim; i++)
-        weight[p->constraints.held.node[i / dim] * dim + i % dim] = greatest > 0 ? greatest : 1;
+    for (int i = 0; i < p->constraints.dirichlet.count * dim; i++)
+        weight[p->constraints.dirichlet.node[i / dim] * dim + i % dim] = greatest > 0 ? greatest : 1;
     const helmholtz *laplacian = b->laplacian.fine.sum.rows ? &b->laplacian.fine : &b->laplacian.coarse;
     for (int i = 0; i < b->system->size - p->pair.velocity_size; i++)
         weight[p->pair.velocity_size + i] =
@@ -203,9 +204,9 @@ ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_pre
     blocks *b;
     NS_NEW(pool, b, 1);
     b->system = system;
-    NS_TRY(create_cycle(pool, p, &p->pair.velocity, p->constraints.held.has, p->mesh->dim, &b->velocity));
+    NS_TRY(create_cycle(pool, p, &p->pair.velocity, p->constraints.dirichlet.has, p->mesh->dim, &b->velocity));
     if (system->kind == NS_SYSTEM_COUPLED)
         NS_TRY(create_schur(pool, b));
-    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 40, .patience = 50};
+    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 40, .restart = 50};
     return NS_OK;
 }

@@ -1,7 +1,7 @@
-#include "ns/system.h"
+#include "ns/flow/system.h"
 
-#include "ns/elimination.h"
-#include "ns/factor.h"
+#include "ns/fem/elimination.h"
+#include "ns/linalg/factor.h"
 
 #include <math.h>
 
@@ -40,7 +40,7 @@ static void add_block(void *context, int cell, double *block)
     const int dim = k->pair->mesh->dim, n = d->unknowns.width, *nodes = ns_space_nodes(&k->pair->velocity, cell);
     for (int i = 0; i < k->pair->velocity.element.count; i++) {
         /* A held unknown keeps its diagonal, so that norms weigh it like its neighbours. */
-        for (int c = 0; k->held.has[nodes[i]] && c < dim; c++)
+        for (int c = 0; k->dirichlet.has[nodes[i]] && c < dim; c++)
             *ns_matrix_diagonal(&d->matrix, nodes[i] * dim + c) += fabs(block[(i * dim + c) * (n + 1)]);
         if (k->slip.has[nodes[i]])
             project_block(dim, k->projector[k->slip.index[nodes[i]]], i * dim, n, block);
@@ -77,7 +77,7 @@ static ns_status list_unknowns(ns_pool *pool, direct *d)
     for (int cell = 0; cell < p->mesh->cell_count; cell++) {
         const int *nodes = ns_space_nodes(&p->pair.velocity, cell);
         for (int i = 0; i < velocities; i++)
-            *index++ = p->constraints.held.has[nodes[i / dim]] ? -1 : nodes[i / dim] * dim + i % dim;
+            *index++ = p->constraints.dirichlet.has[nodes[i / dim]] ? -1 : nodes[i / dim] * dim + i % dim;
         for (int i = 0; i < width - velocities; i++)
             *index++ = p->pair.velocity_size + ns_space_nodes(&p->pair.pressure, cell)[i];
     }
@@ -99,6 +99,6 @@ ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
     NS_TRY(ns_factor_create(pool, NS_FACTOR_LU_SINGLE, order, &d->factor));
     d->gauge = coupled && p->boundary->closed ? order[system->size - 1] : -1;
     *preconditioner =
-        (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 120 : 200, .patience = 30};
+        (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 120 : 200, .restart = 30};
     return NS_OK;
 }

@@ -1,9 +1,9 @@
-#include "ns/dual.h"
+#include "ns/flow/dual.h"
 
-#include "ns/functional.h"
-#include "ns/mass.h"
-#include "ns/system.h"
-#include "ns/vector.h"
+#include "ns/flow/mass.h"
+#include "ns/flow/system.h"
+#include "ns/linalg/vector.h"
+#include "ns/physics/functional.h"
 
 #include <math.h>
 
@@ -34,7 +34,7 @@ ns_status ns_reaction_size(const ns_boundary *boundary, int *size)
     ns_constraints constraints;
     NS_TRY(ns_pair_create(&scratch, boundary->mesh, ns_dual_degree(boundary->c), &pair));
     NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
-    *size = constraints.held.count * boundary->mesh->dim;
+    *size = constraints.dirichlet.count * boundary->mesh->dim;
     return NS_OK;
 }
 
@@ -47,7 +47,7 @@ static ns_status create_near_walls(ns_pool *pool, run *r)
     for (int cell = 0; cell < p->mesh->cell_count; cell++) {
         bool touches = false;
         for (int i = 0; i <= p->mesh->dim; i++)
-            touches |= p->constraints.held.has[ns_cell_vertices(p->mesh, cell)[i]];
+            touches |= p->constraints.dirichlet.has[ns_cell_vertices(p->mesh, cell)[i]];
         if (touches)
             cells[count++] = cell;
     }
@@ -80,7 +80,7 @@ static ns_status prepare(ns_pool *pool, run *r)
                           &r->rate, &r->r,    &r->u[0], &r->u[1], &r->wind};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(pool, *vectors[i], p->pair.size);
-    NS_NEW(pool, r->reaction, p->constraints.held.count * p->mesh->dim);
+    NS_NEW(pool, r->reaction, p->constraints.dirichlet.count * p->mesh->dim);
     return NS_OK;
 }
 
@@ -178,12 +178,12 @@ static ns_status solve_for_z(run *r, const ns_form *form, double tolerance)
 
 static ns_status write_step(run *r, const ns_form *form, int row)
 {
-    const ns_node_set *held = &r->problem.constraints.held;
+    const ns_node_set *dirichlet = &r->problem.constraints.dirichlet;
     const int dim = r->problem.mesh->dim;
     apply_dual(r, &r->near_walls, form);
-    for (int i = 0; i < held->count; i++)
+    for (int i = 0; i < dirichlet->count; i++)
         for (int c = 0; c < dim; c++)
-            r->reaction[i * dim + c] = r->goal[held->node[i] * dim + c] - r->r[held->node[i] * dim + c];
+            r->reaction[i * dim + c] = r->goal[dirichlet->node[i] * dim + c] - r->r[dirichlet->node[i] * dim + c];
     NS_TRY(r->task->reaction.write(r->task->reaction.context, row, r->reaction));
     return r->task->dual.write(r->task->dual.context, row, r->z[0]);
 }

@@ -1,7 +1,7 @@
 /* The paper's Algorithm 1. */
-#include "ns/scheme.h"
+#include "ns/flow/scheme.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 /* Step 1, with f in the middle of the step. It is linear in U*, so one correction of a guess solves it. The guess is
  * extrapolated, which leaves a correction as small as the scheme's own error: a factor in single precision is ample. */

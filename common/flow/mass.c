@@ -1,10 +1,10 @@
-#include "ns/mass.h"
+#include "ns/flow/mass.h"
 
-#include "ns/assemble.h"
-#include "ns/elimination.h"
-#include "ns/factor.h"
-#include "ns/krylov.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/fem/elimination.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/krylov.h"
+#include "ns/linalg/vector.h"
 
 struct ns_mass {
     const ns_constraints *constraints; /* or NULL */
@@ -24,8 +24,8 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
     m->constraints = kind == NS_MASS_VELOCITY ? &p->constraints : NULL;
     m->components = kind == NS_MASS_PRESSURE ? 1 : p->mesh->dim;
     m->size = m->components * space->count;
-    NS_TRY(
-        ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->held.has : NULL, &m->matrix));
+    NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->dirichlet.has : NULL,
+                              &m->matrix));
     if (p->iterative || kind == NS_MASS_FREE_VELOCITY) {
         NS_NEW(pool, m->inverse_diagonal, m->size);
         for (int i = 0; i < m->size; i++)

@@ -1,6 +1,6 @@
-#include "ns/observer.h"
+#include "ns/flow/observer.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
-#include "ns/open_projection.h"
+#include "ns/flow/open_projection.h"
 
-#include "ns/assemble.h"
-#include "ns/elimination.h"
-#include "ns/factor.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/fem/elimination.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/vector.h"
 
 /* The Robin coefficient, over the constant of the inverse trace inequality. The step then overshoots no mode by more
  * than the inverse of this, and BDF2 stays stable up to 3/13. */

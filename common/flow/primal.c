@@ -1,8 +1,8 @@
-#include "ns/primal.h"
+#include "ns/flow/primal.h"
 
-#include "ns/observer.h"
-#include "ns/stepper.h"
-#include "ns/vector.h"
+#include "ns/flow/observer.h"
+#include "ns/flow/stepper.h"
+#include "ns/linalg/vector.h"
 
 #include <limits.h>
 #include <math.h>

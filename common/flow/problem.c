@@ -1,6 +1,6 @@
-#include "ns/problem.h"
+#include "ns/flow/problem.h"
 
-#include "ns/elimination.h"
+#include "ns/fem/elimination.h"
 
 enum { LARGEST_DIRECT_3D = 20000 };
 

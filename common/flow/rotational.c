@@ -1,7 +1,7 @@
 /* Variable-step BDF2 with the rotational pressure update. The first step is backward Euler. */
-#include "ns/scheme.h"
+#include "ns/flow/scheme.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 /* dU/dt = (U^n - U^{n-1}) / tau - omega^2 / (1 + omega) (U^{n-1} - U^{n-2}) / k, where omega is the ratio of the steps.
  */

@@ -1,4 +1,4 @@
-#include "ns/samples.h"
+#include "ns/flow/samples.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
-#include "ns/scheme.h"
+#include "ns/flow/scheme.h"
 
-#include "ns/assemble.h"
-#include "ns/builders.h"
-#include "ns/elimination.h"
-#include "ns/factor.h"
-#include "ns/initial.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/fem/elimination.h"
+#include "ns/linalg/builders.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/vector.h"
+#include "ns/physics/initial.h"
 
 #include <math.h>
 
@@ -30,13 +30,13 @@ static ns_status factorise_poisson(ns_pool *pool, void *splitting)
     first_only[0] = true;
     if (!p->constraints.pinned.count)
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->mean));
-    ns_matrix held;
+    ns_matrix dirichlet;
     int *order = NULL;
     NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, s->mean ? first_only : p->constraints.pinned.has,
-                              &held));
+                              &dirichlet));
     NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &s->poisson));
-    return ns_factor_compute(s->poisson, &held);
+    return ns_factor_compute(s->poisson, &dirichlet);
 }
 
 static ns_status create_momentum(ns_pool *pool, void *splitting)

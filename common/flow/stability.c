@@ -4,13 +4,13 @@
  *
  * A stable flow has no eigenvalue that stands apart, and a restarted method such as ARPACK's would spend its whole
  * budget on it. The basis itself shows much sooner that none is there: see rules_out_growth. */
-#include "ns/stability.h"
+#include "ns/flow/stability.h"
 
-#include "ns/assemble.h"
-#include "ns/dense.h"
-#include "ns/system.h"
-#include "ns/text.h"
-#include "ns/vector.h"
+#include "ns/base/text.h"
+#include "ns/fem/assemble.h"
+#include "ns/flow/system.h"
+#include "ns/linalg/dense.h"
+#include "ns/linalg/vector.h"
 
 #include <complex.h>
 #include <math.h>

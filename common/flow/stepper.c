@@ -1,4 +1,4 @@
-#include "ns/stepper.h"
+#include "ns/flow/stepper.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
-#include "ns/system.h"
+#include "ns/flow/system.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
-#include "ns/weak_form.h"
+#include "ns/flow/weak_form.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 enum { MAX_VELOCITIES = 3 * NS_MAX_NODES, MAX_QUADRATIC = 10 };
 

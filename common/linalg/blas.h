@@ -2,7 +2,7 @@
 #ifndef NS_BLAS_H
 #define NS_BLAS_H
 
-#include "ns/status.h"
+#include "ns/base/status.h"
 
 ns_status ns_blas_prepare(void);
 

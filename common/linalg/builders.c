@@ -1,8 +1,8 @@
-#include "ns/builders.h"
+#include "ns/linalg/builders.h"
 
 #include "blas.h"
 
-#include "ns/threads.h"
+#include "ns/base/threads.h"
 
 #include <omp.h>
 

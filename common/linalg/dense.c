@@ -1,4 +1,4 @@
-#include "ns/dense.h"
+#include "ns/linalg/dense.h"
 
 #include "blas.h"
 

@@ -1,6 +1,6 @@
-#include "ns/dissection.h"
+#include "dissection.h"
 
-#include "ns/threads.h"
+#include "ns/base/threads.h"
 
 ns_dissection ns_dissection_start(int rows)
 {

@@ -1,8 +1,8 @@
 #include "blas.h"
 #include "factor_parts.h"
 
-#include "ns/lanes.h"
-#include "ns/vector.h"
+#include "ns/base/lanes.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

@@ -2,8 +2,9 @@
 #ifndef NS_FACTOR_PARTS_H
 #define NS_FACTOR_PARTS_H
 
-#include "ns/factor.h"
-#include "ns/sweep.h"
+#include "sweep.h"
+
+#include "ns/linalg/factor.h"
 
 struct ns_factor {
     ns_factor_kind kind;

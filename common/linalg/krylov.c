@@ -1,6 +1,6 @@
-#include "ns/krylov.h"
+#include "ns/linalg/krylov.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

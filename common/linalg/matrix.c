@@ -1,7 +1,7 @@
-#include "ns/matrix.h"
+#include "ns/linalg/matrix.h"
 
-#include "ns/lanes.h"
-#include "ns/threads.h"
+#include "ns/base/lanes.h"
+#include "ns/base/threads.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
-#include "ns/multigrid.h"
+#include "ns/linalg/multigrid.h"
 
-#include "ns/factor.h"
-#include "ns/vector.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 

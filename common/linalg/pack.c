@@ -1,7 +1,7 @@
 /* From the libraries' compressed triangles to strips. */
 #include "strips.h"
 
-#include "ns/threads.h"
+#include "ns/base/threads.h"
 
 #include <float.h>
 #include <math.h>

@@ -6,7 +6,7 @@
 #ifndef NS_PIECE_H
 #define NS_PIECE_H
 
-#include "ns/sweep.h"
+#include "sweep.h"
 
 /* diag(scale) A diag(scale), to be eliminated in `order`. */
 typedef struct ns_ordered_matrix {

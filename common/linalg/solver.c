@@ -1,6 +1,6 @@
-#include "ns/solver.h"
+#include "ns/linalg/solver.h"
 
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 
@@ -25,7 +25,7 @@ ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const 
     ns_solver *s;
     NS_NEW(pool, s, 1);
     *s = (ns_solver){.size = size, .matrix = matrix, .preconditioner = *preconditioner};
-    NS_TRY(ns_krylov_create(pool, size, preconditioner->patience, &s->krylov));
+    NS_TRY(ns_krylov_create(pool, size, preconditioner->restart, &s->krylov));
     NS_NEW(pool, s->weight, size);
     NS_NEW(pool, s->inverse_weight, size);
     *solver = s;
@@ -87,9 +87,9 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
         const double size = sqrt(fmax(ns_vector_inner(count, s->inverse_weight, reference, reference),
                                       ns_vector_inner(s->size, s->weight, b, b)));
         const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * size,
-                                     p->patience * (fresh                   ? CYCLES
-                                                    : p->cost > p->patience ? 1
-                                                                            : 3)};
+                                     p->restart * (fresh                  ? CYCLES
+                                                   : p->cost > p->restart ? 1
+                                                                          : 3)};
         ns_krylov_result result;
         NS_TRY(ns_krylov_solve(s->krylov, &task, b, x, &result));
         s->counts.iterations += result.iterations;

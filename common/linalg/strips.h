@@ -2,8 +2,9 @@
 #ifndef NS_STRIPS_H
 #define NS_STRIPS_H
 
-#include "ns/lanes.h"
-#include "ns/sweep.h"
+#include "sweep.h"
+
+#include "ns/base/lanes.h"
 
 typedef float ns_floats __attribute__((vector_size(NS_LANES * sizeof(float))));
 

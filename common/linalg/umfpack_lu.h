@@ -2,7 +2,7 @@
 #ifndef NS_UMFPACK_LU_H
 #define NS_UMFPACK_LU_H
 
-#include "ns/sweep.h"
+#include "sweep.h"
 
 /* Of a matrix in compressed rows, for elimination in the given order. It serves every matrix of that pattern. */
 ns_status ns_umfpack_analyse(ns_pool *pool, const ns_long_matrix *a, const int64_t *order, void **analysis);

@@ -1,7 +1,7 @@
-#include "ns/vector.h"
+#include "ns/linalg/vector.h"
 
-#include "ns/lanes.h"
-#include "ns/threads.h"
+#include "ns/base/lanes.h"
+#include "ns/base/threads.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "ns/chart.h"
+#include "ns/mesh/chart.h"
 
 #include "triangle_tree.h"
 #include "vector3.h"

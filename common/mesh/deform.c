@@ -3,7 +3,7 @@
 #include "nodes.h"
 #include "vector3.h"
 
-#include "ns/matrix.h"
+#include "ns/linalg/matrix.h"
 
 #include <limits.h>
 #include <string.h>

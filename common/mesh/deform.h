@@ -2,7 +2,7 @@
 #ifndef NS_DEFORM_H
 #define NS_DEFORM_H
 
-#include "ns/mesh.h"
+#include "ns/mesh/mesh.h"
 
 /* Adds move[nodes] to the places of the `prescribed` nodes, as far as every cell stays sound. The others, whose entries
  * are zero, may move too; on the boundary they keep its shape and the borders of its groups. `move` is used up.

@@ -1,7 +1,7 @@
-#include "ns/draft.h"
+#include "ns/mesh/draft.h"
 
-#include "ns/geometry.h"
-#include "ns/lanes.h"
+#include "ns/base/lanes.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,8 +4,8 @@
 #include "nodes.h"
 #include "vector3.h"
 
-#include "ns/factor.h"
-#include "ns/shape.h"
+#include "ns/linalg/factor.h"
+#include "ns/mesh/shape.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
-#include "ns/fit.h"
+#include "ns/mesh/fit.h"
 
 #include "deform.h"
 #include "nodes.h"
 #include "vector3.h"
 
-#include "ns/gap.h"
-#include "ns/threads.h"
+#include "ns/base/threads.h"
+#include "ns/mesh/gap.h"
 
 /* A curve that turns by more than this at one point has a corner, and gets a vertex there. */
 static const double corner_angle = 10 * M_PI / 180;

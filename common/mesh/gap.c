@@ -1,4 +1,4 @@
-#include "ns/gap.h"
+#include "ns/mesh/gap.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "ns/geometry.h"
+#include "ns/mesh/geometry.h"
 
 #include "vector3.h"
 

@@ -1,6 +1,6 @@
-#include "ns/mesh.h"
+#include "ns/mesh/mesh.h"
 
-#include "ns/geometry.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 

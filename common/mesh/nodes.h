@@ -2,7 +2,7 @@
 #ifndef NS_NODES_H
 #define NS_NODES_H
 
-#include "ns/mesh.h"
+#include "ns/mesh/mesh.h"
 
 enum { NS_CELL_NODES = 10, NS_FACET_NODES = 6 };
 

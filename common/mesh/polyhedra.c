@@ -1,5 +1,5 @@
 /* Each quadrilateral is cut from its lowest vertex, so two cells always cut their common face alike. */
-#include "ns/draft.h"
+#include "ns/mesh/draft.h"
 
 #include "vector3.h"
 

@@ -1,7 +1,7 @@
-#include "ns/refine.h"
+#include "ns/mesh/refine.h"
 
-#include "ns/draft.h"
-#include "ns/geometry.h"
+#include "ns/mesh/draft.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 #include <string.h>

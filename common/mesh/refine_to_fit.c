@@ -1,9 +1,9 @@
-#include "ns/fit.h"
+#include "ns/mesh/fit.h"
 
 #include "vector3.h"
 
-#include "ns/gap.h"
-#include "ns/refine.h"
+#include "ns/mesh/gap.h"
+#include "ns/mesh/refine.h"
 
 /* Between the true boundary and the facets that have stopped short of it, roughly. */
 static double missing_volume(const ns_mesh *mesh)

@@ -1,4 +1,4 @@
-#include "ns/shape.h"
+#include "ns/mesh/shape.h"
 
 #include "nodes.h"
 #include "vector3.h"

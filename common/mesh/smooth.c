@@ -1,6 +1,6 @@
 /* A smooth wall through the vertices of a first-order mesh: a cubic Bezier curve for each edge, tangent to the wall at
  * its ends, and in 3D a cubic triangle between those (Vlachos and others, "Curved PN triangles", 2001). */
-#include "ns/shape.h"
+#include "ns/mesh/shape.h"
 
 #include "vector3.h"
 #include "wall_normals.h"

@@ -1,6 +1,6 @@
 /* The knots and creases of CAD surfaces lie along their parameters. So each parameter is cut into pieces by itself, on
  * a few lines across the other, and the grid is checked as a whole afterwards. */
-#include "ns/chart.h"
+#include "ns/mesh/chart.h"
 
 #include "vector3.h"
 

@@ -2,7 +2,7 @@
 #ifndef NS_TRIANGLE_TREE_H
 #define NS_TRIANGLE_TREE_H
 
-#include "ns/chart.h"
+#include "ns/mesh/chart.h"
 
 typedef struct ns_triangle_tree ns_triangle_tree;
 

@@ -2,7 +2,7 @@
 #ifndef NS_VECTOR3_H
 #define NS_VECTOR3_H
 
-#include "ns/geometry.h"
+#include "ns/mesh/geometry.h"
 
 #include <math.h>
 

@@ -5,7 +5,7 @@
 #ifndef NS_WALL_NORMALS_H
 #define NS_WALL_NORMALS_H
 
-#include "ns/mesh.h"
+#include "ns/mesh/mesh.h"
 
 typedef struct ns_wall_normals {
     int *vertex;         /* [corners] */

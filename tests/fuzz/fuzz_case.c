@@ -1,5 +1,5 @@
 /* Any bytes as a case file: decoding, parsing, and every formula's evaluation. */
-#include "ns/case.h"
+#include "ns/case/case.h"
 
 static ns_status read_case(ns_pool *pool, const char *bytes, ptrdiff_t size)
 {

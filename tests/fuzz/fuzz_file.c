@@ -1,9 +1,9 @@
 /* Any bytes as one of our HDF5 files: reading, describing, loading its fields, and the next level's mesh and plan.
  * HDF5's checksums turn most changes to its own structures away, so what gets through are changes to our data. */
-#include "ns/fit.h"
-#include "ns/info.h"
-#include "ns/refine.h"
-#include "ns/snapshot.h"
+#include "ns/mesh/fit.h"
+#include "ns/mesh/refine.h"
+#include "ns/view/info.h"
+#include "ns/view/snapshot.h"
 
 static ns_status use_file(ns_pool *pool, const char *path, FILE *sink)
 {

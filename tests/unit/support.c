@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "ns/draft.h"
+#include "ns/mesh/draft.h"
 
 #include <stdio.h>
 

@@ -2,10 +2,10 @@
 #ifndef NS_SUPPORT_H
 #define NS_SUPPORT_H
 
-#include "ns/dual.h"
-#include "ns/estimate.h"
-#include "ns/primal.h"
-#include "ns/space.h"
+#include "ns/adapt/estimate.h"
+#include "ns/fem/space.h"
+#include "ns/flow/dual.h"
+#include "ns/flow/primal.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "ns/geometry_file.h"
+#include "ns/cad/geometry_file.h"
 
 #define HEAD "[mesh]\nfile = a.geo\n[flow]\nviscosity = 1\nend_time = 2\n"
 

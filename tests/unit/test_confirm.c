@@ -1,8 +1,8 @@
 /* What earlier levels make of an error bar. */
 #include "support.h"
 
-#include "ns/confirm.h"
-#include "ns/mark.h"
+#include "ns/adapt/confirm.h"
+#include "ns/adapt/mark.h"
 
 enum { STEPS = 100, CELLS = 10 };
 

@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include "ns/problem.h"
-#include "ns/vector.h"
+#include "ns/flow/problem.h"
+#include "ns/linalg/vector.h"
 
 static flow *open_box(ns_pool *pool, const ns_mesh *mesh)
 {
@@ -55,7 +55,7 @@ static void the_viscous_form_is_symmetric_and_positive(void **state)
         const int n = p.pair.velocity_size;
         double *v = random_vector(&pool, n, &seed), *z = random_vector(&pool, n, &seed), *image = zeros(&pool, n);
         for (int i = 0; i < n; i++)
-            if (p.constraints.held.has[i / dim])
+            if (p.constraints.dirichlet.has[i / dim])
                 v[i] = z[i] = 0;
         ns_operator_apply(&p.op, &(ns_form){.viscosity = 1}, v, image);
         const double product = ns_vector_dot(n, image, z);

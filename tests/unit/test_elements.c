@@ -1,8 +1,8 @@
 #include "support.h"
 
-#include "ns/assemble.h"
-#include "ns/extrapolate.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/fem/extrapolate.h"
+#include "ns/linalg/vector.h"
 
 /* The mean of a product of powers of barycentric coordinates is dim! prod(p_i!) / (dim + sum p_i)!. */
 static void quadrature_is_exact(void **state)
@@ -77,7 +77,7 @@ static void extrapolation_recovers_the_next_degree(void **state)
             ns_matrix surplus, transfer;
             expect_ok(ns_space_create(&pool, &mesh, degree, &from));
             expect_ok(ns_space_create(&pool, &mesh, degree + 1, &to));
-            expect_ok(ns_extrapolation_surplus(&pool, &from, &to, NULL, &surplus));
+            expect_ok(ns_extrapolation_gain(&pool, &from, &to, NULL, &surplus));
             expect_ok(ns_space_transfer(&pool, &from, &to, &transfer));
             const double *coarse = interpolate(&pool, &from, degree + 1), *exact = interpolate(&pool, &to, degree + 1);
             double *added = zeros(&pool, to.count), *own = zeros(&pool, to.count);

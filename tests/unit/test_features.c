@@ -1,8 +1,8 @@
 /* Features of the data that are far smaller than a cell or a step, at seeded places. */
 #include "support.h"
 
-#include "ns/constraints.h"
-#include "ns/functional.h"
+#include "ns/physics/constraints.h"
+#include "ns/physics/functional.h"
 
 #define BOX "[flow]\nviscosity = 1\nend_time = 1\n%s\n[boundary *]\nvelocity = %s\n"
 

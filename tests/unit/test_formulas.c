@@ -1,7 +1,7 @@
 /* Formulas: their values against muParser's, which stored cases were written for, and their bounds. */
 #include "support.h"
 
-#include "ns/survey.h"
+#include "case/survey.h"
 
 #include <muParserDLL.h>
 

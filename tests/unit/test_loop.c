@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include "ns/mark.h"
-#include "ns/stepper.h"
+#include "ns/adapt/mark.h"
+#include "ns/flow/stepper.h"
 
 enum { STEPS = 100, LEVELS = 12 };
 

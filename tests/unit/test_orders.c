@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include "ns/assemble.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/linalg/vector.h"
 
 #include <stdio.h>
 

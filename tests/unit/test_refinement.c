@@ -1,9 +1,9 @@
 #include "support.h"
 
-#include "ns/fit.h"
-#include "ns/gap.h"
-#include "ns/quadrature.h"
-#include "ns/refine.h"
+#include "ns/fem/quadrature.h"
+#include "ns/mesh/fit.h"
+#include "ns/mesh/gap.h"
+#include "ns/mesh/refine.h"
 
 static double volume(const ns_mesh *mesh)
 {

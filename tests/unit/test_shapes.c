@@ -1,13 +1,16 @@
 /* Random profiles, alone, swept and revolved, in both of Gmsh's kernels. The truth is the profile as a fine polygon. */
 #include "support.h"
 
-#include "../../common/io/gmsh_session.h"
+#include "cad/gmsh_session.h"
 
-#include "ns/fit.h"
-#include "ns/gap.h"
-#include "ns/import.h"
-#include "ns/quadrature.h"
-#include "ns/refine.h"
+#include "ns/base/temporary.h"
+#include "ns/store/record.h"
+
+#include "ns/cad/import.h"
+#include "ns/fem/quadrature.h"
+#include "ns/mesh/fit.h"
+#include "ns/mesh/gap.h"
+#include "ns/mesh/refine.h"
 
 enum { ARCS, SPLINES, BSPLINES, CLOSED_SPLINE, POLYLINES };
 enum { ALONE, SWEPT, REVOLVED };
@@ -147,7 +150,7 @@ static void import(ns_pool *pool, const char *script, int dim, ns_record *r)
                         "[mesh]\nfile = shape.geo\n[flow]\nviscosity = 1\nend_time = 1\n[boundary *]\nvelocity = %s\n",
                         dim == 2 ? "0, 0" : "0, 0, 0"));
     expect_ok(ns_case_parse(pool, &source, &r->c));
-    expect_ok(ns_import(pool, &(ns_log){"test", true}, path, r));
+    expect_ok(ns_import(pool, &(ns_log){"test", true}, path, &r->c, &r->mesh, &r->shape));
 }
 
 static void check_body(bool occ, int kind, int motion, uint64_t *seed)

@@ -1,8 +1,8 @@
 #include "support.h"
 
-#include "ns/assemble.h"
-#include "ns/factor.h"
-#include "ns/vector.h"
+#include "ns/fem/assemble.h"
+#include "ns/linalg/factor.h"
+#include "ns/linalg/vector.h"
 
 #include <math.h>
 #include <omp.h>
@@ -210,7 +210,7 @@ static void gmres_converges_or_says_so(void **state)
     NS_SCOPED ns_pool pool = {0};
     double diagonal = 1.5, b[SIZE] = {1}, x[SIZE], image[SIZE];
     ns_solver *solver = NULL;
-    const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .patience = 8};
+    const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .restart = 8};
     expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){shift, &diagonal}, &none, &solver));
     expect_ok(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x));
     shift(&diagonal, x, image);

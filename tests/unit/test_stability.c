@@ -2,7 +2,7 @@
  * condition there, and du/dt = -A u, so the eigenvalues of -A are exact. */
 #include "support.h"
 
-#include "ns/stability.h"
+#include "ns/flow/stability.h"
 
 static ns_mode mode_of(int dim, const char *wind, const char *boundaries, const char *method)
 {

@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include "ns/builders.h"
-#include "ns/threads.h"
+#include "ns/base/threads.h"
+#include "ns/linalg/builders.h"
 
 #include <omp.h>
 #include <stdatomic.h>

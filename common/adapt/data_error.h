@@ -1,0 +1,33 @@
+/* The error eta_d from data that the discrete flow does not meet exactly: the velocity on Gamma_D, the
+ * shape of the boundary, and the initial velocity. */
+#ifndef NS_DATA_ERROR_H
+#define NS_DATA_ERROR_H
+
+#include "interval.h"
+
+#include "ns/case/timeline.h"
+#include "ns/flow/problem.h"
+
+typedef struct ns_data_error ns_data_error;
+
+/* `dual` has the constraints of the dual's pair. Each share of the mesh is added to its cell in cell_error[cells].
+ * unresolved[cells] is set where a feature of the data is smaller than the cell, and too fast for a linear estimate. */
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
+                               const ns_timeline *timeline, double *cell_error, bool *unresolved,
+                               ns_data_error **error);
+
+/* The integral of <lambda, g - U> over the next step, as the parts that the mesh and the step cause. `z` is in the
+ * dual's pair, and `reaction` is lambda. */
+ns_status ns_data_error_add(ns_data_error *error, const ns_interval *step, const double *z, const double *reaction,
+                            double *space, double *time);
+
+/* <z(0), u^0 - U^0> */
+ns_status ns_data_error_initial(ns_data_error *error, const double *z, const double *u, double *space);
+
+/* After the last step: how far the goal would move if the boundary moved by mesh->smooth_gap. */
+double ns_data_smooth_shift(const ns_data_error *error);
+
+/* As ns_datum_is_complete. */
+bool ns_data_is_complete(const ns_data_error *error);
+
+#endif

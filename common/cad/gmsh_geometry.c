@@ -1,0 +1,53 @@
+/* The true boundary of a case: from the model, or from a smooth wall through the nodes. */
+#include "gmsh_model.h"
+
+#include "ns/mesh/fit.h"
+#include "ns/mesh/geometry.h"
+
+#include <math.h>
+#include <string.h>
+
+/* What is only known as flat facets is compared with a smooth wall, or replaced by one. So is what the user drew flat,
+ * if they ask for that. */
+static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *shape)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const bool solved = c->mesh.curved == NS_CURVED_SMOOTH;
+    bool *chosen, any = false;
+    NS_NEW(&scratch, chosen, mesh->facet_count);
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        chosen[facet] = (solved || !mesh->labels.entity[facet]) && !shape->root[facet].chart &&
+                        !ns_side_is_curved(mesh, mesh->facet_side[facet]);
+    for (int i = 0; solved && i < 2 * shape->creases.count; i++)
+        chosen[shape->creases.key[i / 2][i % 2]] = false;
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        any |= chosen[facet];
+    if (any)
+        NS_TRY(ns_shape_add_smooth(shape, mesh, chosen, !solved));
+    for (int facet = 0; solved && facet < mesh->facet_count; facet++)
+        if (chosen[facet] && !mesh->labels.entity[facet])
+            mesh->labels.entity[facet] = NS_SMOOTH_ENTITY;
+    return NS_OK;
+}
+
+ns_status ns_model_shape(ns_pool *pool, const ns_model *model, const ns_case *c, const ns_log *log, ns_mesh *mesh,
+                         ns_shape *shape)
+{
+    const double farthest = 0.02; /* a mesh that is farther from its entity was moved off it, or made on another */
+    const ns_tracing task = {model->scale, farthest, c->mesh.curved != NS_CURVED_NO};
+    int lost = 0;
+    if (model->has_geometry) {
+        NS_TRY(ns_trace_shape(pool, &task, mesh, shape, &lost));
+    } else {
+        memset(mesh->labels.entity, 0, (size_t)mesh->facet_count * sizeof *mesh->labels.entity);
+        NS_TRY(ns_shape_create(pool, mesh->facet_count, shape));
+    }
+    if (lost)
+        ns_warn(
+            log,
+            "%s: the mesh of %s %d cannot be traced on the geometry, so it keeps its first shape, and the estimate "
+            "leaves out that shape's error; remove any Compound or Layers that made it, or set mesh.curved = smooth",
+            model->name, mesh->dim == 2 ? "curve" : "surface", lost);
+    NS_TRY(add_smooth_walls(c, mesh, shape));
+    return shape->chart_count ? ns_mesh_fit(pool, mesh, shape, NULL) : NS_OK;
+}

@@ -1,0 +1,63 @@
+#include "ns/physics/initial.h"
+
+#include "ns/fem/assemble.h"
+
+/* Shares of a formula's square in a cell that a cubic leaves out. Above the first the nodes sample a jump by chance,
+ * and above the second the cell hides a feature. Either way the cell is given its true mean. */
+static const double badly_sampled = 1e-3, small_feature = 0.2;
+
+/* Shares out what a rough cell lacks among its free edges. `support` holds each basis function's integral. */
+static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const ns_rule *rule, int cell,
+                          const double *support, const double *velocity, double *change)
+{
+    const ns_space *space = &k->pair->velocity;
+    const int dim = space->mesh->dim, *nodes = ns_space_nodes(space, cell);
+    double shortfall[3] = {0};
+    ns_datum_integral(datum, cell, shortfall);
+    for (int q = 0; q < rule->count; q++) {
+        ns_point p;
+        ns_density u;
+        ns_cell_point(space->mesh, cell, rule->lambda[q], &p);
+        ns_evaluate_state(k->pair, &p, velocity, &u);
+        for (int c = 0; c < dim; c++)
+            shortfall[c] -= rule->weight[q] * p.measure * u.velocity[c];
+    }
+    int edges = 0;
+    for (int i = dim + 1; i < space->element.count; i++)
+        edges += !k->dirichlet.has[nodes[i]];
+    for (int i = dim + 1; i < space->element.count; i++)
+        for (int c = 0; !k->dirichlet.has[nodes[i]] && c < dim; c++)
+            change[nodes[i] * dim + c] += shortfall[c] / (edges * support[nodes[i]]);
+}
+
+ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *rough)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_expression *formula = k->boundary->c->flow.initial_velocity;
+    const ns_space *space = &k->pair->velocity;
+    double(*x)[3] = NULL, *support = NULL, *change;
+    ns_datum *datum = NULL;
+    ns_rule rule;
+    *rough = false;
+    if (!formula)
+        return NS_OK;
+    NS_TRY(ns_space_positions(&scratch, space, &x));
+    for (int node = 0; node < space->count; node++)
+        NS_TRY(ns_expression_evaluate(formula, x[node], 0, state + node * space->mesh->dim));
+    NS_TRY(ns_datum_create(&scratch, space->mesh, formula, NULL, NS_ACCURACY_PLAIN, &datum));
+    NS_TRY(ns_datum_update(datum, 0));
+    if (!ns_datum_has_rough_parts(datum))
+        return NS_OK;
+    NS_TRY(ns_assemble_integrals(&scratch, space, &support));
+    NS_TRY(ns_rule_create(&scratch, space->mesh->dim, 5, &rule));
+    NS_NEW(&scratch, change, k->pair->velocity_size);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const double unresolved = ns_datum_unresolved_share(datum, cell);
+        if (unresolved > (ns_datum_is_broken(datum, cell) ? badly_sampled : small_feature))
+            add_shortfall(k, datum, &rule, cell, support, state, change);
+        *rough |= unresolved > small_feature || ns_datum_is_broken(datum, cell);
+    }
+    for (int i = 0; i < k->pair->velocity_size; i++)
+        state[i] += change[i];
+    return NS_OK;
+}

@@ -1,0 +1,55 @@
+#include "ns/stage/stages.h"
+
+#include "ns/cad/geometry_file.h"
+#include "ns/cad/import.h"
+#include "ns/store/record.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+static ns_status write_template(ns_pool *pool, const ns_arguments *arguments, const char *geometry)
+{
+    ns_output *output = NULL;
+    FILE *stream = NULL;
+    if (arguments->input)
+        return ns_fail_usage("--init takes one geometry file; name the new case with -o");
+    if (arguments->settings.count || ns_argument(arguments, "set-all"))
+        return ns_fail_usage("--init takes no --set; edit the case that it writes, or give --set when you run that");
+    NS_TRY(ns_output_open(pool, arguments->output, false, false, &output));
+    if (output->path && !access(output->path, F_OK))
+        return ns_fail("%s exists, and --init replaces nothing; remove it or choose another name", output->path);
+    NS_TRY(ns_output_stream(pool, output, &stream));
+    NS_TRY(ns_import_template(&arguments->log, geometry, output->path, stream));
+    return ns_output_commit_stream(output, stream);
+}
+
+static ns_status print_fingerprint(const ns_case *c, const char *geometry)
+{
+    uint64_t fingerprint = 0;
+    NS_TRY(ns_geometry_fingerprint(geometry, &fingerprint));
+    printf("%016" PRIx64 "%016" PRIx64 " %d %d\n", ns_case_fingerprint(c), fingerprint, c->adapt.max_levels,
+           c->adapt.max_dofs);
+    return NS_OK;
+}
+
+ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments)
+{
+    if (ns_argument(arguments, "init"))
+        return write_template(pool, arguments, ns_argument(arguments, "init"));
+    ns_words overrides = {0};
+    if (ns_argument(arguments, "set-all"))
+        NS_TRY(ns_settings_split(pool, ns_argument(arguments, "set-all"), &overrides));
+    for (int i = 0; i < arguments->settings.count; i++)
+        NS_TRY(ns_words_add(pool, &overrides, arguments->settings.word[i]));
+    ns_record record = {.commands = arguments->command};
+    const char *geometry = NULL;
+    NS_TRY(ns_case_read(pool, arguments->input, &overrides, &record.c, &geometry));
+    if (ns_argument(arguments, "fingerprint"))
+        return print_fingerprint(&record.c, geometry);
+    if (ns_same_file(geometry, arguments->output))
+        return ns_fail_usage("%s is the case's geometry; choose another name for -o", arguments->output);
+    ns_writer writer;
+    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
+    NS_TRY(ns_import(pool, &arguments->log, geometry, &record.c, &record.mesh, &record.shape));
+    return ns_writer_commit(&writer, &record, NS_STAGE_MESH);
+}

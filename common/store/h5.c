@@ -1,0 +1,290 @@
+#include "h5_handles.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_TEXT = 1 << 28, MAX_COMPRESSION = 1100 };
+
+ns_status ns_h5_damaged(const ns_h5 *h5, const char *object, const char *fault)
+{
+    return ns_fail("%s is damaged: %s %s; run the tool that made it again", h5->name, object, fault);
+}
+
+ns_status ns_h5_check(const ns_h5 *h5, int64_t result, const char *object)
+{
+    if (result >= 0)
+        return NS_OK;
+    if (errno == ENOMEM)
+        return ns_out_of_memory();
+    if (!h5->writing)
+        return ns_h5_damaged(h5, object, "is missing or cannot be read");
+    const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+    return ns_fail("%s: cannot write %s: %s%s", h5->name, object, strerror(errno ? errno : EIO),
+                   full ? "; make room on the disk" : "");
+}
+
+static void release(void *id)
+{
+    if (H5Iis_valid(*(hid_t *)id) > 0)
+        H5Idec_ref(*(hid_t *)id);
+}
+
+ns_status ns_h5_keep(ns_pool *pool, const ns_h5 *h5, hid_t id, const char *object, hid_t *kept)
+{
+    NS_TRY(ns_h5_check(h5, id, object));
+    hid_t *copy;
+    NS_NEW(pool, copy, 1);
+    *copy = *kept = id;
+    return ns_pool_defer(pool, release, copy);
+}
+
+static herr_t refuse_link(const char *file, const char *group, const char *child_file, const char *child,
+                          unsigned *flags, hid_t access, void *data)
+{
+    (void)file, (void)group, (void)child_file, (void)child, (void)flags, (void)access, (void)data;
+    return -1;
+}
+
+/* A file whose closing failed must not be touched again: HDF5 1.10 crashes if it is, at exit too. */
+static void close_file(void *object)
+{
+    ns_h5 *h5 = object;
+    if (h5->file >= 0)
+        H5Fclose(h5->file);
+    h5->file = -1;
+}
+
+static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result, hid_t *settings)
+{
+    unsetenv("HDF5_USE_FILE_LOCKING"); /* it would override the setting below, and collide with our own lock */
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    H5PLset_loading_state(0); /* a file must not be able to load code */
+    errno = 0;
+    ns_h5 *h5;
+    NS_NEW(pool, h5, 1);
+    *result = h5;
+    *h5 = (ns_h5){.pool = pool, .name = name, .file = -1, .writing = writing};
+    NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_FILE_ACCESS), "settings", settings));
+    NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_DATASET_ACCESS), "settings", &h5->access));
+    NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_LINK_CREATE), "settings", &h5->links));
+    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    NS_TRY(ns_h5_check(h5, H5Pget_mdc_config(*settings, &cache), "settings"));
+    cache.set_initial_size = true; /* a small cache of fixed size: memory must not grow with the steps */
+    cache.initial_size = cache.min_size = cache.max_size = 1 << 16;
+    /* The 1.8 format has checksums on its metadata. A row is a chunk, so a chunk cache would only copy it. Finished
+     * files are replaced and never changed, so they need no locks, and a viewer's lock does no harm. */
+    const bool set =
+        H5Pset_mdc_config(*settings, &cache) >= 0 && H5Pset_file_locking(*settings, false, true) >= 0 &&
+        H5Pset_libver_bounds(*settings, H5F_LIBVER_V18, writing ? H5F_LIBVER_V18 : H5F_LIBVER_LATEST) >= 0 &&
+        H5Pset_chunk_cache(h5->access, 0, 0, 1) >= 0 && H5Pset_elink_cb(h5->access, refuse_link, NULL) >= 0 &&
+        H5Pset_create_intermediate_group(h5->links, 1) >= 0;
+    NS_TRY(ns_h5_check(h5, set ? 0 : -1, "settings"));
+    return ns_pool_defer(pool, close_file, h5);
+}
+
+ns_status ns_h5_create(ns_pool *pool, const char *path, const char *name, ns_h5 **h5)
+{
+    hid_t settings = -1;
+    NS_TRY(begin(pool, name, true, h5, &settings));
+    (*h5)->file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, settings);
+    return ns_h5_check(*h5, (*h5)->file, "it");
+}
+
+ns_status ns_h5_open(ns_pool *pool, const char *path, const char *name, ns_h5 **h5)
+{
+    hid_t settings = -1;
+    NS_TRY(begin(pool, name, false, h5, &settings));
+    char head[8] = {0};
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return ns_fail("%s: cannot open it: %s", name, strerror(errno));
+    const size_t length = fread(head, 1, sizeof head, stream);
+    fclose(stream);
+    if (!length)
+        return ns_fail("%s is empty; the tool that should have written it probably failed", name);
+    if (memcmp(head, "\211HDF\r\n\032\n", length) != 0)
+        return ns_fail("%s is not an HDF5 file; only ns-mesh reads a case, and the other tools read what it leads to",
+                       name);
+    (*h5)->file = H5Fopen(path, H5F_ACC_RDONLY, settings);
+    return (*h5)->file < 0 ? ns_fail("%s is truncated or damaged; run the tool that made it again", name) : NS_OK;
+}
+
+ns_status ns_h5_close(ns_h5 *h5)
+{
+    NS_TRY(ns_h5_check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "it"));
+    const hid_t file = h5->file;
+    h5->file = -1;
+    return ns_h5_check(h5, H5Fclose(file), "it");
+}
+
+bool ns_h5_has(const ns_h5 *h5, const char *object, bool present)
+{
+    return h5->writing ? present : H5Lexists(h5->file, object, h5->access) > 0;
+}
+
+static ns_status open_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hid_t *type,
+                              hsize_t shape[3])
+{
+    hid_t space = -1, creation = -1;
+    NS_TRY(ns_h5_keep(pool, h5, H5Dopen2(h5->file, object, h5->access), object, dataset));
+    NS_TRY(ns_h5_keep(pool, h5, H5Dget_create_plist(*dataset), object, &creation));
+    if (H5Pget_external_count(creation) != 0 || H5Pget_layout(creation) == H5D_VIRTUAL)
+        return ns_h5_damaged(h5, object, "is stored outside the file");
+    NS_TRY(ns_h5_keep(pool, h5, H5Dget_space(*dataset), object, &space));
+    NS_TRY(ns_h5_keep(pool, h5, H5Dget_type(*dataset), object, type));
+    shape[0] = shape[1] = shape[2] = 0;
+    const int rank = H5Sget_simple_extent_ndims(space);
+    if (rank < 0 || rank > 3 || H5Sget_simple_extent_dims(space, shape, NULL) < 0 ||
+        H5Sget_simple_extent_type(space) == H5S_NULL)
+        return ns_h5_damaged(h5, object, "has the wrong shape");
+    hsize_t file_size = 0;
+    double bytes = (double)H5Tget_size(*type);
+    for (int i = 0; i < rank; i++)
+        bytes *= (double)shape[i];
+    if ((rank > 1 && !shape[rank - 1]) || H5Fget_filesize(h5->file, &file_size) < 0 ||
+        bytes > (double)file_size * (H5Pget_nfilters(creation) > 0 ? MAX_COMPRESSION : 1))
+        return ns_h5_damaged(h5, object, "is larger than the file");
+    if (!rank)
+        shape[0] = 1;
+    return NS_OK;
+}
+
+ns_status ns_h5_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3])
+{
+    hid_t type = -1;
+    NS_TRY(open_dataset(pool, h5, object, dataset, &type, shape));
+    const bool is_number =
+        (H5Tget_class(type) == H5T_INTEGER || H5Tget_class(type) == H5T_FLOAT) && H5Tget_size(type) <= 8;
+    return is_number ? NS_OK : ns_h5_damaged(h5, object, "does not hold numbers");
+}
+
+ns_status ns_h5_rows(const ns_h5 *h5, const char *object, int least, int most, int *rows)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    hid_t dataset;
+    hsize_t shape[3] = {0};
+    if (h5->writing)
+        return NS_OK;
+    NS_TRY(ns_h5_dataset(&scratch, h5, object, &dataset, shape));
+    if (shape[0] < (hsize_t)least || shape[0] > (hsize_t)most)
+        return ns_h5_damaged(h5, object, "has a size outside the limits");
+    *rows = (int)shape[0];
+    return NS_OK;
+}
+
+/* `rows` is negative for a scalar. When reading an array, *data is allocated. */
+static ns_status transfer(const ns_h5 *h5, const char *object, hid_t type, int rows, int columns, void **data)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const hsize_t wanted[3] = {rows < 0 ? 1 : (hsize_t)rows, (hsize_t)columns, 0};
+    hid_t dataset = -1, space = -1;
+    if (h5->writing) {
+        NS_TRY(ns_h5_keep(&scratch, h5,
+                          rows < 0 ? H5Screate(H5S_SCALAR) : H5Screate_simple(columns ? 2 : 1, wanted, NULL), object,
+                          &space));
+        NS_TRY(ns_h5_keep(&scratch, h5, H5Dcreate2(h5->file, object, type, space, h5->links, H5P_DEFAULT, h5->access),
+                          object, &dataset));
+        return rows ? ns_h5_check(h5, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, *data), object) : NS_OK;
+    }
+    hsize_t shape[3] = {0};
+    NS_TRY(ns_h5_dataset(&scratch, h5, object, &dataset, shape));
+    if (memcmp(shape, wanted, sizeof shape) != 0)
+        return ns_h5_damaged(h5, object, "has the wrong shape");
+    if (rows >= 0 && !(*data = ns_pool_allocate(h5->pool, (ptrdiff_t)rows * NS_MAX(columns, 1), H5Tget_size(type))))
+        return ns_out_of_memory();
+    return rows ? ns_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, *data), object) : NS_OK;
+}
+
+static ptrdiff_t entries_read(const ns_h5 *h5, int rows, int columns)
+{
+    return h5->writing ? 0 : rows < 0 ? 1 : (ptrdiff_t)rows * NS_MAX(columns, 1);
+}
+
+ns_status ns_h5_doubles(const ns_h5 *h5, const char *object, int rows, int columns, double **data)
+{
+    void *untyped = *data;
+    NS_TRY(transfer(h5, object, H5T_NATIVE_DOUBLE, rows, columns, &untyped));
+    *data = untyped;
+    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns); i++)
+        if (!isfinite((*data)[i]))
+            return ns_h5_damaged(h5, object, "holds a number that is not finite");
+    return NS_OK;
+}
+
+ns_status ns_h5_ints(const ns_h5 *h5, const char *object, int rows, int columns, int least, int end, int **data)
+{
+    void *untyped = *data;
+    NS_TRY(transfer(h5, object, H5T_NATIVE_INT, rows, columns, &untyped));
+    *data = untyped;
+    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns); i++)
+        if ((*data)[i] < least || (*data)[i] >= end)
+            return ns_h5_damaged(h5, object, "holds an index or a count out of range");
+    return NS_OK;
+}
+
+ns_status ns_h5_points(const ns_h5 *h5, const char *object, int rows, int dim, double z, double (**points)[3])
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_h5 brief = *h5;
+    double *packed = NULL;
+    brief.pool = &scratch;
+    if (rows < 0)
+        return ns_h5_damaged(h5, object, "has the wrong shape");
+    if (brief.writing) {
+        NS_NEW(&scratch, packed, (ptrdiff_t)rows * dim);
+        for (ptrdiff_t i = 0; i < (ptrdiff_t)rows * dim; i++)
+            packed[i] = (*points)[i / dim][i % dim];
+        return ns_h5_doubles(&brief, object, rows, dim, &packed);
+    }
+    NS_TRY(ns_h5_doubles(&brief, object, rows, dim, &packed));
+    NS_NEW(h5->pool, *points, rows);
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)rows * 3; i++)
+        (*points)[i / 3][i % 3] = i % 3 < dim ? packed[i / 3 * dim + i % 3] : z;
+    return NS_OK;
+}
+
+ns_status ns_h5_double(const ns_h5 *h5, const char *object, double *value)
+{
+    return ns_h5_doubles(h5, object, -1, 0, &value);
+}
+
+ns_status ns_h5_int(const ns_h5 *h5, const char *object, int least, int end, int *value)
+{
+    return ns_h5_ints(h5, object, -1, 0, least, end, &value);
+}
+
+ns_status ns_h5_hash(const ns_h5 *h5, const char *object, uint64_t *value)
+{
+    void *untyped = value;
+    return transfer(h5, object, H5T_NATIVE_UINT64, -1, 0, &untyped);
+}
+
+ns_status ns_h5_text(const ns_h5 *h5, const char *object, const char **text)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    hid_t type = -1, dataset = -1;
+    if (h5->writing) {
+        void *untyped = (void *)*text;
+        NS_TRY(ns_h5_keep(&scratch, h5, H5Tcopy(H5T_C_S1), object, &type));
+        NS_TRY(ns_h5_check(h5, H5Tset_size(type, strlen(*text) + 1), object));
+        NS_TRY(ns_h5_check(h5, H5Tset_cset(type, H5T_CSET_UTF8), object));
+        return transfer(h5, object, type, -1, 0, &untyped);
+    }
+    hsize_t shape[3] = {0};
+    NS_TRY(open_dataset(&scratch, h5, object, &dataset, &type, shape));
+    if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0 || H5Tget_size(type) > MAX_TEXT ||
+        shape[0] != 1 || shape[1])
+        return ns_h5_damaged(h5, object, "is not one string of fixed length");
+    char *buffer;
+    NS_NEW(h5->pool, buffer, (ptrdiff_t)H5Tget_size(type) + 1);
+    *text = buffer;
+    return ns_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer), object);
+}
+
+const char *ns_h5_name(const ns_h5 *h5)
+{
+    return h5->name;
+}

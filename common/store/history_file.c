@@ -1,0 +1,249 @@
+#include "ns/store/history_file.h"
+
+#include "h5_handles.h"
+
+#include "ns/base/path.h"
+#include "ns/linalg/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+typedef struct field {
+    const char *object;
+    int rank, width; /* width: the numbers in a row */
+    hsize_t shape[3];
+    hid_t dataset, space, row_space;
+} field;
+
+struct ns_history_file {
+    ns_pool handles;
+    const ns_h5 *h5;
+    int count, rows, width;
+    field field[2];
+    bool summed; /* only a primal history has a checksum */
+    uint64_t checksum;
+};
+
+static void close_handles(void *history)
+{
+    ns_pool_clear(&((ns_history_file *)history)->handles);
+}
+
+static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns_fields fields,
+                          ns_history_file **history)
+{
+    ns_history_file *h;
+    NS_NEW(pool, h, 1);
+    *history = h;
+    h->h5 = h5;
+    h->summed = fields == NS_FIELDS_PRIMAL;
+    const int dim = r->mesh.dim, degree = fields == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
+    int width = dim * ns_space_count(&r->mesh, degree);
+    if (fields == NS_FIELDS_REACTION)
+        NS_TRY(ns_reaction_size(&r->boundary, &width));
+    const char *vectors = fields == NS_FIELDS_PRIMAL ? "/primal/U"
+                          : fields == NS_FIELDS_DUAL ? "/dual/Z"
+                                                     : "/dual/reaction";
+    if (width)
+        h->field[h->count++] = (field){vectors, 3, width, .shape = {0, (hsize_t)(width / dim), (hsize_t)dim}};
+    const int pressures = fields == NS_FIELDS_REACTION ? 0 : ns_space_count(&r->mesh, degree - 1);
+    if (pressures)
+        h->field[h->count++] = (field){fields == NS_FIELDS_PRIMAL ? "/primal/P" : "/dual/Y", 2, pressures,
+                                       .shape = {0, (hsize_t)pressures}};
+    h->width = width + pressures;
+    return ns_pool_defer(pool, close_handles, h);
+}
+
+static ns_status make_spaces(ns_history_file *h, field *f)
+{
+    const hsize_t row[3] = {1, f->shape[1], f->shape[2]}, most[3] = {H5S_UNLIMITED, f->shape[1], f->shape[2]};
+    NS_TRY(ns_h5_keep(&h->handles, h->h5, H5Screate_simple(f->rank, row, NULL), f->object, &f->row_space));
+    return ns_h5_keep(&h->handles, h->h5, H5Screate_simple(f->rank, f->shape, most), f->object, &f->space);
+}
+
+static ns_status resize(ns_history_file *h, field *f, hsize_t rows)
+{
+    const hsize_t most[3] = {H5S_UNLIMITED, f->shape[1], f->shape[2]};
+    f->shape[0] = rows;
+    NS_TRY(ns_h5_check(h->h5, H5Dset_extent(f->dataset, f->shape), f->object));
+    return ns_h5_check(h->h5, H5Sset_extent_simple(f->space, f->rank, f->shape, most), f->object);
+}
+
+/* For other readers: where the nodes are. */
+static ns_status write_nodes(const ns_h5 *h5, const ns_record *r, ns_fields fields)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_space space;
+    double(*x)[3] = NULL;
+    NS_TRY(ns_space_create(&scratch, &r->mesh, fields == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c), &space));
+    NS_TRY(ns_space_positions(&scratch, &space, &x));
+    return ns_h5_points(h5, fields == NS_FIELDS_PRIMAL ? "/primal/nodes" : "/dual/nodes", space.count, r->mesh.dim, 0,
+                        &x);
+}
+
+ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_fields fields, int rows,
+                            ns_history_file **history)
+{
+    NS_TRY(describe(pool, file, r, fields, history));
+    ns_history_file *h = *history;
+    for (field *f = h->field; f < h->field + h->count; f++) {
+        const hsize_t chunk[3] = {1, f->shape[1], f->shape[2]};
+        hid_t creation = -1;
+        f->shape[0] = (hsize_t)rows;
+        NS_TRY(make_spaces(h, f));
+        NS_TRY(ns_h5_keep(&h->handles, file, H5Pcreate(H5P_DATASET_CREATE), f->object, &creation));
+        NS_TRY(ns_h5_check(file, H5Pset_chunk(creation, f->rank, chunk), f->object));
+        NS_TRY(ns_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER), f->object));
+        const hid_t dataset =
+            H5Dcreate2(file->file, f->object, H5T_NATIVE_DOUBLE, f->space, file->links, creation, file->access);
+        NS_TRY(ns_h5_keep(&h->handles, file, dataset, f->object, &f->dataset));
+    }
+    return fields == NS_FIELDS_REACTION ? NS_OK : write_nodes(file, r, fields);
+}
+
+static ns_status open_fields(ns_history_file *h, int rows, bool exactly)
+{
+    h->rows = rows;
+    for (field *f = h->field; f < h->field + h->count; f++) {
+        hsize_t shape[3] = {0};
+        NS_TRY(ns_h5_dataset(&h->handles, h->h5, f->object, &f->dataset, shape));
+        if (shape[0] < (hsize_t)rows || (exactly && shape[0] > (hsize_t)rows) || shape[1] != f->shape[1] ||
+            shape[2] != f->shape[2])
+            return ns_h5_damaged(h->h5, f->object, "has the wrong shape");
+        f->shape[0] = shape[0];
+        NS_TRY(make_spaces(h, f));
+    }
+    return NS_OK;
+}
+
+static ns_status changed(const char *primal, const ns_record *r)
+{
+    return ns_fail("the primal history in %s has changed since %s was made from it; run ns-dual again", primal,
+                   r->file->name);
+}
+
+/* The file that holds a record's primal history. */
+static ns_status follow_link(ns_pool *pool, const ns_record *r, ns_h5 **holder)
+{
+    H5L_info_t link;
+    *holder = r->file;
+    NS_TRY(ns_h5_check(r->file, H5Lget_info(r->file->file, "/primal", &link, r->file->access), "/primal"));
+    if (link.type != H5L_TYPE_EXTERNAL)
+        return NS_OK;
+    char *value;
+    const char *name = "", *path = NULL;
+    NS_NEW(pool, value, (ptrdiff_t)link.u.val_size + 2);
+    NS_TRY(
+        ns_h5_check(r->file, H5Lget_val(r->file->file, "/primal", value, link.u.val_size, r->file->access), "/primal"));
+    NS_TRY(ns_h5_check(r->file, H5Lunpack_elink_val(value, link.u.val_size, NULL, &name, NULL), "/primal"));
+    char *real = r->path ? realpath(r->path, NULL) : realpath("/dev/stdin", NULL);
+    NS_TRY(ns_pool_defer(pool, free, real));
+    struct stat status;
+    NS_TRY(ns_path_beside(pool, real && !stat(real, &status) && S_ISREG(status.st_mode) ? real : "", name, &path));
+    if (stat(path, &status) || !S_ISREG(status.st_mode))
+        return ns_fail(
+            "the primal history of %s is missing: it links to %s; put that file back%s, or run ns-primal and "
+            "ns-dual again",
+            r->file->name, path, r->path ? "" : ", name the dual's file instead of piping it");
+    uint64_t fingerprint = 0;
+    NS_TRY(ns_h5_open(pool, path, path, holder));
+    if (ns_h5_has(*holder, "/primal_fingerprint", true))
+        NS_TRY(ns_h5_hash(*holder, "/primal_fingerprint", &fingerprint));
+    return fingerprint == r->fingerprint ? NS_OK : changed(path, r);
+}
+
+ns_status ns_history_open(ns_pool *pool, const ns_record *r, ns_fields fields, ns_history_file **history)
+{
+    ns_h5 *holder = r->file;
+    if (fields == NS_FIELDS_PRIMAL)
+        NS_TRY(follow_link(pool, r, &holder));
+    NS_TRY(describe(pool, holder, r, fields, history));
+    return open_fields(*history, r->series.steps + (fields != NS_FIELDS_REACTION), true);
+}
+
+ns_status ns_history_salvage(ns_pool *pool, const char *path, const ns_record *r, int rows, ns_history_file **history)
+{
+    ns_h5 *file = NULL;
+    NS_TRY(ns_h5_open(pool, path, path, &file));
+    NS_TRY(describe(pool, file, r, NS_FIELDS_PRIMAL, history));
+    return open_fields(*history, rows, false);
+}
+
+static ns_status select_row(const ns_history_file *h, const field *f, int level)
+{
+    const hsize_t start[3] = {(hsize_t)level}, count[3] = {1, f->shape[1], f->shape[2]};
+    return ns_h5_check(h->h5, H5Sselect_hyperslab(f->space, H5S_SELECT_SET, start, NULL, count, NULL), f->object);
+}
+
+static ns_status read_row(void *context, int level, double *row)
+{
+    ns_history_file *h = context;
+    double *part = row;
+    for (const field *f = h->field; f < h->field + h->count; part += f++->width) {
+        NS_TRY(select_row(h, f, level));
+        NS_TRY(ns_h5_check(h->h5, H5Dread(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, part),
+                           f->object));
+        if (!isfinite(ns_vector_max(f->width, part)))
+            return ns_h5_damaged(h->h5, f->object, "holds a number that is not finite");
+    }
+    if (h->summed && !h->h5->writing)
+        h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
+    return NS_OK;
+}
+
+static ns_status write_row(void *context, int level, const double *row)
+{
+    ns_history_file *h = context;
+    if (h->summed)
+        h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
+    h->rows = NS_MAX(h->rows, level + 1);
+    for (field *f = h->field; f < h->field + h->count; row += f++->width) {
+        if ((hsize_t)level >= f->shape[0])
+            NS_TRY(resize(h, f, (hsize_t)level + 1));
+        NS_TRY(select_row(h, f, level));
+        NS_TRY(ns_h5_check(h->h5, H5Dwrite(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, row),
+                           f->object));
+    }
+    return NS_OK;
+}
+
+ns_history ns_history_stream(ns_history_file *history)
+{
+    return (ns_history){read_row, write_row, history};
+}
+
+double ns_history_row_bytes(const ns_history_file *history)
+{
+    return (double)history->width * sizeof(double);
+}
+
+uint64_t ns_history_checksum(const ns_history_file *history)
+{
+    return history->checksum;
+}
+
+ns_status ns_history_finish(ns_history_file *h)
+{
+    NS_TRY(ns_h5_check(h->h5, H5Fflush(h->h5->file, H5F_SCOPE_LOCAL), "it"));
+    ns_pool_clear(&h->handles);
+    return NS_OK;
+}
+
+ns_status ns_history_link_primal(const ns_writer *writer, const ns_record *primal)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_h5 *to = writer->file;
+    if (!primal->path || !writer->output->path)
+        return ns_h5_check(to, H5Ocopy(primal->file->file, "/primal", to->file, "/primal", H5P_DEFAULT, H5P_DEFAULT),
+                           "/primal");
+    const char *relative = NULL;
+    NS_TRY(ns_relative_path(&scratch, writer->output->path, primal->path, &relative));
+    return ns_h5_check(to, H5Lcreate_external(relative, "/primal", to->file, "/primal", H5P_DEFAULT, H5P_DEFAULT),
+                       "/primal");
+}
+
+ns_status ns_history_verify(const ns_history_file *primal, const ns_record *r)
+{
+    return primal->checksum == r->checksum ? NS_OK : changed(primal->h5->name, r);
+}

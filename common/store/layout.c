@@ -1,0 +1,202 @@
+#include "layout.h"
+
+#include "ns/adapt/space_error.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+enum { MAX_LEVEL = 10000 };
+
+static ns_status case_text(const ns_h5 *h5, ns_record *r)
+{
+    ns_case_text source = r->c.source;
+    const char *overrides = "";
+    if (h5->writing)
+        NS_TRY(ns_join(h5->pool, &source.overrides, "\n", &overrides));
+    NS_TRY(ns_h5_text(h5, "/case/name", &source.name));
+    NS_TRY(ns_h5_text(h5, "/case/text", &source.text));
+    NS_TRY(ns_h5_text(h5, "/case/overrides", &overrides));
+    int first_format = h5->writing && !source.from_format_1 ? NS_FORMAT_VERSION : 1;
+    if (ns_h5_has(h5, "/case/first_format", true))
+        NS_TRY(ns_h5_int(h5, "/case/first_format", 1, NS_FORMAT_VERSION + 1, &first_format));
+    if (h5->writing)
+        return NS_OK;
+    source.from_format_1 = first_format == 1;
+    if (strlen(source.text) + strlen(overrides) > (size_t)2 * NS_MAX_CASE_BYTES)
+        return ns_h5_damaged(h5, "/case/text", "is too long");
+    for (char *rest = (char *)overrides; rest && *rest;)
+        NS_TRY(ns_words_add(h5->pool, &source.overrides, strsep(&rest, "\n")));
+    return ns_at(ns_case_parse(h5->pool, &source, &r->c), h5->name);
+}
+
+static ns_status geometry(const ns_h5 *h5, ns_geometry *g)
+{
+    if (!ns_h5_has(h5, "/geometry", g->kernel != NULL))
+        return NS_OK;
+    NS_TRY(ns_h5_text(h5, "/geometry/kernel", &g->kernel));
+    NS_TRY(ns_h5_text(h5, "/geometry/text", &g->text));
+    NS_TRY(ns_h5_double(h5, "/geometry/scale", &g->scale));
+    return g->scale > 0 ? NS_OK : ns_h5_damaged(h5, "/geometry/scale", "is not positive");
+}
+
+static ns_status ascending(const ns_h5 *h5, const char *object, int count, double **times)
+{
+    NS_TRY(ns_h5_doubles(h5, object, count, 0, times));
+    for (int i = 1; i < count; i++)
+        if (!((*times)[i] > (*times)[i - 1]))
+            return ns_h5_damaged(h5, object, "does not ascend");
+    return NS_OK;
+}
+
+static ns_status check_evidence(const ns_h5 *h5, const char *object, int rows, const double *evidence)
+{
+    for (const double *row = evidence; row < evidence + rows * NS_EVIDENCE_COUNT; row += NS_EVIDENCE_COUNT) {
+        bool sound = row[NS_EVIDENCE_doubts] <= NS_ALL_DOUBTS && row[NS_EVIDENCE_caveats] < 1 << NS_CAVEAT_COUNT;
+        for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
+            sound &= row[i] >= 0 || i == NS_EVIDENCE_smooth_shift;
+        if (!sound)
+            return ns_h5_damaged(h5, object, "holds a number out of its range");
+    }
+    return NS_OK;
+}
+
+/* Format 1 has none, which reads as zeros. */
+static ns_status past_evidence(const ns_h5 *h5, ns_loop *l)
+{
+    if (!ns_h5_has(h5, "/loop/evidence", true)) {
+        NS_NEW(h5->pool, l->evidence, l->level * NS_EVIDENCE_COUNT);
+        return NS_OK;
+    }
+    NS_TRY(ns_h5_double(h5, "/loop/longest_step", &l->plan.longest));
+    NS_TRY(ns_h5_doubles(h5, "/loop/evidence", l->level, NS_EVIDENCE_COUNT, &l->evidence));
+    return check_evidence(h5, "/loop/evidence", l->level, l->evidence);
+}
+
+static ns_status own_evidence(const ns_h5 *h5, double *evidence)
+{
+    if (!ns_h5_has(h5, "/evidence", true))
+        return NS_OK;
+    for (int i = 0; i < NS_EVIDENCE_COUNT; i++) {
+        char object[48];
+        snprintf(object, sizeof object, "/evidence/%s", ns_evidence_names[i]);
+        NS_TRY(ns_h5_double(h5, object, &evidence[i]));
+    }
+    return check_evidence(h5, "/evidence", 1, evidence);
+}
+
+static ns_status loop(const ns_h5 *h5, ns_loop *l)
+{
+    ns_step_plan *plan = &l->plan;
+    NS_TRY(ns_h5_int(h5, "/loop/level", 0, MAX_LEVEL, &l->level));
+    NS_TRY(ns_h5_doubles(h5, "/loop/past", l->level, NS_PAST_COLUMNS, &l->past));
+    NS_TRY(ns_h5_double(h5, "/loop/first_step", &plan->first));
+    NS_TRY(ns_h5_double(h5, "/loop/tol_k", &plan->tolerance));
+    NS_TRY(ns_h5_rows(h5, "/loop/plan_until", 0, NS_MAX_STEPS, &plan->count));
+    NS_TRY(ascending(h5, "/loop/plan_until", plan->count, &plan->until));
+    NS_TRY(ns_h5_doubles(h5, "/loop/plan_step", plan->count, 0, &plan->size));
+    for (int i = 0; i < plan->count; i++)
+        if (plan->size[i] <= 0)
+            return ns_h5_damaged(h5, "/loop/plan_step", "is not positive");
+    return past_evidence(h5, l);
+}
+
+ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
+{
+    int levels = s->steps + 1;
+    NS_TRY(ns_h5_rows(h5, "/series/time", 2, NS_MAX_STEPS + 1, &levels));
+    s->steps = levels - 1, s->columns = columns;
+    NS_TRY(ascending(h5, "/series/time", levels, &s->time));
+    NS_TRY(ns_h5_doubles(h5, "/series/residual_norm", levels, 0, &s->residual));
+    NS_TRY(ns_h5_doubles(h5, "/series/values", levels, columns, &s->value));
+    NS_TRY(ns_h5_double(h5, "/series/smallest_step", &s->smallest_step));
+    return ns_h5_double(h5, "/goal", &s->goal);
+}
+
+/* For other readers: the step sizes, and the names of the columns of values. */
+static ns_status series_extras(const ns_h5 *h5, const ns_record *r)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    double *step;
+    NS_NEW(&scratch, step, r->series.steps);
+    for (int n = 1; n <= r->series.steps; n++)
+        step[n - 1] = ns_series_step(&r->series, n);
+    const char *names = "goal";
+    for (int i = r->c.goal_count; i < r->c.term_count; i++)
+        NS_TRY(ns_format(&scratch, &names, "%s\n%s", names, r->c.term[i].name));
+    NS_TRY(ns_h5_text(h5, "/series/names", &names));
+    return ns_h5_doubles(h5, "/series/step", r->series.steps, 0, &step);
+}
+
+static ns_status counts(const ns_h5 *h5, const char *stage, ns_solver_counts *c)
+{
+    static const char *const parts[] = {"solves", "iterations", "factorisations"};
+    int *const values[] = {&c->solves, &c->iterations, &c->builds};
+    for (int i = 0; i < NS_COUNT(parts); i++) {
+        char object[48];
+        snprintf(object, sizeof object, "/solver/%s_%s", stage, parts[i]);
+        NS_TRY(ns_h5_int(h5, object, 0, INT_MAX, values[i]));
+    }
+    return NS_OK;
+}
+
+static ns_status primal(const ns_h5 *h5, ns_record *r)
+{
+    NS_TRY(ns_layout_series(h5, 1 + r->c.term_count - r->c.goal_count, &r->series));
+    if (r->series.time[0] != 0 || r->series.time[r->series.steps] != r->c.flow.end_time)
+        return ns_h5_damaged(h5, "/series/time", "does not run from 0 to the end time");
+    if (h5->writing)
+        NS_TRY(series_extras(h5, r));
+    NS_TRY(ns_h5_hash(h5, "/primal_fingerprint", &r->fingerprint));
+    return counts(h5, "primal", &r->primal_counts);
+}
+
+static ns_status dual(const ns_h5 *h5, ns_record *r)
+{
+    NS_TRY(ns_h5_hash(h5, "/primal_checksum", &r->checksum));
+    NS_TRY(ns_h5_double(h5, "/dual_growth", &r->dual.growth));
+    return counts(h5, "dual", &r->dual.counts);
+}
+
+static ns_status estimate(const ns_h5 *h5, ns_record *r)
+{
+    ns_estimate *e = &r->estimate;
+    const bool enriched = r->c.adapt.dual == NS_DUAL_ENRICHED;
+    char object[48];
+    for (int i = 0; i < NS_TOTAL_COUNT; i++) {
+        snprintf(object, sizeof object, "/estimate/%s", ns_total_names[i]);
+        if (enriched || (i != NS_eta && i != NS_corrected && i != NS_eta_h && i != NS_eta_k))
+            NS_TRY(ns_h5_double(h5, object, &e->total[i]));
+        else
+            e->total[i] = NAN;
+    }
+    for (int i = 0; i < NS_STEP_COLUMNS; i++) {
+        snprintf(object, sizeof object, "/estimate/step/%s", ns_step_names[i]);
+        NS_TRY(ns_h5_doubles(h5, object, r->series.steps, 0, &e->step[i]));
+    }
+    NS_TRY(own_evidence(h5, e->evidence));
+    NS_TRY(ns_h5_doubles(h5, "/estimate/indicator", r->mesh.cell_count, 0, &e->indicator));
+    return enriched ? ns_h5_doubles(h5, "/estimate/eta_vertex", r->mesh.vertex_count, 0, &e->vertex)
+                    : ns_h5_doubles(h5, "/estimate/eta_K", r->mesh.cell_count, NS_CELL_PARTS, &e->parts);
+}
+
+ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
+{
+    enum { MOST_CUTS = 12 };
+    NS_TRY(ns_h5_text(h5, "/commands", &r->commands));
+    NS_TRY(case_text(h5, r));
+    NS_TRY(ns_layout_mesh(h5, &r->mesh));
+    NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
+    NS_TRY(geometry(h5, &r->geometry));
+    NS_TRY(loop(h5, &r->loop));
+    if (r->kind >= NS_STAGE_PRIMAL)
+        NS_TRY(primal(h5, r));
+    if (r->kind >= NS_STAGE_DUAL)
+        NS_TRY(dual(h5, r));
+    if (r->kind >= NS_STAGE_ESTIMATE)
+        NS_TRY(estimate(h5, r));
+    if (r->kind < NS_STAGE_MARKS)
+        return NS_OK;
+    NS_TRY(ns_h5_int(h5, "/marks/next_dofs", 0, INT_MAX, &r->next_dofs));
+    return ns_h5_ints(h5, "/marks/cuts", r->mesh.cell_count, 0, 0, MOST_CUTS + 1, &r->cuts);
+}

@@ -1,0 +1,16 @@
+/* The layout of our HDF5 files, for reading and for writing. */
+#ifndef NS_LAYOUT_H
+#define NS_LAYOUT_H
+
+#include "h5_handles.h"
+
+#include "ns/store/record.h"
+
+ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh);
+ns_status ns_layout_shape(const ns_h5 *h5, const ns_mesh *mesh, ns_shape *shape);
+ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *series);
+
+/* Everything but the kind and the version. */
+ns_status ns_layout_record(const ns_h5 *h5, ns_record *record);
+
+#endif

@@ -1,0 +1,123 @@
+#include "layout.h"
+
+#include "ns/base/temporary.h"
+
+#include <limits.h>
+#include <string.h>
+
+const char *const ns_kind_names[] = {"mesh", "primal", "dual", "estimate", "marks"};
+static const char *const makers[] = {"ns-mesh", "ns-primal", "ns-dual", "ns-estimate", "ns-mark"};
+static const char *const takers[] = {"ns-primal", "ns-dual", "ns-estimate", "ns-mark", "ns-refine"};
+
+/* Written last, so that a file that has it is whole. */
+static ns_status header(const ns_h5 *h5, ns_stage *kind)
+{
+    const char *name = ns_kind_names[*kind], *tool_version = NS_VERSION;
+    int version = NS_FORMAT_VERSION;
+    if (!ns_h5_has(h5, "/kind", true))
+        return ns_fail("%s is an HDF5 file, but not a finished one from these tools; start with ns-mesh", h5->name);
+    NS_TRY(ns_h5_int(h5, "/format_version", 1, INT_MAX, &version));
+    NS_TRY(ns_h5_text(h5, "/tool_version", &tool_version));
+    if (version > NS_FORMAT_VERSION)
+        return ns_fail("%s has format version %d, and this release reads up to %d; use release %.20s or later",
+                       h5->name, version, NS_FORMAT_VERSION, tool_version);
+    NS_TRY(ns_h5_text(h5, "/kind", &name));
+    for (int i = 0; i < NS_COUNT(ns_kind_names); i++)
+        if (!strcmp(name, ns_kind_names[i])) {
+            *kind = (ns_stage)i;
+            return NS_OK;
+        }
+    return ns_fail("%s is a %.20s file, which no tool reads as its input", h5->name, name);
+}
+
+static ns_status open_record(ns_pool *pool, const char *path, ns_record **record)
+{
+    ns_record *r;
+    NS_NEW(pool, r, 1);
+    *record = r;
+    const char *file = NULL;
+    bool is_copy = false;
+    NS_TRY(ns_input_stage(pool, path, &file, &is_copy));
+    NS_TRY(ns_h5_open(pool, file, path ? path : "standard input", &r->file));
+    if (is_copy)
+        ns_temporary_remove((void *)file);
+    r->path = is_copy ? NULL : path;
+    return header(r->file, &r->kind);
+}
+
+static ns_status read_contents(ns_pool *pool, ns_record *r)
+{
+    NS_TRY(ns_layout_record(r->file, r));
+    return ns_at(ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary), r->file->name);
+}
+
+ns_status ns_record_read(ns_pool *pool, const char *path, ns_record **record)
+{
+    NS_TRY(open_record(pool, path, record));
+    return read_contents(pool, *record);
+}
+
+ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overrides, ns_stage used)
+{
+    if (!overrides->count)
+        return NS_OK;
+    const ns_case before = r->c;
+    ns_case_text source = {before.source.name, before.source.text, {0}, before.source.from_format_1};
+    const int known = before.source.overrides.count;
+    for (int i = 0; i < known + overrides->count; i++)
+        NS_TRY(ns_words_add(pool, &source.overrides,
+                            i < known ? before.source.overrides.word[i] : overrides->word[i - known]));
+    NS_TRY(ns_case_parse(pool, &source, &r->c));
+    ns_stage stage;
+    if (!ns_case_change(&r->c, known, NS_STAGE_MARKS, &stage)) {
+        r->c = before;
+        return NS_OK;
+    }
+    /* The keys of the loop itself can always change. */
+    const ns_entry *late = ns_case_change(&r->c, known, NS_MIN(used, NS_STAGE_ESTIMATE), &stage);
+    if (late)
+        return ns_fail("%s: %s already depends on \"%s\"; give this to %s instead", late->place, r->file->name,
+                       late->key, makers[stage]);
+    if (r->c.time.step != before.time.step || r->c.time.scheme != before.time.scheme ||
+        r->c.flow.end_time != before.flow.end_time)
+        r->loop.plan = (ns_step_plan){0};
+    return ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
+}
+
+ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_stage used,
+                         ns_record **record)
+{
+    NS_TRY(open_record(pool, arguments->input, record));
+    ns_record *r = *record;
+    if (r->kind != wanted)
+        return ns_fail("%s is a%s %s file, and this tool reads the %s file that %s writes; give this one to %s",
+                       r->file->name, r->kind == NS_STAGE_ESTIMATE ? "n" : "", ns_kind_names[r->kind],
+                       ns_kind_names[wanted], makers[wanted], takers[r->kind]);
+    NS_TRY(read_contents(pool, r));
+    NS_TRY(ns_format(pool, &r->commands, "%s\n%s", r->commands, arguments->command));
+    return ns_record_override(pool, r, &arguments->settings, used);
+}
+
+ns_level ns_record_level(const ns_record *r)
+{
+    return (ns_level){&r->c, &r->loop, &r->series, &r->estimate, ns_pair_size(&r->mesh, 2), r->dual.growth};
+}
+
+ns_status ns_writer_open(ns_pool *pool, const ns_arguments *arguments, bool resumable, ns_writer *writer)
+{
+    NS_TRY(ns_output_spares(arguments->output, arguments->input));
+    NS_TRY(ns_output_open(pool, arguments->output, true, resumable, &writer->output));
+    NS_TRY(ns_h5_create(pool, writer->output->working, writer->output->name, &writer->file));
+    if (!writer->output->path)
+        ns_temporary_remove((void *)writer->output->working);
+    return NS_OK;
+}
+
+ns_status ns_writer_commit(ns_writer *writer, ns_record *record, ns_stage kind)
+{
+    record->kind = kind;
+    NS_TRY(ns_layout_record(writer->file, record));
+    NS_TRY(header(writer->file, &kind));
+    NS_TRY(ns_h5_close(writer->file));
+    return ns_output_commit(writer->output);
+}

@@ -1,0 +1,77 @@
+#include "plot.h"
+
+#include <math.h>
+
+enum { MOST_WIDTH = 1600, MOST_HEIGHT = 800, FEWEST = 8 };
+
+typedef struct view {
+    int axis[3]; /* across, up, and along the line of sight */
+    double low[3], high[3], pixel;
+} view;
+
+static void extend(view *v, const double x[3], double margin)
+{
+    for (int k = 0; k < 3; k++)
+        v->low[k] = fmin(v->low[k], x[k] - margin), v->high[k] = fmax(v->high[k], x[k] + margin);
+}
+
+static view around_cell(const ns_mesh *mesh, int cell, view v)
+{
+    double bulge = 0;
+    for (int e = 0; mesh->bend && e < ns_edges_of(mesh->dim); e++)
+        bulge = fmax(bulge,
+                     sqrt(ns_dot3(mesh->bend[ns_cell_edges(mesh, cell)[e]], mesh->bend[ns_cell_edges(mesh, cell)[e]])));
+    for (int i = 0; i <= mesh->dim; i++)
+        extend(&v, mesh->x[ns_cell_vertices(mesh, cell)[i]], bulge);
+    return v;
+}
+
+static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const view *own, ns_canvas *c)
+{
+    const int *axis = whole->axis, size[2] = {c->width, c->height};
+    double x[3];
+    x[axis[2]] = mesh->dim == 2 ? mesh->x[0][2] : 0.5001 * whole->low[axis[2]] + 0.4999 * whole->high[axis[2]];
+    if (x[axis[2]] < own->low[axis[2]] || x[axis[2]] > own->high[axis[2]])
+        return;
+    int first[2], end[2];
+    for (int k = 0; k < 2; k++) {
+        first[k] = (int)fmax((own->low[axis[k]] - whole->low[axis[k]]) / whole->pixel - 0.5, 0);
+        end[k] = (int)fmin((own->high[axis[k]] - whole->low[axis[k]]) / whole->pixel + 1, size[k]);
+    }
+    for (int row = first[1]; row < end[1]; row++)
+        for (int column = first[0]; column < end[0]; column++) {
+            const int at = row * c->width + column;
+            ns_point p;
+            x[axis[0]] = whole->low[axis[0]] + (column + 0.5) * whole->pixel;
+            x[axis[1]] = whole->low[axis[1]] + (row + 0.5) * whole->pixel;
+            if (c->cell[at] >= 0 || ns_cell_invert(mesh, cell, x, &p) < -1e-9)
+                continue;
+            c->cell[at] = cell;
+            for (int i = 0; i < 4; i++)
+                c->lambda[at][i] = (float)p.lambda[i];
+        }
+}
+
+ns_status ns_canvas_create(ns_pool *pool, const ns_mesh *mesh, ns_canvas *c)
+{
+    const view empty = {{0, 1, 2}, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}, 0};
+    view whole = empty;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        whole = around_cell(mesh, cell, whole);
+    const double extent[3] = {whole.high[0] - whole.low[0], whole.high[1] - whole.low[1], whole.high[2] - whole.low[2]};
+    for (int k = 1; mesh->dim == 3 && k >= 0; k--)
+        whole.axis[2] = extent[k] < 0.9 * extent[whole.axis[2]] ? k : whole.axis[2];
+    whole.axis[0] = whole.axis[2] == 0, whole.axis[1] = whole.axis[2] == 2 ? 1 : 2;
+    whole.pixel = fmax(extent[whole.axis[0]] / MOST_WIDTH, extent[whole.axis[1]] / MOST_HEIGHT);
+    *c = (ns_canvas){.width = (int)fmax(round(extent[whole.axis[0]] / whole.pixel), FEWEST),
+                     .height = (int)fmax(round(extent[whole.axis[1]] / whole.pixel), FEWEST)};
+    NS_NEW(pool, c->cell, c->width * c->height);
+    NS_NEW(pool, c->lambda, c->width * c->height);
+    for (int at = 0; at < c->width * c->height; at++)
+        c->cell[at] = -1;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const view own = around_cell(mesh, cell, empty);
+        paint_cell(mesh, cell, &whole, &own, c);
+    }
+    return NS_OK;
+}

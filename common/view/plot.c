@@ -1,0 +1,188 @@
+#include "plot.h"
+
+#include "ns/base/markup.h"
+#include "ns/base/temporary.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static ns_status begin_script(ns_pool *pool, ns_output **script, FILE **stream)
+{
+    NS_TRY(ns_output_open(pool, NULL, false, false, script));
+    return ns_output_stream(pool, *script, stream);
+}
+
+static ns_status draw(const ns_output *script, FILE *stream, const char *type, FILE *out)
+{
+    enum { LARGEST_IMAGE = 1 << 28 };
+    NS_SCOPED ns_pool scratch = {0};
+    const char *image = NULL;
+    NS_TRY(ns_temporary_name(&scratch, "image", &image));
+    if (fflush(stream) || ferror(stream))
+        return ns_fail("cannot write a temporary file; make room in TMPDIR");
+    posix_spawn_file_actions_t actions;
+    pid_t child = 0;
+    int outcome = 0;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script->working, O_RDONLY, 0);
+    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, image, O_WRONLY | O_CREAT, 0600);
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    const int error = posix_spawnp(&child, "gnuplot", &actions, NULL, (char *const[]){"gnuplot", "-d", NULL}, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    if (error)
+        return ns_fail("cannot run gnuplot, which draws the plots; install it (gnuplot-nox on Debian)");
+    if (waitpid(child, &outcome, 0) < 0 || outcome)
+        return ns_fail("gnuplot failed; it needs its svg and pngcairo terminals, and room in TMPDIR");
+    char *bytes = NULL;
+    ptrdiff_t size = 0;
+    NS_TRY(ns_read_file(&scratch, image, LARGEST_IMAGE, &bytes, &size));
+    fprintf(out, "<img alt=\"\" src=\"data:image/%s;base64,", type);
+    ns_print_base64(NULL, 0, bytes, size, out);
+    fputs("\">", out);
+    return NS_OK;
+}
+
+static double curve_at(const ns_graph *c, int curve, int point)
+{
+    const double y = c->curve[curve].y[(ptrdiff_t)point * c->curve[curve].stride];
+    return !c->log_y ? y : y != 0 ? fabs(y) : NAN;
+}
+
+/* gnuplot's own ranges fail on data that are constant or absent. */
+static void set_range(const char *axis, bool logarithmic, double low, double high, FILE *s)
+{
+    if (low > high)
+        low = high = 1;
+    const double margin =
+        axis[0] == 'x' && high > low ? 0 : fmax(0.05 * (high - low), high != 0 || low != 0 ? 1e-9 * fabs(high) : 1);
+    if (!logarithmic) {
+        fprintf(s, "set %srange [%.17g:%.17g]\n", axis, low - margin, high + margin);
+        return;
+    }
+    fprintf(s, "set logscale %s; set %srange [%.17g:%.17g]\n", axis, axis, low / 1.6, high * 1.6);
+    for (int power = (int)floor(log10(low)) - 1; high < 100 * low && pow(10, power) < high; power++)
+        fprintf(s, "set %stics add (%g, %g)\n", axis, 2 * pow(10, power), 5 * pow(10, power));
+}
+
+ns_status ns_plot_chart(const ns_graph *c, FILE *out)
+{
+    enum { MOST_POINTS = 3000 };
+    static const char *const colours[] = {"#1b4f9c", "#d9730d", "#1f8a5b", "#b0327a", "#6b6b6b", "#00a0b0"};
+    NS_SCOPED ns_pool scratch = {0};
+    ns_output *script = NULL;
+    FILE *s = NULL;
+    NS_TRY(begin_script(&scratch, &script, &s));
+    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
+    fputs("$data << END\n", s);
+    for (int i = 0; i < c->points; i += 1 + c->points / MOST_POINTS) {
+        const double bar = c->bar ? c->bar[i] : 0;
+        fprintf(s, "%.17g %.17g", c->x[i], bar);
+        low[0] = fmin(low[0], c->x[i]), high[0] = fmax(high[0], c->x[i]);
+        for (int k = 0; k < c->curve_count; k++) {
+            fprintf(s, " %.17g", curve_at(c, k, i));
+            low[1] = fmin(low[1], curve_at(c, k, i) - (k ? 0 : bar)),
+            high[1] = fmax(high[1], curve_at(c, k, i) + (k ? 0 : bar));
+        }
+        fputc('\n', s);
+    }
+    fprintf(s,
+            "END\nset terminal svg size 560,340 font 'sans-serif,13' noenhanced\nset grid lc rgb '#dddddd' dt solid\n"
+            "set border 3 lc rgb '#555555'; set tics nomirror; set key above; set xlabel '%s'\n",
+            c->x_label);
+    set_range("x", c->log_x, low[0], high[0], s);
+    set_range("y", c->log_y, c->log_y ? fmax(low[1], 1e-8 * high[1]) : low[1], high[1], s);
+    fputs(c->log_y ? "set format y '%g'\nplot " : "set format y '%.10g'\nplot ", s);
+    if (c->bar)
+        fprintf(s, "$data using 1:3:2 with yerrorbars pt 0 lc rgb '%s' notitle, ", colours[0]);
+    for (int k = 0; k < c->curve_count; k++)
+        fprintf(s, "$data using 1:%d with %s lw 1.6 lc rgb '%s' title '%s', ", k + 3,
+                c->marks ? "linespoints pt 7 ps 0.5" : "lines", colours[k % NS_COUNT(colours)],
+                c->curve[k].title ? c->curve[k].title : "");
+    fputs("NaN notitle\n", s);
+    return draw(script, s, "svg+xml", out);
+}
+
+static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading, int at)
+{
+    const ns_space *space = &snapshot->pair.velocity;
+    const int cell = c->cell[at], right = at % c->width + 1 < c->width ? c->cell[at + 1] : -1;
+    if (shading == NS_SHADE_MESH) {
+        const bool on_rim = at < c->width || at % c->width == 0 || at + c->width >= c->width * c->height;
+        return (on_rim ? cell >= 0 : right != cell || c->cell[at + c->width] != cell) ? 1.0F : 0.0F;
+    }
+    if (cell < 0)
+        return NAN;
+    double value[3] = {field->on_cells ? field->value[cell] : 0};
+    ns_basis basis;
+    const float *lambda = c->lambda[at];
+    ns_element_reference(&space->element, (const double[]){lambda[0], lambda[1], lambda[2], lambda[3]}, &basis);
+    for (int i = 0; !field->on_cells && i < space->element.count; i++)
+        for (int k = 0; k < field->components; k++)
+            value[k] += basis.value[i] * field->value[ns_space_nodes(space, cell)[i] * field->components + k];
+    const double size = field->components > 1 ? sqrt(ns_dot3(value, value)) : value[0];
+    return (float)(shading == NS_SHADE_LOG ? log10(fmax(size, 1e-30)) : size);
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+/* The colours span all but the outermost pixels, so that a spike at a corner does not take them all. */
+static ns_status set_colours(const float *pixel, int count, ns_shading shading, FILE *s)
+{
+    enum { SAMPLE = 31 };
+    NS_SCOPED ns_pool scratch = {0};
+    float *sorted;
+    int n = 0;
+    NS_NEW(&scratch, sorted, count / SAMPLE + 1);
+    for (int at = 0; at < count; at += SAMPLE)
+        if (isfinite(pixel[at]))
+            sorted[n++] = pixel[at];
+    qsort(sorted, (size_t)n, sizeof *sorted, ascending);
+    const int trimmed = n / (shading == NS_SHADE_SIGN ? 100 : 1000);
+    double low = sorted[trimmed], high = sorted[NS_MAX(n - 1 - trimmed, 0)];
+    if (shading == NS_SHADE_SIGN)
+        high = fmax(fabs(low), fabs(high)), low = -high;
+    if (shading == NS_SHADE_MESH)
+        fputs("unset colorbox; set cbrange [0:1]; set palette defined (0 'white', 1 '#1b2f4c')\n", s);
+    else
+        fprintf(s, "set cbrange [%.9g:%.9g]; set palette defined %s\n", low,
+                fmax(high, low + fmax(1e-6 * fabs(low), 1e-30)),
+                shading == NS_SHADE_SIGN ? "(0 '#2166ac', 1 '#92c5de', 2 '#f3f3f3', 3 '#f4a582', 4 '#b2182b')"
+                                         : "(0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')");
+    return NS_OK;
+}
+
+ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading,
+                        FILE *out)
+{
+    enum { LEGEND = 170, SHORTEST = 260, RIM = 14 };
+    NS_SCOPED ns_pool scratch = {0};
+    const int count = c->width * c->height, width = c->width + LEGEND, height = NS_MAX(c->height, SHORTEST) + 2 * RIM;
+    const int below = (height - c->height) / 2;
+    float *pixel;
+    NS_NEW(&scratch, pixel, count);
+    for (int at = 0; at < count; at++)
+        pixel[at] = shade(c, snapshot, field, shading, at);
+    ns_output *script = NULL;
+    FILE *s = NULL;
+    NS_TRY(begin_script(&scratch, &script, &s));
+    fprintf(s,
+            "set terminal pngcairo size %d,%d font 'sans,16' noenhanced\nunset border; unset xtics; unset ytics; unset "
+            "key\n"
+            "set margins at screen 0, at screen %.9f, at screen %.9f, at screen %.9f\nset xrange [-0.5:%d.5]; set "
+            "yrange [-0.5:%d.5]\n"
+            "set colorbox user origin screen %.9f,%.9f size screen %.9f,%.9f noborder; set format cb '%%.3g'\n",
+            width, height, (double)c->width / width, (double)below / height, (double)(below + c->height) / height,
+            c->width - 1, c->height - 1, (c->width + 24.0) / width, (double)RIM / height, 22.0 / width,
+            1 - 2.0 * RIM / height);
+    NS_TRY(set_colours(pixel, count, shading, s));
+    fprintf(s, "plot '-' binary array=(%d,%d) format='%%float32' with image\n", c->width, c->height);
+    fwrite(pixel, sizeof *pixel, (size_t)count, s);
+    return draw(script, s, "png", out);
+}

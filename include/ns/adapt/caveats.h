@@ -1,0 +1,13 @@
+/* What an error bar does not cover, as words for scripts and as sentences for people. */
+#ifndef NS_CAVEATS_H
+#define NS_CAVEATS_H
+
+#include "ns/adapt/loop.h"
+
+/* Adds to the evidence those that follow from the case and the mesh alone. */
+ns_status ns_find_standing_caveats(const ns_boundary *boundary, double *evidence);
+
+/* The level's caveats. Each sentence gives the cause and the remedy, without a full stop. */
+ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words, ns_words *sentences);
+
+#endif

@@ -1,0 +1,68 @@
+/* The state of the adaptive loop: what the next level should do, and whether there should be one. */
+#ifndef NS_LOOP_H
+#define NS_LOOP_H
+
+#include "ns/adapt/estimate.h"
+
+enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_STEPS, NS_PAST_GROWTH, NS_PAST_COLUMNS };
+
+typedef struct ns_loop {
+    int level;
+    double *past;     /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, steps, and the dual's growth */
+    double *evidence; /* [level * NS_EVIDENCE_COUNT] and their evidence */
+    ns_step_plan plan;
+} ns_loop;
+
+static inline const double *ns_loop_evidence(const ns_loop *loop, int level)
+{
+    return loop->evidence + level * NS_EVIDENCE_COUNT;
+}
+
+/* A level that has its estimate. */
+typedef struct ns_level {
+    const ns_case *c;
+    const ns_loop *loop;
+    const ns_series *series;
+    const ns_estimate *estimate;
+    int dofs;
+    double growth;
+} ns_level;
+
+typedef enum ns_verdict {
+    NS_VERDICT_CONTINUE,
+    NS_VERDICT_CONVERGED,
+    NS_VERDICT_MAX_LEVELS,
+    NS_VERDICT_MAX_DOFS,
+    NS_VERDICT_FIXED_STEP,
+    NS_VERDICT_DUAL_GROWS,
+    NS_VERDICT_UNBOUNDED,
+    NS_VERDICT_STALLED,
+    NS_VERDICT_UNSTABLE,
+    NS_VERDICT_BOUNDARY,
+} ns_verdict;
+
+/* One word for scripts, and a cause with its remedy for people. */
+extern const char *const ns_verdict_words[][2];
+
+static inline unsigned ns_level_doubts(const ns_level *level)
+{
+    return ns_evidence_bits(level->estimate->evidence, NS_EVIDENCE_doubts);
+}
+
+/* Whether E is within the tolerance, so that only doubts can keep the run going. */
+static inline bool ns_level_is_within(const ns_level *level)
+{
+    return level->estimate->total[NS_E] <= level->c->adapt.tolerance;
+}
+
+/* `next_dofs` is what the marks would lead to, or 0 if that is not known. */
+ns_verdict ns_level_verdict(const ns_level *level, int next_dofs);
+
+/* False if the mesh's error is within its share of the tolerance, and shorter steps can do the rest. */
+bool ns_level_needs_mesh(const ns_level *level);
+
+ns_status ns_level_plan(ns_pool *pool, const ns_level *level, ns_step_plan *plan);
+
+ns_status ns_level_next(ns_pool *pool, const ns_level *level, ns_loop *next);
+
+#endif

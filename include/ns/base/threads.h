@@ -1,0 +1,28 @@
+/* Loops on threads, and giving up threads while other processes want the cores. OpenMP's threads spin at
+ * every barrier, so two runs that each use every core would both crawl. No result depends on the number of threads. */
+#ifndef NS_THREADS_H
+#define NS_THREADS_H
+
+#include "ns/base/status.h"
+
+/* The sum of work(context, first, end) over parts of [0, count), in parallel if the job is large enough. `cost` is an
+ * item's, in entries of a vector sum. The parts depend on those two alone, so the sum does too. */
+double ns_over_parts(int count, int cost, double (*work)(const void *context, int first, int end), const void *context);
+
+/* Calls work(context, item) for each item below start[rounds]. Round r is the items [start[r], start[r + 1]), which run
+ * in parallel once the round before has ended. */
+void ns_in_rounds(int rounds, const int *start, void (*work)(const void *context, int item), const void *context);
+
+typedef struct ns_thread_watch {
+    int wanted;
+    double since, cpu; /* seconds on the clock and of the processors, at the last review */
+    long preemptions;
+    double retry, pause; /* when to try all threads again, and how long to wait if that fails */
+} ns_thread_watch;
+
+ns_thread_watch ns_threads_watch(double now);
+
+/* Call it often, outside parallel regions. */
+void ns_threads_review(ns_thread_watch *watch, double now);
+
+#endif

@@ -1,0 +1,43 @@
+/* Comma-separated formulas in x, y, z and t. Not for several threads at once. */
+#ifndef NS_EXPRESSION_H
+#define NS_EXPRESSION_H
+
+#include "ns/case/settings.h"
+
+typedef struct ns_constants {
+    ns_words names;
+    double *value; /* [names.count] */
+} ns_constants;
+
+typedef struct ns_expression {
+    const ns_entry *entry; /* for messages */
+    int components;
+    bool varies_in_space, varies_in_time;
+    bool is_zero; /* constant, and zero in every component */
+    const struct ns_formula *formula;
+} ns_expression;
+
+ns_status ns_expression_create(ns_pool *pool, const ns_entry *entry, const ns_constants *constants,
+                               const ns_expression **expression);
+
+/* Fails unless it is NULL or has that many components. */
+ns_status ns_expression_require(const ns_expression *expression, int components);
+
+/* value[components]; a value that is not finite is an error. */
+ns_status ns_expression_evaluate(const ns_expression *expression, const double x[3], double t, double *value);
+
+/* `expression` where the condition `where` holds, and zero elsewhere. A NULL expression stands for 1. */
+ns_status ns_expression_mask(ns_pool *pool, const ns_expression *expression, const ns_expression *where,
+                             const ns_expression **masked);
+
+/* If each component is written as a product of a factor in space and one in time, gives those; otherwise NULL. */
+ns_status ns_expression_separate(ns_pool *pool, const ns_expression *expression, const ns_expression **in_space,
+                                 const ns_expression **in_time);
+
+/* An expression that must be one number. */
+ns_status ns_number(const ns_entry *entry, const ns_constants *constants, double *value);
+
+/* Each constant may use those before it. */
+ns_status ns_constants_create(ns_pool *pool, const ns_section *section, ns_constants *constants);
+
+#endif

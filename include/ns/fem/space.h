@@ -1,0 +1,63 @@
+/* Continuous Lagrange spaces, and Taylor-Hood pairs of them. */
+#ifndef NS_SPACE_H
+#define NS_SPACE_H
+
+#include "ns/fem/element.h"
+#include "ns/linalg/matrix.h"
+
+/* The nodes are the mesh's vertices, then those on its edges, then those on its faces. */
+typedef struct ns_space {
+    const ns_mesh *mesh;
+    ns_element element;
+    int count;
+    int *node; /* [cells * element.count] */
+} ns_space;
+
+/* A state of a pair is one vector: the velocity, with each node's components side by side, then the pressure. */
+typedef struct ns_pair {
+    const ns_mesh *mesh;
+    ns_space velocity, pressure;
+    int velocity_size, size;
+} ns_pair;
+
+ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_space *space);
+
+/* `degree` is the velocity's, 2 or 3. */
+ns_status ns_pair_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_pair *pair);
+
+int ns_space_count(const ns_mesh *mesh, int degree);
+
+static inline int ns_pair_size(const ns_mesh *mesh, int degree)
+{
+    return mesh->dim * ns_space_count(mesh, degree) + ns_space_count(mesh, degree - 1);
+}
+
+static inline const int *ns_space_nodes(const ns_space *space, int cell)
+{
+    return space->node + (ptrdiff_t)cell * space->element.count;
+}
+
+static inline ns_index_table ns_space_table(const ns_space *space)
+{
+    return (ns_index_table){space->mesh->cell_count, space->element.count, space->count, space->node};
+}
+
+/* Writes a facet's nodes, and their places in its cell if `local` is not NULL. Returns how many there are. */
+int ns_space_facet_nodes(const ns_space *space, int facet, int *nodes, int *local);
+
+/* x[count]: where the nodes are. */
+ns_status ns_space_positions(ns_pool *pool, const ns_space *space, double (**x)[3]);
+
+/* The matrix that interpolates a function of `from` at the nodes of `to`. */
+ns_status ns_space_transfer(ns_pool *pool, const ns_space *from, const ns_space *to, ns_matrix *transfer);
+
+/* An operator from one pair to another that treats each velocity component, and the pressure, on its own. */
+typedef struct ns_pair_map {
+    int dim;
+    ns_matrix velocity, pressure;
+} ns_pair_map;
+
+ns_status ns_pair_transfer(ns_pool *pool, const ns_pair *from, const ns_pair *to, ns_pair_map *map);
+void ns_pair_map_apply(const ns_pair_map *map, const double *x, double *y);
+
+#endif

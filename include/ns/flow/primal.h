@@ -1,0 +1,28 @@
+/* The flow itself, from t = 0 to the end time. */
+#ifndef NS_PRIMAL_H
+#define NS_PRIMAL_H
+
+#include "ns/case/boundary.h"
+#include "ns/flow/history.h"
+#include "ns/linalg/solver.h"
+
+/* With the history up to series.steps, all that a run needs to go on to the same result. */
+typedef struct ns_checkpoint {
+    ns_series series;
+    int size;
+    double *state; /* [size] */
+} ns_checkpoint;
+
+typedef struct ns_primal_task {
+    const ns_boundary *boundary;
+    const ns_step_plan *plan;
+    const ns_log *log;
+    ns_history history;                                                /* rows of U and P; read only to resume */
+    const ns_checkpoint *resume;                                       /* or NULL */
+    ns_status (*save)(void *context, const ns_checkpoint *checkpoint); /* or NULL */
+    void *context;
+} ns_primal_task;
+
+ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *series, ns_solver_counts *counts);
+
+#endif

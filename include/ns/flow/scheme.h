@@ -1,0 +1,69 @@
+/* Pressure-correction schemes. A new one is a file that defines an ns_scheme from these parts. */
+#ifndef NS_SCHEME_H
+#define NS_SCHEME_H
+
+#include "ns/flow/mass.h"
+#include "ns/flow/open_projection.h"
+#include "ns/flow/system.h"
+
+/* The solvers and matrices that the schemes share. */
+typedef struct ns_splitting {
+    ns_problem *problem;
+    ns_system momentum;
+    ns_mass *velocity_mass, *pressure_mass;
+    ns_matrix laplacian, divergence, gradient;
+    struct ns_factor *poisson;
+    ns_open_projection *open;   /* takes its place in the steps of a pulsed flow; or NULL */
+    double *mean;               /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
+    double *r, *v, *middle;     /* [size] work */
+    double *phi, *div, *p_work; /* [pressures] the pressure's increment, <div U*, q>, and work */
+} ns_splitting;
+
+/* One step from time t. States hold U and P. */
+typedef struct ns_step {
+    double t, k, end; /* end is t + k, without its rounding */
+    double k_before;  /* 0 in the first step */
+    double tolerance; /* for iterative solves */
+    const double *before, *now;
+    double *next;
+} ns_step;
+
+typedef struct ns_scheme {
+    int order;                /* in time */
+    bool explicit_convection; /* so that steps have a stability limit */
+    bool pins_open_pressure;  /* P is held at its data on Gamma_N, and continuity is not imposed there */
+    ns_status (*advance)(ns_splitting *splitting, const ns_step *step);
+} ns_scheme;
+
+extern const ns_scheme ns_scheme_ipcs, ns_scheme_rotational;
+
+const ns_scheme *ns_scheme_of(const ns_case *c);
+
+/* The end of a list of remedies for steps that are too short: the other scheme, if that would help, or nothing. */
+const char *ns_scheme_advice(const ns_case *c);
+
+/* The splitting must not be moved afterwards. */
+ns_status ns_splitting_create(ns_pool *pool, ns_problem *problem, ns_splitting *splitting);
+
+/* After the start, for data with brief pulses. It does nothing to a scheme that pins the pressure on open boundaries.
+ */
+ns_status ns_splitting_expect_pulses(ns_pool *pool, ns_splitting *splitting);
+
+/* Sets step->next to the velocity extrapolated from the last two, with the new boundary values, and the old pressure.
+ */
+ns_status ns_splitting_guess(const ns_splitting *splitting, const ns_step *step);
+
+/* Solves <grad phi, grad q> = -<div U*, q> / tau. On entry, splitting->phi holds its values at the pinned nodes. */
+void ns_splitting_solve_increment(ns_splitting *splitting, double tau, const double *tentative);
+
+/* U = U* - tau grad phi, in the L2 sense and with U*'s boundary values. */
+ns_status ns_splitting_correct_velocity(ns_splitting *splitting, double tau, double tolerance, double *velocity);
+
+/* Gives the pressure zero mean, if no boundary has one. */
+void ns_splitting_level_pressure(const ns_splitting *splitting, double *pressure);
+
+/* U and P at t = 0. Without an expression for it, P is the one that keeps dU/dt free of divergence. `rough` is as in
+ * initial.h. */
+ns_status ns_splitting_start(ns_splitting *splitting, double *state, bool *rough);
+
+#endif

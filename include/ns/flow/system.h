@@ -1,0 +1,33 @@
+/* The implicit system of a time step, with the problem's homogeneous boundary conditions. */
+#ifndef NS_SYSTEM_H
+#define NS_SYSTEM_H
+
+#include "ns/flow/problem.h"
+#include "ns/linalg/solver.h"
+
+typedef enum ns_system_kind {
+    NS_SYSTEM_CONSTANT, /* velocities alone, and only the form's mass coefficient ever changes */
+    NS_SYSTEM_VELOCITY, /* velocities alone */
+    NS_SYSTEM_COUPLED,  /* velocities and pressures, with the dual's signs */
+} ns_system_kind;
+
+typedef struct ns_system {
+    const ns_problem *problem;
+    ns_system_kind kind;
+    int size;
+    ns_form form; /* of the solve under way */
+    ns_solver *solver;
+    double *correction; /* [size] */
+} ns_system;
+
+/* The problem must have its rank. The system must not be moved afterwards. */
+ns_status ns_system_create(ns_pool *pool, const ns_problem *problem, ns_system_kind kind, ns_system *system);
+
+/* Adds to x the correction d with form(d) = r, for a linear form, to a relative `tolerance`. It overwrites r. */
+ns_status ns_system_correct(ns_system *system, const ns_form *form, double *r, double tolerance, double *x);
+
+/* The system's two preconditioners: its own factorisation, or blocks that stay cheap in three dimensions. */
+ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
+ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
+
+#endif

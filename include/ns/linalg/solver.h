@@ -1,0 +1,37 @@
+/* Solves a sequence of slowly changing systems: GMRES on a frozen preconditioner, which is rebuilt when
+ * the iterations have come to cost more than a new one. The choice rests on counts alone, so runs repeat exactly. */
+#ifndef NS_SOLVER_H
+#define NS_SOLVER_H
+
+#include "ns/linalg/krylov.h"
+
+typedef struct ns_preconditioner {
+    /* Fits it to today's system, and writes the weights that give each row a unit scale. */
+    ns_status (*build)(void *context, double *weight);
+    ns_linear_map inverse; /* shares its context with `build` */
+    bool exact;            /* it solves the system that it was built for */
+    int cost;              /* of a build, in iterations */
+    int restart;           /* iterations before an old one is given up, and the length of GMRES's cycles */
+} ns_preconditioner;
+
+typedef struct ns_solver_counts {
+    int solves, iterations, builds;
+} ns_solver_counts;
+
+typedef struct ns_solver ns_solver;
+
+ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const ns_preconditioner *preconditioner,
+                           ns_solver **solver);
+
+/* Solves A x = b for a correction x to the first `count` entries of `reference`, until the weighted residual is
+ * `tolerance` times the size of those entries or of b. Not converging is an error. For an exact preconditioner, equal
+ * keys must mean equal systems. */
+ns_status ns_solver_solve(ns_solver *solver, double key, const double *b, int count, const double *reference,
+                          double tolerance, double *x);
+
+/* Has the next solve go as a new solver's would. */
+void ns_solver_forget(ns_solver *solver);
+
+ns_solver_counts ns_solver_count(const ns_solver *solver);
+
+#endif

@@ -1,0 +1,58 @@
+/* What the boundary conditions prescribe at the nodes of a Taylor-Hood pair. */
+#ifndef NS_CONSTRAINTS_H
+#define NS_CONSTRAINTS_H
+
+#include "ns/case/boundary.h"
+#include "ns/fem/space.h"
+
+/* Nodes with prescribed values, in ascending order. */
+typedef struct ns_node_set {
+    int count;
+    int *node;      /* [count] */
+    int *condition; /* [count] where sections meet, the later one */
+    double (*x)[3]; /* [count] */
+    int *index;     /* [all nodes] the place in this set, or -1 */
+    bool *has;      /* [all nodes] */
+} ns_node_set;
+
+typedef struct ns_constraints {
+    const ns_boundary *boundary;
+    const ns_pair *pair;
+    ns_node_set dirichlet;           /* velocity nodes on Gamma_D */
+    ns_node_set pinned;              /* pressure nodes on any boundary with a pressure */
+    ns_node_set slip;                /* velocity nodes on slip planes; some may be held too */
+    double (*projector)[3][3];       /* [slip.count] onto the directions that stay free */
+    ns_datum **velocity, **pressure; /* [conditions] their data */
+    struct ns_rough_nodes *rough_nodes;
+} ns_constraints;
+
+ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
+                                ns_constraints *constraints);
+
+/* Removes the flow through slip planes, also at Dirichlet nodes: what the data lose there is a miss that the estimate
+ * sees.
+ */
+void ns_constraints_slip(const ns_constraints *constraints, double *velocity);
+
+/* Projects a velocity, or a residual, on the space with homogeneous conditions. */
+void ns_constraints_project(const ns_constraints *constraints, double *velocity);
+
+/* Makes a quadratic velocity meet the conditions at time t. Nodes take the data's values, except that where the data
+ * are rough the middles of the edges make up the integral. So a slot lets in its flow even if it lies between the
+ * nodes. */
+ns_status ns_constraints_impose(const ns_constraints *constraints, double t, double *velocity);
+
+/* Sets a linear pressure's pinned nodes to their data at time t; next to a rough facet, to the data's local mean. */
+ns_status ns_constraints_pin(const ns_constraints *constraints, double t, double *pressure);
+
+/* Whether pinned node i is on a wall and not on an open boundary. */
+static inline bool ns_pinned_on_wall(const ns_constraints *constraints, int i)
+{
+    return constraints->boundary->c->condition[constraints->pinned.condition[i]].velocity != NULL;
+}
+
+/* In a closed domain, the weights (with sum 1) of the mean that fixes the pressure's constant: over the walls where it
+ * is pinned, or else over the domain. */
+ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *constraints, double **gauge);
+
+#endif

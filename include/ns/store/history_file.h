@@ -1,0 +1,40 @@
+/* Histories in HDF5: a dataset for each field, and a chunk for each step. */
+#ifndef NS_HISTORY_FILE_H
+#define NS_HISTORY_FILE_H
+
+#include "ns/store/record.h"
+
+typedef struct ns_history_file ns_history_file;
+
+typedef enum ns_fields { NS_FIELDS_PRIMAL, NS_FIELDS_DUAL, NS_FIELDS_REACTION } ns_fields;
+
+/* For writing `rows` rows, or any number if that is 0. */
+ns_status ns_history_create(ns_pool *pool, struct ns_h5 *file, const ns_record *record, ns_fields fields, int rows,
+                            ns_history_file **history);
+
+/* A history of the record's own file. A dual's primal is found through its link, and must be the one it was made from.
+ */
+ns_status ns_history_open(ns_pool *pool, const ns_record *record, ns_fields fields, ns_history_file **history);
+
+ns_history ns_history_stream(ns_history_file *history);
+
+/* The bytes in one row. */
+double ns_history_row_bytes(const ns_history_file *history);
+
+/* A fingerprint of all the primal rows that have been written, or read, in any order. */
+uint64_t ns_history_checksum(const ns_history_file *history);
+
+/* Ends a history that is being written. */
+ns_status ns_history_finish(ns_history_file *history);
+
+/* Lets a dual's file reach its primal history: by a relative link, or by a copy where either end is a pipe. */
+ns_status ns_history_link_primal(const ns_writer *writer, const ns_record *primal);
+
+/* Fails if the primal rows that were read are not those that the record's dual was made from. */
+ns_status ns_history_verify(const ns_history_file *primal, const ns_record *record);
+
+/* The first `rows` of the primal history in a file that may be unfinished. */
+ns_status ns_history_salvage(ns_pool *pool, const char *path, const ns_record *record, int rows,
+                             ns_history_file **history);
+
+#endif
