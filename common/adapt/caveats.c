@@ -1,6 +1,6 @@
 #include "ns/adapt/caveats.h"
 
-#include "ns/case/where.h"
+#include "ns/physics/goal_kind.h"
 
 #include <math.h>
 
@@ -29,7 +29,7 @@ static ns_status find_uncounted_shape(const ns_boundary *boundary, bool *found)
         *found |= !mesh->labels.entity[mesh->facet_root[f]] && ns_side_is_curved(mesh, mesh->facet_side[f]);
     for (const ns_term *term = boundary->c->term; term < boundary->c->term + boundary->c->goal_count; term++) {
         ns_selection taken;
-        if (term->type != NS_TERM_FORCE || !mesh->gap)
+        if (!ns_goal_kind_of(term)->reads_stress || !mesh->gap)
             continue;
         NS_TRY(ns_select_term(&scratch, boundary, term, &taken));
         for (int f = 0; f < mesh->facet_count; f++)

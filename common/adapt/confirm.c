@@ -5,9 +5,6 @@
 
 #include <math.h>
 
-#define NAME(name) #name,
-const char *const ns_evidence_names[NS_EVIDENCE_COUNT] = {NS_EVIDENCE(NAME)};
-
 /* A level is truly finer than another if it has this many times the dofs, or the steps. */
 static const double truly_finer = 1.4;
 

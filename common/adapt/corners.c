@@ -10,10 +10,11 @@ static void at_vertex(const ns_mesh *mesh, int facet, int corner, ns_point *p)
     ns_side_point(mesh, mesh->facet_side[facet], (const double[]){corner == 0, corner == 1, corner == 2}, p);
 }
 
-static int kind(const ns_condition *b)
-{
-    return b->velocity ? 0 : b->slip ? 1 : 2;
-}
+/* A jump of the data counts if its square is over this share of the square of their size. */
+static const double least_jump = 1e-4;
+
+/* In right angles: a smaller excess is a polygon's bend or rounding, and a larger one is no worse than a slit. */
+static const double least_excess = 0.05, largest_excess = 1.5;
 
 /* Whether two velocities differ at x at some time, by a good share of their size on the facets. If one facet slips,
  * `slip` is its normal, and only that component counts. */
@@ -36,7 +37,7 @@ static ns_status data_jump(const ns_boundary *b, const int facet[2], const doubl
         const double across[3] = {g[0][0] - g[1][0], g[0][1] - g[1][1], g[0][2] - g[1][2]};
         jump = fmax(jump, slip ? pow(ns_dot3(across, slip), 2) : ns_dot3(across, across));
     }
-    *jumps = jump > 1e-4 * size;
+    *jumps = jump > least_jump * size;
     return NS_OK;
 }
 
@@ -53,14 +54,14 @@ static ns_status meeting_strength(const ns_boundary *b, const int use[2], double
     double opening = 0; /* positive if the normals lean towards each other */
     for (int k = 0; k < 3; k++)
         opening += (p[0].normal[k] - p[1].normal[k]) * (centre[1].x[k] - centre[0].x[k]);
-    const double turn = acos(fmax(fmin(ns_dot3(p[0].normal, p[1].normal), 1), -1)) / (M_PI / 2);
+    const double angle = acos(fmax(fmin(ns_dot3(p[0].normal, p[1].normal), 1), -1)) / (M_PI / 2);
     /* The angle in the fluid beyond the largest smooth one, in right angles: a straight wall, or a right angle where
      * the kind of condition changes. */
     const ns_condition *first = ns_boundary_at(b, facet[0]), *second = ns_boundary_at(b, facet[1]);
-    const double excess = (opening > 0 ? turn : -turn) + (kind(first) != kind(second));
-    *strength = excess > 0.05 ? fmin(excess, 1.5) : 0;
+    const double excess = (opening > 0 ? angle : -angle) + (first->kind != second->kind);
+    *strength = excess > least_excess ? fmin(excess, largest_excess) : 0;
     *jumps = false;
-    if (first != second && kind(first) + kind(second) <= 1)
+    if (first != second && (first->velocity || second->velocity) && !b->open[facet[0]] && !b->open[facet[1]])
         NS_TRY(data_jump(b, facet, p[0].x, first->slip ? p[0].normal : second->slip ? p[1].normal : NULL, jumps));
     *strength = fmax(*strength, *jumps);
     return NS_OK;

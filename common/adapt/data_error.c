@@ -1,20 +1,19 @@
 #include "data_error.h"
 
+#include "dual_traction.h"
+#include "fast_features.h"
 #include "shape_error.h"
 
 #include "ns/case/time_rule.h"
-#include "ns/linalg/factor.h"
 #include "ns/linalg/vector.h"
 #include "ns/mesh/gap.h"
+#include "ns/physics/goal_kind.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A feature is unresolved if its cells leave out this share of the square of the data, and if what they leave out has a
- * cell Reynolds number above the second. A slower one acts linearly, so its error is in eta_d whatever its size. */
-static const double unresolved_share = 0.25, linear_reynolds = 3;
-
-static const double nearly_cubic = 0.1; /* the share of the square that a cubic leaves out */
+/* Of the rule on facets: exact for a cubic traction times cubic data, and in 2D, where that is cheap, for more. */
+enum { DEGREE_2D = 9, DEGREE_3D = 6 };
 
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
@@ -29,19 +28,18 @@ struct ns_data_error {
     const ns_constraints *dual;
     ns_shape_shares shares;
     ns_rule rule; /* on facets */
-    bool *unresolved, initial_complete;
+    bool *unresolved;
     ns_datum **velocity; /* [conditions] */
     double *square;      /* [conditions * 2] work: of each section's data, and of what is fast and left out of them */
     int count, dim;
     sample *sample; /* [count] */
     ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
-    ns_matrix traction; /* from the dual's Dirichlet nodes to the samples */
-    ns_matrix pressure; /* from the dual's pressures to the samples */
-    ns_matrix normal;   /* from those to <y n, v> at the dual's Dirichlet nodes */
-    ns_factor *mass;    /* on Gamma_D: it turns the reactions into a traction */
-    double *nodal;      /* work: [held * dim] or [velocities] */
-    double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work; /* [count * dim] */
+    ns_dual_traction *traction;
+    double *nodal; /* [velocities] work */
+    /* Each is [count * dim]. g and its miss g - U are at the two ends of the step; `jump` is what U^0 misses of the
+     * first. */
+    double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work;
     int steps;
 };
 
@@ -59,86 +57,26 @@ static bool may_miss(const ns_data_error *e, int facet)
     return moves;
 }
 
-static ns_status add_sample(ns_pool *pool, ns_data_error *e, const sample *s, int count, const int *dirichlet,
-                            const double *value)
-{
-    const ns_space *space = &e->primal->pair.velocity;
-    ns_basis basis;
-    ns_element_evaluate(&space->element, &s->p, &basis);
-    for (int i = 0; i < space->element.count; i++)
-        basis.value[i] += s->gap * ns_dot3(basis.gradient[i], s->p.normal);
-    NS_GROW(pool, e->sample, e->count + 1);
-    e->sample[e->count++] = *s;
-    ns_probes_offer(&e->probes, s->g, s->p.x);
-    NS_TRY(
-        ns_matrix_append_row(pool, &e->extended, space->element.count, ns_space_nodes(space, s->p.cell), basis.value));
-    const ns_space *pressure = &e->dual->pair->pressure;
-    ns_element_reference(&pressure->element, s->p.lambda, &basis);
-    NS_TRY(ns_matrix_append_row(pool, &e->pressure, pressure->element.count, ns_space_nodes(pressure, s->p.cell),
-                                basis.value));
-    return ns_matrix_append_row(pool, &e->traction, count, dirichlet, value);
-}
-
-static ns_status add_facet(ns_pool *pool, ns_data_error *e, int facet, const ns_rule *rule, int *dirichlet,
-                           ns_matrix *mass)
+static ns_status add_samples(ns_pool *pool, ns_data_error *e, int facet)
 {
     const ns_mesh *mesh = e->primal->mesh;
-    const ns_space *space = &e->dual->pair->velocity;
-    int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
-    const int n = ns_space_facet_nodes(space, facet, nodes, local);
-    const bool sampled = may_miss(e, facet);
-    double block[NS_MAX_NODES * NS_MAX_NODES] = {0}, value[NS_MAX_NODES] = {0};
-    for (int q = 0; q < rule->count; q++) {
-        sample s = {.gap = ns_gap_at(mesh, mesh->gap, facet, rule->lambda[q]),
-                    .smooth_gap = ns_gap_at(mesh, mesh->smooth_gap, facet, rule->lambda[q]),
-                    .facet = facet,
-                    .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
+    const ns_space *space = &e->primal->pair.velocity;
+    NS_GROW(pool, e->sample, e->count + e->rule.count);
+    for (int q = 0; q < e->rule.count; q++) {
+        sample *s = &e->sample[e->count++];
+        *s = (sample){.gap = ns_gap_at(mesh, mesh->gap, facet, e->rule.lambda[q]),
+                      .smooth_gap = ns_gap_at(mesh, mesh->smooth_gap, facet, e->rule.lambda[q]),
+                      .facet = facet,
+                      .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
+        ns_side_point(mesh, mesh->facet_side[facet], e->rule.lambda[q], &s->p);
+        s->weight = e->rule.weight[q] * s->p.measure;
+        ns_probes_offer(&e->probes, s->g, s->p.x);
         ns_basis basis;
-        ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &s.p);
-        ns_element_reference(&space->element, s.p.lambda, &basis);
-        s.weight = rule->weight[q] * s.p.measure;
-        for (int i = 0; i < n; i++)
-            value[i] = basis.value[local[i]];
-        for (int i = 0; i < n * n; i++)
-            block[i] += s.weight * value[i / n] * value[i % n];
-        if (sampled)
-            NS_TRY(add_sample(pool, e, &s, n, dirichlet, value));
-    }
-    ns_matrix_add_block(mass, n, dirichlet, n, dirichlet, block);
-    return NS_OK;
-}
-
-static ns_status assemble_normal(ns_pool *pool, ns_data_error *e, const ns_index_table *dirichlet, const ns_rule *rule)
-{
-    enum { MOST_ON_FACET = 10 };
-    NS_SCOPED ns_pool scratch = {0};
-    const ns_pair *pair = e->dual->pair;
-    const int dim = e->dim, height = dirichlet->width * dim, width = pair->pressure.element.count;
-    int *rows, *columns;
-    NS_NEW(&scratch, rows, dirichlet->count * height);
-    NS_NEW(&scratch, columns, dirichlet->count * width);
-    for (int i = 0; i < dirichlet->count * height; i++)
-        rows[i] = dirichlet->index[i / dim] < 0 ? -1 : dirichlet->index[i / dim] * dim + i % dim;
-    for (int i = 0; i < dirichlet->count * width; i++)
-        columns[i] = ns_space_nodes(&pair->pressure, ns_facet_cell(pair->mesh, i / width))[i % width];
-    NS_TRY(ns_matrix_pattern(pool, &(ns_index_table){dirichlet->count, height, dirichlet->range * dim, rows},
-                             &(ns_index_table){dirichlet->count, width, pair->pressure.count, columns}, &e->normal));
-    for (int f = 0; f < dirichlet->count; f++) {
-        int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
-        double block[3 * MOST_ON_FACET * MOST_ON_FACET] = {0};
-        ns_space_facet_nodes(&pair->velocity, f, nodes, local);
-        for (int q = 0; rows[f * height] >= 0 && q < rule->count; q++) {
-            ns_point p;
-            ns_basis v, y;
-            ns_side_point(pair->mesh, pair->mesh->facet_side[f], rule->lambda[q], &p);
-            ns_element_reference(&pair->velocity.element, p.lambda, &v);
-            ns_element_reference(&pair->pressure.element, p.lambda, &y);
-            for (int i = 0; i < height; i++)
-                for (int j = 0; j < width; j++)
-                    block[i * width + j] +=
-                        rule->weight[q] * p.measure * v.value[local[i / dim]] * p.normal[i % dim] * y.value[j];
-        }
-        ns_matrix_add_block(&e->normal, height, rows + f * height, width, columns + f * width, block);
+        ns_element_evaluate(&space->element, &s->p, &basis);
+        for (int i = 0; i < space->element.count; i++) /* Taylor's formula along the normal */
+            basis.value[i] += s->gap * ns_dot3(basis.gradient[i], s->p.normal);
+        NS_TRY(ns_matrix_append_row(pool, &e->extended, space->element.count, ns_space_nodes(space, s->p.cell),
+                                    basis.value));
     }
     return NS_OK;
 }
@@ -147,25 +85,15 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = e->primal->mesh;
-    const ns_space *space = &e->dual->pair->velocity;
-    const int degree = space->element.degree, width = mesh->dim == 2 ? degree + 1 : ns_node_count(2, degree);
-    int *dirichlet, nodes[NS_MAX_NODES];
-    NS_NEW(&scratch, dirichlet, mesh->facet_count * width);
+    int *facets, count = 0;
+    NS_NEW(&scratch, facets, mesh->facet_count);
+    NS_TRY(ns_rule_create(pool, mesh->dim - 1, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &e->rule));
     for (int f = 0; f < mesh->facet_count; f++)
-        for (int i = ns_space_facet_nodes(space, f, nodes, NULL); i-- > 0;)
-            dirichlet[f * width + i] =
-                ns_boundary_at(e->primal->boundary, f)->velocity ? e->dual->dirichlet.index[nodes[i]] : -1;
-    const ns_index_table table = {mesh->facet_count, width, e->dual->dirichlet.count, dirichlet};
-    ns_matrix mass;
-    NS_TRY(ns_matrix_pattern(&scratch, &table, &table, &mass));
-    NS_TRY(ns_rule_create(pool, mesh->dim - 1, mesh->dim == 2 ? 9 : 6, &e->rule));
-    for (int f = 0; f < mesh->facet_count; f++)
-        if (dirichlet[f * width] >= 0)
-            NS_TRY(add_facet(pool, e, f, &e->rule, dirichlet + f * width, &mass));
-    if (e->count)
-        NS_TRY(assemble_normal(pool, e, &table, &e->rule));
-    NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, NULL, &e->mass));
-    return e->count ? ns_factor_compute(e->mass, &mass) : NS_OK;
+        if (ns_boundary_at(e->primal->boundary, f)->velocity && may_miss(e, f)) {
+            facets[count++] = f;
+            NS_TRY(add_samples(pool, e, f));
+        }
+    return count ? ns_dual_traction_create(pool, e->dual, &e->rule, count, facets, &e->traction) : NS_OK;
 }
 
 ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
@@ -178,16 +106,13 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
                          .dual = dual,
                          .shares.cell = cell_error,
                          .unresolved = unresolved,
-                         .initial_complete = true,
                          .probes = {.pool = pool, .timeline = timeline},
-                         .pressure.columns = dual->pair->pressure.count,
                          .dim = primal->mesh->dim,
-                         .extended.columns = primal->pair.velocity.count,
-                         .traction.columns = dual->dirichlet.count};
+                         .extended.columns = primal->pair.velocity.count};
     NS_TRY(sample_walls(pool, e));
     NS_TRY(ns_boundary_data_create(pool, primal->boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_FINER, &e->velocity));
     NS_NEW(pool, e->square, 2 * primal->c->condition_count);
-    NS_NEW(pool, e->nodal, dual->pair->velocity_size);
+    NS_NEW(pool, e->nodal, primal->pair.velocity_size);
     double **vectors[] = {&e->lambda,  &e->lambda_before, &e->g[0],   &e->g[1], &e->miss[0],
                           &e->miss[1], &e->jump,          &e->bubble, &e->work};
     for (int i = 0; i < NS_COUNT(vectors); i++)
@@ -214,13 +139,6 @@ static ns_status evaluate_data(const ns_data_error *e, double t, double *g)
     return NS_OK;
 }
 
-/* The integral of the square of what a cell or facet leaves out of a datum, if that is too fast to act linearly. */
-static double fast_remainder(const ns_data_error *e, const ns_datum *datum, int where, int dim, double measure)
-{
-    const double square = ns_datum_unresolved(datum, where), size = pow(measure, 1.0 / dim);
-    return sqrt(square / measure) * size > linear_reynolds * e->primal->c->flow.viscosity ? square : 0;
-}
-
 static double fast_remainder_on(const ns_data_error *e, int facet)
 {
     const ns_datum *datum = e->velocity[e->primal->boundary->condition[facet]];
@@ -228,7 +146,7 @@ static double fast_remainder_on(const ns_data_error *e, int facet)
         return 0;
     ns_point centre;
     ns_side_centre(e->primal->mesh, e->primal->mesh->facet_side[facet], &centre);
-    return fast_remainder(e, datum, facet, e->dim - 1, centre.measure);
+    return ns_fast_remainder(datum, facet, e->dim - 1, centre.measure, e->primal->c->flow.viscosity);
 }
 
 /* Right after evaluate_data has given g. */
@@ -245,7 +163,7 @@ static void find_unresolved(ns_data_error *e, const double *g)
     for (int i = 0; i < e->count * e->dim; i++)
         kept[section[e->sample[i / e->dim].facet]] += e->sample[i / e->dim].weight * g[i] * g[i];
     for (int f = 0; f < mesh->facet_count; f++)
-        if (left_out[section[f]] > unresolved_share * (kept[section[f]] + left_out[section[f]]))
+        if (ns_remainder_matters(left_out[section[f]], kept[section[f]]))
             e->unresolved[ns_facet_cell(mesh, f)] |= fast_remainder_on(e, f) > 0;
 }
 
@@ -280,31 +198,18 @@ static ns_status begin(ns_data_error *e, const ns_interval *step, double *jump)
     return NS_OK;
 }
 
+/* At a wall at rest, u and z are both of the order of the gap, so only a force or a weight counts in its sliver. */
 static bool slivers_matter(const ns_case *c, const sample *s)
 {
     bool matter = (c->flow.force && !c->flow.force->is_zero) || !s->g->is_zero;
     for (int i = 0; i < c->goal_count; i++)
-        matter |= c->term[i].type == NS_TERM_VOLUME;
+        matter |= ns_goal_kind_of(&c->term[i])->support == NS_ON_CELLS;
     return matter && (s->gap != 0 || s->smooth_gap != 0);
 }
 
 static double dot(int dim, const double *a, const double *b, int i)
 {
     return a[i * dim] * b[i * dim] + a[i * dim + 1] * b[i * dim + 1] + (dim == 3 ? a[i * dim + 2] * b[i * dim + 2] : 0);
-}
-
-/* lambda at the samples. Its part -y n jumps with the normal, at the very corners where data are missed most. So that
- * part is taken facet by facet, and only the rest of the reactions as a continuous traction. */
-static void find_traction(ns_data_error *e, const double *z, const double *reaction)
-{
-    const double *y = z + e->dual->pair->velocity_size;
-    ns_matrix_apply(&e->normal, 1, y, e->nodal);
-    ns_vector_add(e->normal.rows, 1, reaction, e->nodal);
-    ns_factor_solve(e->mass, e->dim, e->nodal, e->nodal);
-    ns_matrix_apply(&e->traction, e->dim, e->nodal, e->lambda);
-    ns_matrix_apply(&e->pressure, 1, y, e->work);
-    for (int i = 0; i < e->count * e->dim; i++)
-        e->lambda[i] -= e->work[i / e->dim] * e->sample[i / e->dim].p.normal[i % e->dim];
 }
 
 /* What sample i would add if its data held on the smooth wall, and not on the facet. */
@@ -340,7 +245,7 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     if (!e->count)
         return NS_OK;
     ns_vector_copy(n, e->lambda, e->lambda_before);
-    find_traction(e, z, reaction);
+    ns_dual_traction_find(e->traction, z, reaction, e->lambda);
     if (!e->steps) {
         NS_TRY(begin(e, step, e->jump));
         for (int i = 0; i < e->count; i++)
@@ -381,50 +286,6 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     return NS_OK;
 }
 
-ns_status ns_data_error_initial(ns_data_error *e, const double *z, const double *u, double *space)
-{
-    NS_SCOPED ns_pool scratch = {0};
-    const ns_mesh *mesh = e->primal->mesh;
-    const ns_expression *formula = e->primal->c->flow.initial_velocity;
-    *space = 0;
-    if (!formula || formula->is_zero)
-        return NS_OK;
-    ns_rule rule;
-    ns_datum *exact = NULL;
-    double kept = 0, *left_out;
-    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? 8 : 6, &rule));
-    NS_TRY(ns_datum_create(&scratch, mesh, formula, NULL, NS_ACCURACY_FINER, &exact));
-    NS_TRY(ns_datum_update(exact, 0));
-    NS_NEW(&scratch, left_out, mesh->cell_count);
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        /* The rule here is of high degree, and follows any smooth formula that a cubic nearly does. */
-        const bool projected = ns_datum_is_broken(exact, cell) || ns_datum_unresolved_share(exact, cell) > nearly_cubic;
-        double measure = 0;
-        for (int q = 0; q < rule.count; q++) {
-            ns_point p;
-            ns_density interpolant, dual;
-            double value[3] = {0};
-            ns_cell_point(mesh, cell, rule.lambda[q], &p);
-            NS_TRY(projected ? ns_datum_value(exact, cell, &p, value) : ns_expression_evaluate(formula, p.x, 0, value));
-            ns_evaluate_state(&e->primal->pair, &p, u, &interpolant);
-            ns_evaluate_state(e->dual->pair, &p, z, &dual);
-            const double weight = rule.weight[q] * p.measure;
-            const double share =
-                weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
-            e->shares.cell[cell] += share;
-            *space += share;
-            kept += weight * ns_dot3(value, value);
-            measure += weight;
-        }
-        left_out[cell] = fast_remainder(e, exact, cell, mesh->dim, measure);
-    }
-    const double lost = ns_vector_sum(mesh->cell_count, left_out);
-    for (int cell = 0; lost > unresolved_share * (kept + lost) && cell < mesh->cell_count; cell++)
-        e->unresolved[cell] |= left_out[cell] > 0;
-    e->initial_complete = ns_datum_is_complete(exact);
-    return NS_OK;
-}
-
 double ns_data_smooth_shift(const ns_data_error *e)
 {
     return e->shares.smooth;
@@ -432,7 +293,7 @@ double ns_data_smooth_shift(const ns_data_error *e)
 
 bool ns_data_is_complete(const ns_data_error *e)
 {
-    bool complete = e->initial_complete;
+    bool complete = true;
     for (int i = 0; i < e->primal->c->condition_count; i++)
         complete &= ns_datum_is_complete(e->velocity[i]);
     return complete;

@@ -1,5 +1,5 @@
-/* The error eta_d from data that the discrete flow does not meet exactly: the velocity on Gamma_D, the
- * shape of the boundary, and the initial velocity. */
+/* The part of eta_d from the boundary: the velocity on Gamma_D, which the discrete flow does not meet exactly, and the
+ * shape, which its facets do not. */
 #ifndef NS_DATA_ERROR_H
 #define NS_DATA_ERROR_H
 
@@ -20,9 +20,6 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
  * dual's pair, and `reaction` is lambda. */
 ns_status ns_data_error_add(ns_data_error *error, const ns_interval *step, const double *z, const double *reaction,
                             double *space, double *time);
-
-/* <z(0), u^0 - U^0> */
-ns_status ns_data_error_initial(ns_data_error *error, const double *z, const double *u, double *space);
 
 /* After the last step: how far the goal would move if the boundary moved by mesh->smooth_gap. */
 double ns_data_smooth_shift(const ns_data_error *error);

@@ -1,5 +1,6 @@
 #include "goal_error.h"
 
+#include "shares.h"
 #include "wall_error.h"
 
 #include "ns/case/time_rule.h"
@@ -41,7 +42,7 @@ static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *sou
     ns_functional_watch(&t->own, &t->probes);
     if (!t->own.lift)
         return NS_OK;
-    ns_operator_apply(&p->op, &(ns_form){.divergence = 1}, t->own.lift, e->work);
+    ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, t->own.lift, e->work);
     t->lift_flux = ns_vector_sum(p->pair.pressure.count, e->work + p->pair.velocity_size);
     return NS_OK;
 }
@@ -63,18 +64,8 @@ ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, const ns_time
         return NS_OK;
     for (int i = 0; i < pinned->count; i++)
         ns_probes_offer(&e->pinned, p->c->condition[pinned->condition[i]].pressure, pinned->x[i]);
-    NS_TRY(ns_rule_create(pool, p->mesh->dim - 1, 5, &e->rule));
+    NS_TRY(ns_rule_create(pool, p->mesh->dim - 1, NS_FACET_DEGREE, &e->rule));
     return ns_constraints_gauge(pool, &p->constraints, &e->gauge);
-}
-
-double ns_add_quadrature_error(int size, double factor, const double *fine, const double *coarse, const double *x,
-                               double *work, double *by_dof)
-{
-    ns_vector_combine(size, factor, fine, -factor, coarse, work);
-    const double sum = ns_vector_dot(size, work, x);
-    ns_vector_multiply(size, work, x, work);
-    ns_vector_add(size, 1, work, by_dof);
-    return sum;
 }
 
 /* The mean of the pressure's data over the pinned walls. */
@@ -88,7 +79,8 @@ static ns_status pinned_level(const ns_goal_error *e, double t, double *level)
             double value = 0;
             ns_side_point(mesh, mesh->facet_side[f], e->rule.lambda[q], &p);
             NS_TRY(ns_expression_evaluate(ns_boundary_at(e->problem->boundary, f)->pressure, p.x, t, &value));
-            sum += e->rule.weight[q] * p.measure * value, area += e->rule.weight[q] * p.measure;
+            sum += e->rule.weight[q] * p.measure * value;
+            area += e->rule.weight[q] * p.measure;
         }
     *level = sum / area;
     return NS_OK;
@@ -157,7 +149,7 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         if (t->wall)
             NS_TRY(
                 ns_wall_error_add(t->wall, (step->t0 + step->t1) / 2, weight, step->middle, step->mean, e->node_wall));
-        if (lift) {
+        if (lift) { /* r(lift): its true mean over the step, less what the trapezoidal rule made of it */
             const double ends = (ns_vector_dot(n, lift, step->steady0) + ns_vector_dot(n, lift, step->steady1)) / 2;
             *time += weight * (ns_vector_dot(n, lift, step->mean) - ends + ns_vector_dot(n, t->inertia, step->rate));
             ns_vector_add(n, -weight / step->k, lift, z);
@@ -172,8 +164,8 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         if (t->own.rule.count == t->finer.rule.count)
             continue;
         NS_TRY(ns_functional_update(&t->finer, step->t1));
-        *space += ns_add_quadrature_error(pair->size, final ? 1 : weight, t->finer.vector, t->own.vector,
-                                          final ? step->u1 : step->middle, e->work, e->node_data);
+        ns_vector_combine(pair->size, 1, t->finer.vector, -1, t->own.vector, e->work);
+        *space += ns_add_shares(pair->size, final ? 1 : weight, e->work, final ? step->u1 : step->middle, e->node_data);
     }
     return on_level != 0 ? add_level_error(e, step, on_level, space, time) : NS_OK;
 }
@@ -199,12 +191,12 @@ void ns_goal_locate(const ns_goal_error *e, unsigned char *role)
     const ns_mesh *mesh = e->problem->mesh;
     for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
         const ns_functional *f = &t->own;
-        if (f->term->type == NS_TERM_POINT)
+        if (f->kind->support == NS_AT_POINT)
             role[f->at.cell] |= NS_GOAL_PROBE;
-        for (int cell = 0; f->term->type == NS_TERM_VOLUME && cell < mesh->cell_count; cell++)
+        for (int cell = 0; f->kind->support == NS_ON_CELLS && cell < mesh->cell_count; cell++)
             if (ns_datum_is_rough(f->vector_weight, cell) || ns_datum_is_rough(f->scalar_weight, cell))
                 role[cell] |= NS_GOAL_PROBE;
-        for (int facet = 0; f->term->type == NS_TERM_FORCE && facet < mesh->facet_count; facet++) {
+        for (int facet = 0; f->kind->reads_stress && facet < mesh->facet_count; facet++) {
             unsigned char *own = &role[ns_facet_cell(mesh, facet)];
             if (f->facets.touched[facet] && !(f->lift && f->facets.whole[facet]))
                 *own |= NS_GOAL_TRACTION;
@@ -218,7 +210,7 @@ ns_status ns_goal_find_jumps(const ns_goal_error *e, const bool *jumps, unsigned
 {
     const ns_mesh *mesh = e->problem->mesh;
     for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++)
-        for (int facet = 0; t->own.term->type == NS_TERM_FORCE && facet < mesh->facet_count; facet++) {
+        for (int facet = 0; t->own.kind->reads_stress && facet < mesh->facet_count; facet++) {
             int vertices[3] = {0};
             ns_side_vertices(mesh, mesh->facet_side[facet], vertices);
             for (int i = 0; t->own.facets.touched[facet] && i < mesh->dim; i++) {

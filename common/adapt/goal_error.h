@@ -25,19 +25,8 @@ double ns_goal_magnitude(const ns_goal_error *error);
 /* As ns_datum_is_complete. */
 bool ns_goal_is_complete(const ns_goal_error *error);
 
-/* What the goal takes from a cell, where that is more local than the cell itself. */
-enum {
-    NS_GOAL_PROBE = 1,    /* a point's value, or a weight that is rough there */
-    NS_GOAL_TRACTION = 2, /* the stress on a side */
-    NS_GOAL_AT_JUMP = 4,  /* a force, up to a vertex at which the velocity jumps */
-};
-
-/* Both add to role[cells]; jumps[vertices] is from ns_corner_strengths. */
+/* Both add to role[cells], as in shares.h; jumps[vertices] is from ns_corner_strengths. */
 void ns_goal_locate(const ns_goal_error *error, unsigned char *role);
 ns_status ns_goal_find_jumps(const ns_goal_error *error, const bool *jumps, unsigned char *role);
-
-/* by_dof += factor (fine - coarse) x, entry by entry; returns the sum of that. It overwrites work[size]. */
-double ns_add_quadrature_error(int size, double factor, const double *fine, const double *coarse, const double *x,
-                               double *work, double *by_dof);
 
 #endif

@@ -49,7 +49,8 @@ static ns_status take_samples(ns_pool *pool, const ns_estimate_task *task, surve
         s->time[j] = time[n];
         NS_NEW(pool, s->state[j], pair->size);
         NS_TRY(task->primal.read(task->primal.context, n, s->state[j]));
-        ns_operator_apply(&s->problem.op, &(ns_form){.viscosity = 1}, s->state[j], stress);
+        ns_operator_apply(&s->problem.op, &(ns_form){.kind = NS_FORM_FRICTION, .fluid = &(ns_fluid){.viscosity = 1}},
+                          s->state[j], stress);
         for (int other = 0; other <= j; other++)
             s->product[j][other] = s->product[other][j] = ns_vector_dot(pair->velocity_size, stress, s->state[other]);
     }

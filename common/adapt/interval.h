@@ -8,6 +8,7 @@ typedef struct ns_interval {
     const double *rate;              /* dU/dt */
     const double *steady0, *steady1; /* the residual at the ends, without dU/dt */
     const double *mean;              /* the residual's mean */
+    const double *slope;             /* and its change across the step */
 } ns_interval;
 
 #endif

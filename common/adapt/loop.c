@@ -26,36 +26,47 @@ static double column(const ns_level *l, int level, int which)
     return level == l->loop->level ? now[which] : l->loop->past[level * NS_PAST_COLUMNS + which];
 }
 
-enum { PATIENCE = 6 }; /* levels */
+/* E has stalled if this many levels have not brought it below the share `least_fall` of the largest of the few levels
+ * before them. At a singular corner it can take that long to fall. */
+enum { STALL_LEVELS = 6, LEVELS_BEFORE = 3 };
+static const double least_fall = 0.8;
 
-/* Whether the last levels have brought E no lower than the levels before them. */
+/* The dual's growth, as in ns_dual_result. The first ends a run once it has lasted for GROWING_LEVELS levels, since a
+ * coarse mesh can cause it too. The second is enough to explain a stall. */
+enum { GROWING_LEVELS = 3 };
+static const double fatal_growth = 1e6, suspect_growth = 1e3;
+
 static bool has_stalled(const ns_level *l)
 {
-    const int last = l->loop->level, split = last - PATIENCE;
-    if (split < 2)
+    const int last = l->loop->level, split = last - STALL_LEVELS;
+    if (split < LEVELS_BEFORE - 1)
         return false;
     double before = 0, since = INFINITY;
-    for (int level = split - 2; level <= last; level++)
+    for (int level = split + 1 - LEVELS_BEFORE; level <= last; level++)
         if (level <= split)
             before = fmax(before, column(l, level, NS_PAST_E));
         else
             since = fmin(since, column(l, level, NS_PAST_E));
-    return since > 0.8 * before;
+    return since > least_fall * before;
 }
 
 /* Whether the goal has moved one way on each of the last levels, not ever more slowly, and by more than the steps
  * explain: the splitting error also grows as cells shrink. */
 static bool drifts(const ns_level *l)
 {
+    const double undamped = 0.6;   /* the later change over the earlier; a converging goal has less */
+    const double notable = 0.25;   /* of E */
+    const double beyond_steps = 3; /* times E_time */
     const int last = l->loop->level;
-    const double early = column(l, last - PATIENCE / 2, NS_PAST_GOAL) - column(l, last - PATIENCE, NS_PAST_GOAL);
-    const double late = column(l, last, NS_PAST_GOAL) - column(l, last - PATIENCE / 2, NS_PAST_GOAL);
+    const double early =
+        column(l, last - STALL_LEVELS / 2, NS_PAST_GOAL) - column(l, last - STALL_LEVELS, NS_PAST_GOAL);
+    const double late = column(l, last, NS_PAST_GOAL) - column(l, last - STALL_LEVELS / 2, NS_PAST_GOAL);
     int against = 0;
-    for (int level = last - PATIENCE; level < last; level++)
+    for (int level = last - STALL_LEVELS; level < last; level++)
         against += (column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * late <= 0;
-    return against <= 1 && early * late > 0 && fabs(late) > 0.6 * fabs(early) &&
-           fabs(late) >
-               fmax(fmin(l->c->adapt.tolerance, l->estimate->total[NS_E] / 4), 3 * l->estimate->total[NS_E_time]);
+    return against <= 1 && early * late > 0 && fabs(late) > undamped * fabs(early) &&
+           fabs(late) > fmax(fmin(l->c->adapt.tolerance, notable * l->estimate->total[NS_E]),
+                             beyond_steps * l->estimate->total[NS_E_time]);
 }
 
 static const double *evidence_of(const ns_level *l, int level)
@@ -113,35 +124,56 @@ static bool misses_boundary(const ns_level *l)
     return evidence[NS_EVIDENCE_shortfall] > fmax(notable * evidence[NS_EVIDENCE_own_E], l->c->adapt.tolerance / 2);
 }
 
+static bool keeps_growing(const ns_level *l)
+{
+    const int first = l->loop->level + 1 - GROWING_LEVELS;
+    for (int level = first; first >= 0 && level <= l->loop->level; level++)
+        if (column(l, level, NS_PAST_GROWTH) <= fatal_growth)
+            return false;
+    return first >= 0;
+}
+
+static bool has_fixed_steps(const ns_level *l)
+{
+    return !l->c->time.adaptive;
+}
+
+static ns_verdict explain_stall(const ns_level *l)
+{
+    if (misses_boundary(l))
+        return NS_VERDICT_BOUNDARY;
+    if (l->growth > suspect_growth)
+        return NS_VERDICT_DUAL_GROWS;
+    if (drifts(l) || ns_level_doubts(l) & NS_DOUBT_JUMP)
+        return NS_VERDICT_UNBOUNDED;
+    if (has_fixed_steps(l) && l->estimate->total[NS_E_time] > l->c->adapt.tolerance)
+        return NS_VERDICT_FIXED_STEP;
+    return NS_VERDICT_STALLED;
+}
+
+/* The stopping test of the paper's Algorithm 2, E <= tolerance, and then the reasons for giving up. */
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 {
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
-    const int level = l->loop->level;
     if (ns_level_is_within(l) && !ns_level_doubts(l))
         return NS_VERDICT_CONVERGED;
-    if ((!l->c->time.adaptive && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) ||
+    if ((has_fixed_steps(l) && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) ||
         ns_level_doubts(l) & NS_DOUBT_DISTURBANCE || stays_unstable(l))
         return NS_VERDICT_UNSTABLE;
     if (diverges_at_jump(l))
         return NS_VERDICT_UNBOUNDED;
-    if (!l->c->time.adaptive && total[NS_E_time] > tolerance &&
+    if (has_fixed_steps(l) && total[NS_E_time] > tolerance &&
         total[NS_E_space] <= (1 - l->c->adapt.time_share) * tolerance)
         return NS_VERDICT_FIXED_STEP;
-    if (level >= 2 &&
-        fmin(l->growth, fmin(column(l, level - 1, NS_PAST_GROWTH), column(l, level - 2, NS_PAST_GROWTH))) > 1e6)
+    if (keeps_growing(l))
         return NS_VERDICT_DUAL_GROWS;
-    if (has_stalled(l) && misses_boundary(l))
-        return NS_VERDICT_BOUNDARY;
     if (has_stalled(l))
-        return l->growth > 1e3                                        ? NS_VERDICT_DUAL_GROWS
-               : drifts(l) || ns_level_doubts(l) & NS_DOUBT_JUMP      ? NS_VERDICT_UNBOUNDED
-               : !l->c->time.adaptive && total[NS_E_time] > tolerance ? NS_VERDICT_FIXED_STEP
-                                                                      : NS_VERDICT_STALLED;
-    const bool last_level = level + 1 >= l->c->adapt.max_levels;
+        return explain_stall(l);
+    const bool last_level = l->loop->level + 1 >= l->c->adapt.max_levels;
     if (!last_level && NS_MAX(next_dofs, l->dofs) <= l->c->adapt.max_dofs)
         return NS_VERDICT_CONTINUE;
-    if (!l->c->time.adaptive &&
-        total[NS_E_time] > fmax(tolerance, total[NS_E_space])) /* a higher limit would not help */
+    /* A limit is reached. Where raising it would not help, the verdict says what would. */
+    if (has_fixed_steps(l) && total[NS_E_time] > fmax(tolerance, total[NS_E_space]))
         return NS_VERDICT_FIXED_STEP;
     if (misses_boundary(l))
         return NS_VERDICT_BOUNDARY;
@@ -157,7 +189,7 @@ bool ns_level_needs_mesh(const ns_level *l)
         return true;
     if (ns_level_is_within(l) && ns_level_doubts(l) & ~(unsigned)(NS_DOUBT_STEPS | NS_DOUBT_INSTABILITY))
         return true;
-    return !l->c->time.adaptive && total[NS_E] > tolerance && total[NS_E_time] < tolerance;
+    return has_fixed_steps(l) && total[NS_E] > tolerance && total[NS_E_time] < tolerance;
 }
 
 ns_status ns_level_next(ns_pool *pool, const ns_level *l, ns_loop *next)

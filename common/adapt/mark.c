@@ -30,11 +30,13 @@ ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indi
 
     const bool by_share = c->adapt.marking == NS_MARKING_DORFLER;
     const double total = ns_vector_sum(cells, indicator);
+    const double rounding = 1e-9; /* of a fraction that is meant to give a whole number of cells */
     double sum = 0;
     int count = 0;
     do
         sum += order[count++].indicator;
-    while (count < cells && (by_share ? sum < c->adapt.fraction * total : count < c->adapt.fraction * cells - 1e-9));
+    while (count < cells &&
+           (by_share ? sum < c->adapt.fraction * total : count < c->adapt.fraction * cells - rounding));
 
     /* At a singular corner one bisection gains little, and the cells there stand far above the rest level after level.
      * Each doubling above the mean of the marked cells, or of the largest tenth, earns one more. */

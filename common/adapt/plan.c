@@ -4,10 +4,27 @@
 #include "ns/flow/scheme.h"
 #include "ns/linalg/vector.h"
 
+#include <float.h>
 #include <math.h>
 
-static const double most_shrinking = 1.0 / 16, most_growth = 2;
-static const double steepest = 0.15; /* dk/dt */
+/* The model is only trusted so far: from one level to the next a step changes by these factors at most, and by the last
+ * while the steps as a whole must shrink. */
+static const double most_shrinking = 1.0 / 16, most_growth = 2, most_growth_while_shrinking = 1.3;
+
+/* The largest -dk/dt. Steps shrink gradually before a place that needs short ones, as its time may shift. */
+static const double steepest = 0.15;
+
+/* The steps aim at this part of their share of the tolerance, so that a slightly wrong prediction costs no level. */
+static const double aim_share = 0.7;
+
+/* They do not run ahead of the mesh by more than this factor, since the next meshes change their error too. */
+static const double lead_on_mesh = 0.3;
+
+/* Steps that grow aim at this part of that aim, so that they need not shrink again. */
+static const double growth_share = 0.3;
+
+/* When the steps' error must fall, it falls to between these shares of itself on one level. */
+static const double least_fall = 0.8, most_fall = 0.05;
 
 /* A fall of the estimate that leaves confirm.c no doubt. */
 static const double clear_fall = 0.4;
@@ -29,19 +46,22 @@ static bool must_fall(const ns_level *l)
  * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
-    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = 0.7 * allowed;
+    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = aim_share * allowed;
+    const double fewer = 0.9; /* steps than now, by more than chance */
     bool has_shrunk = false;
     for (int level = 0; level < l->loop->level; level++) {
         const double *then = ns_loop_evidence(l->loop, level);
-        has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < 0.9 * l->series->steps &&
+        has_shrunk |= l->loop->past[level * NS_PAST_COLUMNS + NS_PAST_STEPS] < fewer * l->series->steps &&
                       (!ns_has_evidence(then) || then[NS_EVIDENCE_own_E_time] > aim);
     }
     if (error <= allowed && must_fall(l))
         return clear_fall;
+    if (error <= allowed && (has_shrunk || ns_level_is_within(l)))
+        return 1;
     if (error <= allowed)
-        return has_shrunk || ns_level_is_within(l) ? 1 : cautious > 0 ? fmax(1, 0.3 * aim / cautious) : INFINITY;
-    const double balanced = 0.3 * l->estimate->total[NS_E_space] * share / (1 - share);
-    return fmax(fmin(fmax(aim, balanced) / error, 0.8), 0.05);
+        return cautious > 0 ? fmax(1, growth_share * aim / cautious) : INFINITY;
+    const double balanced = lead_on_mesh * l->estimate->total[NS_E_space] * share / (1 - share);
+    return fmax(fmin(fmax(aim, balanced) / error, least_fall), most_fall);
 }
 
 /* A residual answers a jump or a pulse of the data only on the step after it, so it cannot shorten the one that counts.
@@ -67,12 +87,15 @@ static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
     const bool by_paper = l->c->time.control == NS_CONTROL_PAPER;
     const double error = l->estimate->total[by_paper ? NS_E_k : NS_E_time];
     const double factor = pow(error_factor(l, error, error), 1.0 / (by_paper ? 2 : ns_scheme_of(l->c)->order));
-    const double ratio = fmin(fmax(factor, 0.25), must_halve(l) ? 0.5 : sqrt(most_growth));
-    const double at_rest = 1e-6 * ns_vector_max(s->steps + 1, s->residual);
+    const double ratio = fmin(fmax(factor, sqrt(most_shrinking)), must_halve(l) ? 0.5 : sqrt(most_growth));
+    /* tol_k is the geometric mean of k |||R|||, over the steps in which anything happens. */
+    const double rest_share = 1e-6, at_rest = rest_share * ns_vector_max(s->steps + 1, s->residual);
     double logarithm = 0, count = 0;
     for (int n = 1; n <= s->steps; n++)
-        if (s->residual[n] > at_rest)
-            logarithm += log(ns_series_step(s, n) * s->residual[n]), count++;
+        if (s->residual[n] > at_rest) {
+            logarithm += log(ns_series_step(s, n) * s->residual[n]);
+            count++;
+        }
     plan->tolerance = count > 0 ? ratio * ratio * exp(logarithm / count) : 0;
     /* Initial data that miss the equations leave a residual of 1/k, for which no first step is short enough. */
     const double shortest_first = 1e-4; /* of the mean step */
@@ -85,7 +108,8 @@ static ns_status smooth_errors(const ns_level *l, int order, double *weight)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_series *s = l->series;
-    const double *error = l->estimate->step[NS_STEP_TIME], reach = l->c->flow.end_time / 25;
+    const double reach = l->c->flow.end_time / 25; /* of the mean, to either side */
+    const double *error = l->estimate->step[NS_STEP_TIME];
     double *sum; /* of the steps that would leave equal errors, per unit of time */
     NS_NEW(&scratch, sum, s->steps + 1);
     for (int n = 1; n <= s->steps; n++)
@@ -114,34 +138,49 @@ static double equalise(const ns_series *s, int order, const double *weight, doub
     return total;
 }
 
+/* Bisects for the error of each step at which the total is `factor` times what it was, and leaves the sizes for it. */
+static void equidistribute(const ns_series *s, int order, const double *weight, double factor, double *size)
+{
+    enum { BISECTIONS = 30 };
+    const double below = 50, above = 5; /* the bracket, in e-folds from the largest error */
+    double total = 0, largest = DBL_MIN;
+    for (int n = 0; n < s->steps; n++) {
+        total += weight[n];
+        largest = fmax(largest, weight[n]);
+    }
+    double low = log(largest) - below, high = log(largest) + above;
+    for (int i = 0; i < BISECTIONS; i++) {
+        const double middle = (low + high) / 2, growth = factor < 1 ? most_growth_while_shrinking : most_growth;
+        if (equalise(s, order, weight, exp(middle), growth, size) > factor * total)
+            high = middle;
+        else
+            low = middle;
+    }
+}
+
 static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan *plan)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_series *s = l->series;
     const int order = ns_scheme_of(l->c)->order, steps = s->steps;
-    double *weight, total = 0, largest = 1e-300;
+    double *weight;
     NS_NEW(&scratch, weight, steps);
     NS_TRY(smooth_errors(l, order, weight));
-    for (int n = 0; n < steps; n++)
-        total += weight[n], largest = fmax(largest, weight[n]);
     const double unsigned_error = ns_vector_sum_abs(steps, l->estimate->step[NS_STEP_TIME]);
     const double error = l->estimate->total[NS_E_time],
                  factor = error_factor(l, error, fmax(error, unsigned_error / 2));
     plan->count = steps;
     NS_NEW(pool, plan->until, steps);
     NS_NEW(pool, plan->size, steps);
-    double low = log(largest) - 50, high = log(largest) + 5;
-    for (int iteration = 0; iteration < 30; iteration++)
-        *(equalise(s, order, weight, exp((low + high) / 2), factor < 1 ? 1.3 : most_growth, plan->size) > factor * total
-              ? &high
-              : &low) = (low + high) / 2;
+    equidistribute(s, order, weight, factor, plan->size);
     for (int n = 0; n < steps; n++) {
         plan->until[n] = s->time[n + 1];
-        /* With the error within its share no step shrinks, and one that was cut to land on a time says nothing. */
+        /* With the error within its share no step shrinks. */
         const double k = ns_series_step(s, n + 1);
         plan->size[n] = factor < 1 ? plan->size[n] : factor == 1 ? k : fmax(plan->size[n], k);
         plan->size[n] = must_halve(l) ? fmin(plan->size[n], k / 2) : plan->size[n];
     }
+    /* A step that was halved to land on a time says nothing of the size that is needed. */
     for (int n = 1; n < steps; n++)
         if (ns_case_stops_at(l->c, s->time[NS_MIN(n + 2, steps)]) || ns_case_stops_at(l->c, s->time[n + 1]))
             plan->size[n] = fmax(plan->size[n], fmin(plan->size[n - 1], 2 * plan->size[n]));

@@ -1,7 +1,8 @@
 #include "shape_error.h"
 
 #include "ns/mesh/gap.h"
-#include "ns/physics/functional.h"
+#include "ns/physics/goal_kind.h"
+#include "ns/physics/pointwise.h"
 
 ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, const ns_point *point,
                             const ns_density *z, double *density)
@@ -9,17 +10,17 @@ ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, c
     const ns_case *c = primal->c;
     const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
     ns_density u0, u1, weights;
-    double force[3] = {0};
+    double force[3] = {0}, rate[3];
     ns_evaluate_state(&primal->pair, point, step->u0, &u0);
     ns_evaluate_state(&primal->pair, point, step->u1, &u1);
     if (c->flow.force)
         NS_TRY(ns_expression_evaluate(c->flow.force, point->x, t, force));
-    *density = 0;
-    for (int i = 0; i < primal->mesh->dim; i++)
-        *density +=
-            z->velocity[i] * (force[i] - (u1.velocity[i] - u0.velocity[i]) / k - ns_dot3(u1.gradient[i], u1.velocity));
+    for (int i = 0; i < 3; i++)
+        rate[i] = (u1.velocity[i] - u0.velocity[i]) / k;
+    const ns_density equations = ns_equations_at(&c->flow, &u1, rate, force);
+    *density = -ns_dot3(z->velocity, equations.velocity);
     for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {
-        if (term->type != NS_TERM_VOLUME)
+        if (ns_goal_kind_of(term)->support != NS_ON_CELLS)
             continue;
         const bool final = term->when == NS_WHEN_FINAL && step->t1 == c->flow.end_time;
         NS_TRY(ns_term_density(term, point->x, t, &weights));
@@ -33,7 +34,7 @@ ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, c
 static ns_status pressure_slope(const ns_expression *pressure, const ns_point *point, double height, double t,
                                 const double z[3], double *slope)
 {
-    const double reach = 1e-4 * height;
+    const double small_share = 1e-4, reach = small_share * height;
     *slope = 0;
     for (int i = 0; pressure->varies_in_space && i < 6; i++) {
         double x[3] = {point->x[0], point->x[1], point->x[2]}, value = 0;
@@ -47,6 +48,8 @@ static ns_status pressure_slope(const ns_expression *pressure, const ns_point *p
     return NS_OK;
 }
 
+/* Besides the sliver's own residual, the facet's term <T n, z> moves out across it, which adds div(T' z). With div U
+ * left out, that is T : grad z + z . grad p_D. */
 static ns_status open_density(const ns_problem *primal, const ns_interval *step, int facet, const ns_point *point,
                               const ns_density *z, double *density)
 {
@@ -59,9 +62,10 @@ static ns_status open_density(const ns_problem *primal, const ns_interval *step,
     NS_TRY(pressure_slope(pressure, point, ns_cell_height(primal->mesh, point->cell), t, z->velocity, &slope));
     ns_evaluate_state(&primal->pair, point, step->middle, &u);
     *density -= slope;
-    for (int i = 0; i < primal->mesh->dim; i++) /* div z is the goal's weight on the pressure, and div U is left out */
-        *density += (u.pressure - load) * z->gradient[i][i] -
-                    primal->c->flow.viscosity * ns_dot3(u.gradient[i], z->gradient[i]);
+    const ns_density inside = ns_stress_at(&primal->boundary->c->flow, &u),
+                     moved = ns_open_stress_at(primal->boundary, facet, &u, load);
+    for (int i = 0; i < 3; i++)
+        *density -= ns_dot3(inside.gradient[i], z->gradient[i]) + ns_dot3(moved.gradient[i], z->gradient[i]);
     return NS_OK;
 }
 

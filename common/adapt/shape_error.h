@@ -1,5 +1,5 @@
 /* The error of a curved open boundary's shape: the weak residual in the sliver between its facets and the true
- * boundary, to first order in the gap. The pressure's load moves out across the sliver, which adds div(p_D z) in it. */
+ * boundary, to first order in the gap. */
 #ifndef NS_SHAPE_ERROR_H
 #define NS_SHAPE_ERROR_H
 

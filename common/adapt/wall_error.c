@@ -1,5 +1,7 @@
 #include "wall_error.h"
 
+#include "ns/physics/pointwise.h"
+
 struct ns_wall_error {
     const ns_problem *problem;
     const ns_functional *term;
@@ -15,7 +17,7 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
     enum { ON_WALL = 1, ELSEWHERE = 2 };
     NS_SCOPED ns_pool scratch = {0};
     *error = NULL;
-    if (term->term->type != NS_TERM_FORCE || term->lift)
+    if (!term->kind->reads_stress || term->lift)
         return NS_OK;
     ns_wall_error *e;
     int *seen, nodes[NS_MAX_NODES];
@@ -35,7 +37,7 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
             e->node[e->count++] = node;
     *error = e;
     NS_TRY(ns_space_positions(pool, &p->pair.velocity, &e->x));
-    return ns_rule_create(pool, p->mesh->dim - 1, 5, &e->rule);
+    return ns_rule_create(pool, p->mesh->dim - 1, NS_FACET_DEGREE, &e->rule);
 }
 
 ns_status ns_wall_error_add(ns_wall_error *e, double t, double weight, const double *state, const double *residual,
@@ -51,7 +53,7 @@ ns_status ns_wall_error_add(ns_wall_error *e, double t, double weight, const dou
             ns_density u;
             ns_side_point(p->mesh, p->mesh->facet_side[f], e->rule.lambda[q], &point);
             ns_evaluate_state(&p->pair, &point, state, &u);
-            const ns_density stress = ns_traction(p->c->flow.viscosity, &u, point.normal);
+            const ns_density stress = ns_traction(&p->c->flow, &u, point.normal);
             ns_add_density(&p->pair, &point, e->rule.weight[q] * point.measure, &stress, e->traction);
         }
     for (int i = 0; i < e->count; i++) {

@@ -1,12 +1,15 @@
 #include "wall_layer.h"
 
 #include "ns/linalg/vector.h"
-#include "ns/physics/functional.h"
+#include "ns/physics/pointwise.h"
 
 #include <math.h>
 
 /* The comparison is linear, so it is made on sums of steps. They must be short enough not to average a period away. */
 enum { BLOCKS = 48 };
+
+/* Of the rule on facets: a linear stress times a quadratic. */
+enum { TRACTION_DEGREE = 3 };
 
 struct ns_wall_layer {
     const ns_problem *problem;
@@ -27,7 +30,7 @@ ns_status ns_wall_layer_create(ns_pool *pool, const ns_problem *p, int steps, ns
     NS_NEW(pool, l->residual, p->pair.size);
     NS_NEW(pool, l->difference, p->mesh->facet_count);
     NS_NEW(pool, l->stress, p->mesh->facet_count);
-    return ns_rule_create(pool, p->mesh->dim - 1, 3, &l->rule);
+    return ns_rule_create(pool, p->mesh->dim - 1, TRACTION_DEGREE, &l->rule);
 }
 
 /* Adds the surface's traction to the residual, which leaves their difference at the nodes. */
@@ -39,7 +42,7 @@ static void add_traction(ns_wall_layer *l, int facet)
         ns_density u;
         ns_side_point(p->mesh, p->mesh->facet_side[facet], l->rule.lambda[q], &point);
         ns_evaluate_state(&p->pair, &point, l->state, &u);
-        const ns_density traction = ns_traction(p->c->flow.viscosity, &u, point.normal);
+        const ns_density traction = ns_traction(&p->c->flow, &u, point.normal);
         const double weight = l->rule.weight[q] * point.measure;
         ns_add_density(&p->pair, &point, weight, &traction, l->residual);
         l->stress[facet] += weight * p->c->flow.viscosity * ns_gradient_norm(&u);
@@ -97,7 +100,8 @@ static double largest_mismatch(const ns_wall_layer *l, int facet)
     const ns_case *c = l->problem->c;
     const double height = ns_cell_height(l->problem->mesh, ns_facet_cell(l->problem->mesh, facet));
     const double rate = fmax(BLOCKS, l->steps / steps_to_vary) / c->flow.end_time + l->speed / height;
-    return allowance * height * height * rate / c->flow.viscosity / 36;
+    const double thickness2 = c->flow.viscosity / rate;
+    return allowance * height * height / (36 * thickness2); /* the ratio of wall_layer.h */
 }
 
 void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)

@@ -1,19 +1,13 @@
 #include "ns/base/log.h"
 
+#include "clock.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
-
-double ns_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 void ns_warn(const ns_log *log, const char *format, ...)
 {
@@ -28,18 +22,13 @@ void ns_warn(const ns_log *log, const char *format, ...)
 ns_progress ns_progress_start(const ns_log *log)
 {
     const double now = ns_seconds();
-    return (ns_progress){.log = log,
-                         .started = now,
-                         .shown = now,
-                         .enabled = !log->quiet && isatty(STDERR_FILENO),
-                         .threads = ns_threads_watch(now)};
+    return (ns_progress){.log = log, .started = now, .shown = now, .enabled = !log->quiet && isatty(STDERR_FILENO)};
 }
 
 void ns_progress_update(ns_progress *progress, double share)
 {
-    const double now = ns_seconds();
-    ns_threads_review(&progress->threads, now);
-    if (!progress->enabled || now - progress->shown < 0.5 || share <= 0)
+    const double now = ns_seconds(), redraw_interval = 0.5;
+    if (!progress->enabled || now - progress->shown < redraw_interval || share <= 0)
         return;
     const long left = lround(fmin((now - progress->started) * (1 - share) / share, 1e8));
     fprintf(stderr, ERASE_LINE "%s: %2.0f%%, %ld:%02ld left", progress->log->tool, floor(100 * share), left / 60,

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <omp.h>
 #include <stdatomic.h>
-#include <sys/resource.h>
 
 /* Two threads eat a stretch of items from its two ends. So they end together however uneven the items or the cores, and
  * an item mostly stays with the core that has its data. The halves of `taken` count what has left each end. */
@@ -90,40 +89,4 @@ double ns_over_parts(int count, int cost, double (*work)(const void *context, in
     for (int part = 0; part < PARTS; part++)
         total += sum[part];
     return total;
-}
-
-static void take_reading(ns_thread_watch *watch, double now)
-{
-    struct rusage usage = {0};
-    getrusage(RUSAGE_SELF, &usage);
-    watch->since = now;
-    watch->cpu = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                 1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
-    watch->preemptions = usage.ru_nivcsw;
-}
-
-ns_thread_watch ns_threads_watch(double now)
-{
-    ns_thread_watch watch = {.wanted = omp_get_max_threads(), .pause = 0.5};
-    take_reading(&watch, now);
-    return watch;
-}
-
-void ns_threads_review(ns_thread_watch *watch, double now)
-{
-    const double interval = 0.1, crowded_rate = 40, fair_share = 0.75, longest_pause = 8;
-    if (watch->wanted == 1 || now - watch->since < interval)
-        return;
-    const ns_thread_watch before = *watch;
-    const int threads = omp_get_max_threads();
-    const double elapsed = now - before.since;
-    take_reading(watch, now);
-    if (threads > 1 && (double)(watch->preemptions - before.preemptions) > crowded_rate * elapsed &&
-        watch->cpu - before.cpu < fair_share * threads * elapsed) {
-        omp_set_num_threads(threads / 2);
-        watch->retry = now + watch->pause;
-        watch->pause = fmin(2 * watch->pause, longest_pause);
-    } else if (threads < watch->wanted && now > watch->retry) {
-        omp_set_num_threads(watch->wanted);
-    }
 }

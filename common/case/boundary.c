@@ -116,10 +116,13 @@ static ns_status check_covered(const ns_boundary *b)
             continue;
         int v[3] = {0};
         ns_side_vertices(mesh, mesh->facet_side[f], v);
-        for (int i = 0; i < 3 * mesh->dim; i++)
-            low[i % 3] = fmin(low[i % 3], mesh->x[v[i / 3]][i % 3]),
-                    high[i % 3] = fmax(high[i % 3], mesh->x[v[i / 3]][i % 3]);
-        count++, example = mesh->facet_root[f];
+        for (int i = 0; i < mesh->dim; i++)
+            for (int k = 0; k < 3; k++) {
+                low[k] = fmin(low[k], mesh->x[v[i]][k]);
+                high[k] = fmax(high[k], mesh->x[v[i]][k]);
+            }
+        count++;
+        example = mesh->facet_root[f];
     }
     if (!count)
         return NS_OK;
@@ -199,6 +202,7 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
     NS_NEW(&scratch, holder, roots);
     NS_NEW(&scratch, chosen, roots);
     memset(holder, -1, (size_t)roots * sizeof *holder);
+    /* The sections that name their facets go first, and then those that take the rest with "*". */
     for (int rest = 0; rest < 2; rest++)
         for (int i = 0; i < c->condition_count; i++) {
             if (lists(&c->condition[i].names, "*") != rest)
@@ -215,7 +219,7 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
         boundary->condition[f] = holder[mesh->facet_root[f]];
     NS_TRY(check_covered(boundary));
     for (int f = 0; f < mesh->facet_count; f++) {
-        boundary->open[f] = ns_boundary_at(boundary, f)->pressure && !ns_boundary_at(boundary, f)->velocity;
+        boundary->open[f] = ns_boundary_at(boundary, f)->kind == NS_CONDITION_OPEN;
         boundary->closed &= !boundary->open[f];
     }
     boundary->coercive = needs_coercive_term(boundary);

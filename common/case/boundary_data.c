@@ -48,6 +48,10 @@ static ns_status add_flux(const ns_boundary *b, const ns_datum *velocity, int fa
 ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatch)
 {
     NS_SCOPED ns_pool scratch = {0};
+    enum { COARSE_DEGREE = 5, FINE_DEGREE = 10 };
+    const double quadrature_margin = 3; /* on the difference of the two rules */
+    const double shape_share = 1e-4;    /* of the integral of |g|: what facets that miss a curved wall can explain */
+    const double tolerable = 0.01;      /* a larger share of the flow is a mistake in the data */
     ns_rule coarse, fine;
     ns_datum **velocity = NULL;
     *mismatch = 0;
@@ -55,8 +59,8 @@ ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatc
         return NS_OK;
     NS_TRY(ns_boundary_data_create(&scratch, b, NS_BOUNDARY_VELOCITY, NS_ACCURACY_PLAIN, &velocity));
     NS_TRY(ns_boundary_data_update(b, velocity, t));
-    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 5, &coarse));
-    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, 10, &fine));
+    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, COARSE_DEGREE, &coarse));
+    NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, FINE_DEGREE, &fine));
     double sum[3] = {0}, doubt = 0;
     for (int f = 0; f < b->mesh->facet_count; f++) {
         if (!ns_boundary_at(b, f)->velocity || ns_boundary_at(b, f)->velocity->is_zero)
@@ -64,11 +68,11 @@ ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatc
         double rough[3] = {sum[0]};
         NS_TRY(add_flux(b, velocity[b->condition[f]], f, &coarse, rough));
         NS_TRY(add_flux(b, velocity[b->condition[f]], f, &fine, sum));
-        doubt += 3 * fabs(sum[0] - rough[0]);
+        doubt += quadrature_margin * fabs(sum[0] - rough[0]);
     }
-    const double excess = fabs(sum[0]) - doubt - 1e-4 * sum[2];
+    const double excess = fabs(sum[0]) - doubt - shape_share * sum[2];
     *mismatch = excess > 0 ? excess / sum[1] : 0;
-    if (*mismatch > 0.01)
+    if (*mismatch > tolerable)
         return ns_fail(
             "%s: the domain is closed, but its velocity data give a net %s of %.4g at t = %g; balance them, or "
             "make an outlet open by giving it only a pressure",

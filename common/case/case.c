@@ -1,3 +1,5 @@
+#include "ns/case/case.h"
+
 #include "schema.h"
 
 #include <math.h>
@@ -5,6 +7,20 @@
 
 /* Times closer than this share of the end time are one. */
 static const double same_time = 1e-11;
+
+/* The defaults of time.step and time.max_step divide the run into this many steps. */
+enum { DEFAULT_STEPS = 100, FEWEST_STEPS = 20 };
+
+/* The keys that each type of term takes, besides those that all have. */
+static const struct {
+    const char *name;
+    bool boundary, direction, at, weights;
+} term_types[NS_TERM_TYPES] = {
+    [NS_TERM_FORCE] = {"force", .boundary = true, .direction = true},
+    [NS_TERM_FLUX] = {"flux", .boundary = true},
+    [NS_TERM_VOLUME] = {"volume", .weights = true},
+    [NS_TERM_POINT] = {"point", .at = true, .weights = true},
+};
 
 static const ns_section *only_section(const ns_settings *settings, const char *kind)
 {
@@ -50,25 +66,25 @@ static ns_status read_condition(ns_pool *pool, const ns_case *c, const ns_sectio
             section->place);
     if (b->backflow && (b->velocity || b->slip))
         return ns_fail("%s: backflow is for open boundaries, which have only a pressure; remove it", section->place);
+    b->kind = b->velocity ? NS_CONDITION_DIRICHLET : b->slip ? NS_CONDITION_SLIP : NS_CONDITION_OPEN;
     NS_TRY(check_where(b->where));
     return ns_expression_require(b->pressure, 1);
 }
 
 static ns_status check_term_keys(const ns_term *t)
 {
-    static const char *const type[] = {"force", "flux", "volume", "point"};
-    const bool on_boundary = t->type == NS_TERM_FORCE || t->type == NS_TERM_FLUX;
+    const char *type = term_types[t->type].name;
     const struct {
         const char *key;
         bool allowed, missing;
     } rules[] = {
-        {"boundary", on_boundary, !t->boundary && !t->where},
-        {"where", on_boundary, false},
-        {"direction", t->type == NS_TERM_FORCE, !t->direction},
-        {"evaluation", t->type == NS_TERM_FORCE, false},
-        {"at", t->type == NS_TERM_POINT, !t->at},
-        {"velocity", !on_boundary, !t->velocity && !t->pressure},
-        {"pressure", !on_boundary, false},
+        {"boundary", term_types[t->type].boundary, !t->boundary && !t->where},
+        {"where", term_types[t->type].boundary, false},
+        {"direction", term_types[t->type].direction, !t->direction},
+        {"evaluation", term_types[t->type].direction, false},
+        {"at", term_types[t->type].at, !t->at},
+        {"velocity", term_types[t->type].weights, !t->velocity && !t->pressure},
+        {"pressure", term_types[t->type].weights, false},
         {"from", t->when != NS_WHEN_FINAL, false},
         {"to", t->when != NS_WHEN_FINAL, false},
     };
@@ -76,9 +92,9 @@ static ns_status check_term_keys(const ns_term *t)
         const ns_entry *entry = ns_section_find(t->section, rules[i].key);
         if (entry && entry->value[0] && !rules[i].allowed)
             return ns_fail("%s: a %s%s term takes no \"%s\"; remove it", entry->place,
-                           t->when == NS_WHEN_FINAL ? "final " : "", type[t->type], rules[i].key);
+                           t->when == NS_WHEN_FINAL ? "final " : "", type, rules[i].key);
         if (rules[i].allowed && rules[i].missing)
-            return ns_fail("%s: a %s term needs \"%s\"%s; add it", t->section->place, type[t->type], rules[i].key,
+            return ns_fail("%s: a %s term needs \"%s\"%s; add it", t->section->place, type, rules[i].key,
                            !strcmp(rules[i].key, "velocity") ? " or \"pressure\" as its weight" : "");
     }
     return NS_OK;
@@ -136,15 +152,19 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
         NS_TRY(check_header(pool, &c->settings.section[i]));
     NS_TRY(ns_constants_create(pool, only_section(&c->settings, "constants"), &c->constants));
     c->mesh.parameters = only_section(&c->settings, "parameters");
-    for (const ns_schema *schema = ns_schemas; schema->kind; schema++)
-        if (schema->keys && !schema->labelled)
-            NS_TRY(
-                ns_schema_read(pool, schema, only_section(&c->settings, schema->kind), source->name, &c->constants, c));
+    const struct {
+        const char *kind;
+        void *keys;
+    } singles[] = {
+        {"mesh", &c->mesh}, {"flow", &c->flow}, {"time", &c->time}, {"adapt", &c->adapt}, {"solver", &c->solver}};
+    for (int i = 0; i < NS_COUNT(singles); i++)
+        NS_TRY(ns_schema_read(pool, ns_schema_find(singles[i].kind), only_section(&c->settings, singles[i].kind),
+                              source->name, &c->constants, singles[i].keys));
     NS_TRY(ns_expression_require(c->flow.initial_pressure, 1));
     if (c->time.step == 0)
-        c->time.step = c->flow.end_time / 100;
+        c->time.step = c->flow.end_time / DEFAULT_STEPS;
     if (c->time.max_step == 0)
-        c->time.max_step = fmax(c->time.step, c->flow.end_time / 20);
+        c->time.max_step = fmax(c->time.step, c->flow.end_time / FEWEST_STEPS);
     if (c->flow.end_time / c->time.step > c->time.max_steps + 0.5 && !c->time.adaptive)
         return ns_fail(
             "%s: a step of %g takes %.9g steps, more than time.max_steps = %d; use a larger step or raise that limit",

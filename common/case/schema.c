@@ -4,86 +4,24 @@
 #include <string.h>
 #include <strings.h>
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): a member's name cannot have them
-#define IN_CASE(section, key, kind) .name = #key, .type = NS_KEY_##kind, .offset = offsetof(ns_case, section.key)
-#define IN(record, key, kind)                                                                                          \
-    .name = #key, .type = NS_KEY_##kind, .offset = offsetof(record, key), .stage = NS_STAGE_PRIMAL
-#define PRIMAL .stage = NS_STAGE_PRIMAL
-#define LOOP .stage = NS_STAGE_MARKS
+/* Each list of keys.h, as rows that know where their fields lie. */
+#define ROW(record, key, kind, ...)                                                                                    \
+    {.name = #key, .offset = offsetof(record, key), .type = NS_KEY_##kind, .stage = NS_STAGE_##__VA_ARGS__},
+#define MESH_ROW(...) ROW(ns_mesh_keys, __VA_ARGS__)
+#define FLOW_ROW(...) ROW(ns_flow_keys, __VA_ARGS__)
+#define TIME_ROW(...) ROW(ns_time_keys, __VA_ARGS__)
+#define ADAPT_ROW(...) ROW(ns_adapt_keys, __VA_ARGS__)
+#define SOLVER_ROW(...) ROW(ns_solver_keys, __VA_ARGS__)
+#define BOUNDARY_ROW(...) ROW(ns_condition, __VA_ARGS__)
+#define TERM_ROW(...) ROW(ns_term, __VA_ARGS__)
 
-static const ns_key mesh_keys[] = {
-    {IN_CASE(mesh, file, ENTRY), .fallback = ""},
-    {IN_CASE(mesh, domain, ENTRY)},
-    {IN_CASE(mesh, size_factor, POSITIVE), .fallback = "1"},
-    {IN_CASE(mesh, scale, POSITIVE), .fallback = "1"},
-    {IN_CASE(mesh, curved, SWITCH), .fallback = "yes", .choices = "smooth"},
-    {0},
-};
-
-static const ns_key flow_keys[] = {
-    {IN_CASE(flow, viscosity, POSITIVE), PRIMAL, .fallback = ""},
-    {IN_CASE(flow, end_time, POSITIVE), PRIMAL, .fallback = ""},
-    {IN_CASE(flow, force, EXPRESSION), PRIMAL},
-    {IN_CASE(flow, initial_velocity, EXPRESSION), PRIMAL},
-    {IN_CASE(flow, initial_pressure, EXPRESSION), PRIMAL},
-    {0},
-};
-
-static const ns_key time_keys[] = {
-    {IN_CASE(time, scheme, CHOICE), PRIMAL, .fallback = "ipcs", .choices = "ipcs,rotational"},
-    {IN_CASE(time, step, POSITIVE), PRIMAL},
-    {IN_CASE(time, adaptive, SWITCH), PRIMAL, .fallback = "yes"},
-    {IN_CASE(time, control, CHOICE), PRIMAL, .fallback = "weighted", .choices = "weighted,residual,paper"},
-    {IN_CASE(time, max_step, POSITIVE), PRIMAL},
-    {IN_CASE(time, cfl, POSITIVE), PRIMAL, .fallback = "0.25"},
-    {IN_CASE(time, max_steps, COUNT), PRIMAL, .fallback = "1000000", .most = NS_MAX_STEPS},
-    {0},
-};
-
-static const ns_key adapt_keys[] = {
-    {IN_CASE(adapt, tolerance, POSITIVE), LOOP, .fallback = "1e-3"},
-    {IN_CASE(adapt, marking, CHOICE), LOOP, .fallback = "fraction", .choices = "fraction,dorfler"},
-    {IN_CASE(adapt, fraction, POSITIVE), LOOP, .fallback = "0.3", .most = 1},
-    {IN_CASE(adapt, refinement, CHOICE), LOOP, .fallback = "bisection", .choices = "bisection,regular,uniform"},
-    {IN_CASE(adapt, max_cuts, COUNT), LOOP, .fallback = "4", .most = 12},
-    {IN_CASE(adapt, time_share, POSITIVE), LOOP, .fallback = "0.3", .most = 0.99},
-    {IN_CASE(adapt, max_levels, COUNT), LOOP, .fallback = "30", .most = 100},
-    {IN_CASE(adapt, max_dofs, COUNT), LOOP, .fallback = "2000000", .most = 1e9},
-    {IN_CASE(adapt, dual, CHOICE), .stage = NS_STAGE_DUAL, .fallback = "extrapolated",
-     .choices = "extrapolated,enriched"},
-    {0},
-};
-
-static const ns_key solver_keys[] = {
-    {IN_CASE(solver, method, CHOICE), LOOP, .fallback = "auto", .choices = "auto,direct,iterative"},
-    {IN_CASE(solver, tolerance, POSITIVE), LOOP, .fallback = "1e-3", .most = 0.1},
-    {0},
-};
-
-static const ns_key boundary_keys[] = {
-    {IN(ns_condition, velocity, EXPRESSION)},
-    {IN(ns_condition, pressure, EXPRESSION)},
-    {IN(ns_condition, slip, SWITCH), .fallback = "no"},
-    {IN(ns_condition, backflow, SWITCH), .fallback = "no"},
-    {IN(ns_condition, where, EXPRESSION)},
-    {0},
-};
-
-static const ns_key term_keys[] = {
-    {IN(ns_term, type, CHOICE), .fallback = "", .choices = "force,flux,volume,point"},
-    {IN(ns_term, boundary, ENTRY)},
-    {IN(ns_term, where, EXPRESSION)},
-    {IN(ns_term, direction, EXPRESSION)},
-    {IN(ns_term, evaluation, CHOICE), .fallback = "surface", .choices = "surface,residual"},
-    {IN(ns_term, velocity, EXPRESSION)},
-    {IN(ns_term, pressure, EXPRESSION)},
-    {IN(ns_term, at, EXPRESSION)},
-    {IN(ns_term, when, CHOICE), .fallback = "integral", .choices = "integral,mean,final"},
-    {IN(ns_term, from, NUMBER), .fallback = "0"},
-    {IN(ns_term, to, NUMBER)},
-    {IN(ns_term, scale, NUMBER), .fallback = "1"},
-    {0},
-};
+static const ns_key mesh_keys[] = {NS_MESH_KEYS(MESH_ROW){0}};
+static const ns_key flow_keys[] = {NS_FLOW_KEYS(FLOW_ROW){0}};
+static const ns_key time_keys[] = {NS_TIME_KEYS(TIME_ROW){0}};
+static const ns_key adapt_keys[] = {NS_ADAPT_KEYS(ADAPT_ROW){0}};
+static const ns_key solver_keys[] = {NS_SOLVER_KEYS(SOLVER_ROW){0}};
+static const ns_key boundary_keys[] = {NS_BOUNDARY_KEYS(BOUNDARY_ROW){0}};
+static const ns_key term_keys[] = {NS_TERM_KEYS(TERM_ROW){0}};
 
 const ns_schema ns_schemas[] = {
     {.kind = "mesh", .keys = mesh_keys},
@@ -94,7 +32,7 @@ const ns_schema ns_schemas[] = {
     {.kind = "boundary", .keys = boundary_keys, .labelled = true},
     {.kind = "goal", .keys = term_keys, .labelled = true},
     {.kind = "monitor", .keys = term_keys, .labelled = true},
-    {.kind = "constants", PRIMAL},
+    {.kind = "constants", .stage = NS_STAGE_PRIMAL},
     {.kind = "parameters"},
     {0},
 };

@@ -2,16 +2,17 @@
 #ifndef NS_SCHEMA_H
 #define NS_SCHEMA_H
 
-#include "ns/case/case.h"
+#include "ns/case/keys.h"
 
+/* As in keys.h. */
 typedef enum ns_key_type {
-    NS_KEY_ENTRY,      /* const ns_entry * */
-    NS_KEY_EXPRESSION, /* const ns_expression * */
-    NS_KEY_NUMBER,     /* double */
-    NS_KEY_POSITIVE,   /* double in (0, most] */
-    NS_KEY_COUNT,      /* int in [1, most] */
-    NS_KEY_SWITCH,     /* int */
-    NS_KEY_CHOICE,     /* int: the place in `choices` */
+    NS_KEY_ENTRY,
+    NS_KEY_EXPRESSION,
+    NS_KEY_NUMBER,
+    NS_KEY_POSITIVE,
+    NS_KEY_COUNT,
+    NS_KEY_SWITCH,
+    NS_KEY_CHOICE,
 } ns_key_type;
 
 typedef struct ns_key {
@@ -19,9 +20,9 @@ typedef struct ns_key {
     size_t offset;
     ns_key_type type;
     ns_stage stage;       /* the first that acts on it */
-    const char *fallback; /* NULL if there is none; "" if the key is required */
-    double most;
-    const char *choices; /* separated by commas */
+    const char *fallback; /* the value if the key is absent; NULL for none, or NS_REQUIRED */
+    double most;          /* the largest value, or 0 for no limit */
+    const char *choices;  /* separated by commas */
 } ns_key;
 
 typedef struct ns_schema {
@@ -36,7 +37,8 @@ extern const ns_schema ns_schemas[]; /* ended by a NULL kind */
 const ns_schema *ns_schema_find(const char *kind);
 const ns_key *ns_schema_key(const ns_schema *schema, const char *name);
 
-/* Fills `target` from a section, which may be NULL; `place` is where a missing key is reported. */
+/* Fills `target`, the struct of keys.h for the schema's kind, from a section, which may be NULL; `place` is where a
+ * missing key is reported. */
 ns_status ns_schema_read(ns_pool *pool, const ns_schema *schema, const ns_section *section, const char *place,
                          const ns_constants *constants, void *target);
 

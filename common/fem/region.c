@@ -22,6 +22,7 @@ static int record_size(int dim, const ns_batch *batch)
     return dim * dim + 1 + (batch->side < 0 ? 0 : dim);
 }
 
+/* The record at a point: the gradients of lambda_1 to lambda_dim, the measure, and on a side the normal. */
 static void measure_batch(const ns_region *region, ns_batch *batch)
 {
     const int dim = region->mesh->dim;
@@ -77,6 +78,8 @@ static bool claim(const ns_region *region, int first, int colour, int *vertex_co
     return true;
 }
 
+/* Greedy colouring of chunks of batches. A small region is one chunk, which no thread would speed up; a large one has
+ * enough chunks to share out, and no more, since each has its overhead. */
 static ns_status colour(ns_pool *pool, ns_region *region)
 {
     enum { FEWEST_BATCHES = 16, MOST_CHUNKS = 160, THREADED_BATCHES = 100 };
@@ -91,46 +94,53 @@ static ns_status colour(ns_pool *pool, ns_region *region)
     NS_NEW(&scratch, done, chunks);
     NS_NEW(pool, region->chunk, chunks);
     NS_NEW(pool, region->colour_start, chunks + 1);
-    for (int placed = 0; placed < chunks; region->colour_start[++region->colour_count] = placed)
+    for (int placed = 0; placed < chunks;) {
         for (int c = 0; c < chunks; c++)
-            if (!done[c] && claim(region, c * region->chunk_size, region->colour_count, vertex_colour))
-                done[c] = true, region->chunk[placed++] = c * region->chunk_size;
+            if (!done[c] && claim(region, c * region->chunk_size, region->colour_count, vertex_colour)) {
+                done[c] = true;
+                region->chunk[placed++] = c * region->chunk_size;
+            }
+        region->colour_start[++region->colour_count] = placed;
+    }
     return NS_OK;
 }
 
-static void append(ns_region *region, int cell, int side)
+static void append(ns_region *region, int cell, int side, int group)
 {
     ns_batch *last = region->batch + NS_MAX(region->batch_count - 1, 0);
-    if (!region->batch_count || last->count == NS_LANES || last->side != side)
+    if (!region->batch_count || last->count == NS_LANES || last->side != side || last->group != group)
         last = &region->batch[region->batch_count++];
     last->side = side;
+    last->group = group;
     last->cell[last->count++] = cell;
 }
 
-static ns_status begin(ns_pool *pool, const ns_mesh *mesh, int most, int dim, int degree, ns_region *region)
+static ns_status begin(ns_pool *pool, const ns_mesh *mesh, int most, int groups, int dim, int degree, ns_region *region)
 {
     *region = (ns_region){.mesh = mesh};
-    NS_NEW(pool, region->batch, most / NS_LANES + mesh->dim + 1);
+    NS_NEW(pool, region->batch, most / NS_LANES + groups * (mesh->dim + 1));
     return ns_rule_create(pool, dim, degree, &region->rule);
 }
 
 ns_status ns_region_of_cells(ns_pool *pool, const ns_mesh *mesh, int count, const int *cells, int side, int degree,
                              ns_region *region)
 {
-    NS_TRY(begin(pool, mesh, count, mesh->dim - (side >= 0), degree, region));
+    NS_TRY(begin(pool, mesh, count, 1, mesh->dim - (side >= 0), degree, region));
     for (int i = 0; i < count; i++)
-        append(region, cells ? cells[i] : i, side);
+        append(region, cells ? cells[i] : i, side, 0);
     NS_TRY(measure(pool, region));
     return colour(pool, region);
 }
 
-ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, int degree, ns_region *region)
+ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, int groups, const int *group, int degree,
+                              ns_region *region)
 {
-    NS_TRY(begin(pool, mesh, mesh->facet_count, mesh->dim - 1, degree, region));
-    for (int side = 0; side <= mesh->dim; side++)
-        for (int f = 0; f < mesh->facet_count; f++)
-            if (chosen[f] && mesh->facet_side[f] % (mesh->dim + 1) == side)
-                append(region, ns_facet_cell(mesh, f), side);
+    NS_TRY(begin(pool, mesh, mesh->facet_count, groups, mesh->dim - 1, degree, region));
+    for (int g = 0; g < groups; g++)
+        for (int side = 0; side <= mesh->dim; side++)
+            for (int f = 0; f < mesh->facet_count; f++)
+                if (group[f] == g && mesh->facet_side[f] % (mesh->dim + 1) == side)
+                    append(region, ns_facet_cell(mesh, f), side, g);
     NS_TRY(measure(pool, region));
     return colour(pool, region);
 }

@@ -29,6 +29,7 @@ static bool is_watched(const ns_problem *p, int facet)
     return p->boundary->open[facet] && !ns_boundary_at(p->boundary, facet)->backflow;
 }
 
+/* Union-find, with path halving. */
 static int find_leader(int *leader, int facet)
 {
     while (leader[facet] != facet)
@@ -77,7 +78,8 @@ bool ns_backflow_warn(ns_backflow *b, const ns_log *log, double t, const double 
         ns_evaluate_state(&p->pair, &centre, state, &u);
         const double outward = ns_dot3(u.velocity, centre.normal);
         opening *o = &b->opening[find_leader(b->leader, f)];
-        *(outward < 0 ? &o->in : &o->out) += centre.measure * fabs(outward);
+        o->in += centre.measure * fmax(-outward, 0);
+        o->out += centre.measure * fmax(outward, 0);
         o->area += outward < 0 ? centre.measure : 0;
         o->speed = fmax(o->speed, -outward);
     }

@@ -9,6 +9,17 @@
 
 #include <math.h>
 
+/* The smoother damps the eigenvalues within this factor of the largest: those that linear elements cannot show. */
+static const double quadratic_range = 8, cubic_range = 20;
+
+/* The condition numbers of the scaled mass matrices of the pressure, and the Chebyshev steps that invert them roughly.
+ */
+static const double linear_mass_range = 6, quadratic_mass_range = 20;
+enum { LINEAR_MASS_STEPS = 3, QUADRATIC_MASS_STEPS = 5 };
+
+/* As in ns_preconditioner. */
+enum { BUILD_COST = 40, RESTART = 50 };
+
 /* a M + b K on one space. */
 typedef struct helmholtz {
     ns_matrix sum;
@@ -26,7 +37,7 @@ typedef struct blocks {
     cycle velocity, laplacian;
     ns_matrix pressure_mass;
     ns_multigrid *mass_inverse;
-    bool *grounded; /* [pressures] where the Laplacian is held at zero */
+    bool *grounded; /* [pressures] where the Laplacian has a zero Dirichlet value */
     double *x, *y;  /* [size] */
 } blocks;
 
@@ -39,8 +50,10 @@ static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bo
     const int64_t entries = h->sum.start[h->sum.rows];
     NS_NEW(pool, h->mass, entries);
     NS_NEW(pool, h->stiffness, entries);
-    for (int64_t e = 0; e < entries; e++)
-        h->mass[e] = h->sum.value[e], h->stiffness[e] = stiffness.value[e];
+    for (int64_t e = 0; e < entries; e++) {
+        h->mass[e] = h->sum.value[e];
+        h->stiffness[e] = stiffness.value[e];
+    }
     return NS_OK;
 }
 
@@ -54,6 +67,7 @@ static double projector_entry(const ns_constraints *k, int node, int i, int j)
 static ns_status couple(ns_pool *pool, const ns_constraints *k, const ns_matrix *a, const double *values,
                         ns_matrix *coupled)
 {
+    const double rounding = 1e-12;
     const int dim = k->pair->mesh->dim;
     ns_matrix c = {.rows = dim * a->rows, .columns = dim * a->columns};
     NS_NEW(pool, c.start, c.rows + 1);
@@ -68,8 +82,10 @@ static ns_status couple(ns_pool *pool, const ns_constraints *k, const ns_matrix 
                 for (int m = 0; m < dim; m++)
                     factor += projector_entry(k, node, i, m) * projector_entry(k, other, m, j);
                 factor = other == node && a->rows == a->columns ? i == j : factor;
-                if (fabs(factor) > 1e-12)
-                    c.column[count] = other * dim + j, c.value[count++] = factor * values[e];
+                if (fabs(factor) > rounding) {
+                    c.column[count] = other * dim + j;
+                    c.value[count++] = factor * values[e];
+                }
             }
     }
     *coupled = c;
@@ -101,7 +117,7 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
                                   .coarse_order = order,
                                   .components = components,
                                   .smoothing = degree,
-                                  .range = degree == 2 ? 8 : 20};
+                                  .range = degree == 2 ? quadratic_range : cubic_range};
     if (degree > 1) {
         NS_TRY(create_helmholtz(pool, space, dirichlet, &c->fine));
         NS_TRY(ns_space_transfer(pool, &linear, space, &c->prolongation));
@@ -121,11 +137,16 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
     return ns_multigrid_create(pool, &levels, &c->multigrid);
 }
 
+static void update_helmholtz(helmholtz *h, double mass, double stiffness)
+{
+    for (int64_t e = 0; h->sum.rows && e < h->sum.start[h->sum.rows]; e++)
+        h->sum.value[e] = mass * h->mass[e] + stiffness * h->stiffness[e];
+}
+
 static ns_status update_cycle(cycle *c, double mass, double stiffness)
 {
-    for (helmholtz *h = &c->fine; h; h = h == &c->fine ? &c->coarse : NULL)
-        for (int64_t e = 0; h->sum.rows && e < h->sum.start[h->sum.rows]; e++)
-            h->sum.value[e] = mass * h->mass[e] + stiffness * h->stiffness[e];
+    update_helmholtz(&c->fine, mass, stiffness);
+    update_helmholtz(&c->coarse, mass, stiffness);
     return ns_multigrid_update(c->multigrid);
 }
 
@@ -136,7 +157,7 @@ static ns_status build(void *context, double *weight)
     const ns_form *form = &b->system->form;
     const int dim = p->mesh->dim;
     /* The symmetric stress is the Laplacian plus grad div, which adds 1 / dim on average. */
-    NS_TRY(update_cycle(&b->velocity, form->mass, form->viscosity * (1 + 1.0 / dim)));
+    NS_TRY(update_cycle(&b->velocity, form->mass, p->c->flow.viscosity * (1 + 1.0 / dim)));
     const int per_row = p->pair.velocity_size / b->velocity.fine.sum.rows;
     double greatest = 0;
     for (int i = 0; i < p->pair.velocity_size; i++) {
@@ -150,7 +171,7 @@ static ns_status build(void *context, double *weight)
     const helmholtz *laplacian = b->laplacian.fine.sum.rows ? &b->laplacian.fine : &b->laplacian.coarse;
     for (int i = 0; i < b->system->size - p->pair.velocity_size; i++)
         weight[p->pair.velocity_size + i] =
-            sqrt(2 * form->viscosity / *ns_matrix_diagonal(&b->pressure_mass, i) +
+            sqrt(2 * p->c->flow.viscosity / *ns_matrix_diagonal(&b->pressure_mass, i) +
                  (b->grounded[i] ? 0 : form->mass / *ns_matrix_diagonal(&laplacian->sum, i)));
     return NS_OK;
 }
@@ -166,9 +187,10 @@ static void apply(void *context, const double *r, double *x)
             rhs[i] = b->grounded[i] ? 0 : r[velocities + i];
         ns_multigrid_apply(b->laplacian.multigrid, rhs, pressure);
         ns_multigrid_apply(b->mass_inverse, r + velocities, part);
-        ns_vector_combine(pressures, b->system->form.mass, pressure, 2 * b->system->form.viscosity, part, pressure);
+        ns_vector_combine(pressures, b->system->form.mass, pressure, 2 * p->c->flow.viscosity, part, pressure);
         ns_vector_copy(pressures, pressure, part);
-        ns_operator_apply(&p->op, &(ns_form){.pressure = b->system->form.pressure, .negate = true}, b->x, b->y);
+        /* The velocities of b->x are zero, so this is minus the adjoint's term in that pressure. */
+        ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, b->x, b->y);
         ns_vector_add(velocities, 1, r, b->y);
         ns_constraints_project(&p->constraints, b->y);
         r = b->y;
@@ -183,15 +205,20 @@ static ns_status create_schur(ns_pool *pool, blocks *b)
     const ns_space *space = &p->pair.pressure;
     NS_NEW(pool, b->grounded, space->count);
     b->grounded[0] = p->boundary->closed;
-    for (int f = 0, nodes[NS_MAX_NODES]; f < p->mesh->facet_count; f++)
-        for (int i = p->boundary->open[f] ? ns_space_facet_nodes(space, f, nodes, NULL) : 0; i-- > 0;)
+    for (int f = 0; f < p->mesh->facet_count; f++) {
+        int nodes[NS_MAX_NODES];
+        const int count = p->boundary->open[f] ? ns_space_facet_nodes(space, f, nodes, NULL) : 0;
+        for (int i = 0; i < count; i++)
             b->grounded[nodes[i]] = true;
+    }
     NS_TRY(create_cycle(pool, p, space, b->grounded, 1, &b->laplacian));
     NS_TRY(update_cycle(&b->laplacian, 0, 1));
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, NULL, &b->pressure_mass));
     const bool linear = space->element.degree == 1;
-    const ns_multigrid_levels levels = {
-        .fine = &b->pressure_mass, .components = 1, .smoothing = linear ? 3 : 5, .range = linear ? 6 : 20};
+    const ns_multigrid_levels levels = {.fine = &b->pressure_mass,
+                                        .components = 1,
+                                        .smoothing = linear ? LINEAR_MASS_STEPS : QUADRATIC_MASS_STEPS,
+                                        .range = linear ? linear_mass_range : quadratic_mass_range};
     NS_TRY(ns_multigrid_create(pool, &levels, &b->mass_inverse));
     NS_NEW(pool, b->x, b->system->size);
     NS_NEW(pool, b->y, b->system->size);
@@ -207,6 +234,6 @@ ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_pre
     NS_TRY(create_cycle(pool, p, &p->pair.velocity, p->constraints.dirichlet.has, p->mesh->dim, &b->velocity));
     if (system->kind == NS_SYSTEM_COUPLED)
         NS_TRY(create_schur(pool, b));
-    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = 40, .restart = 50};
+    *preconditioner = (ns_preconditioner){build, {apply, b}, false, .cost = BUILD_COST, .restart = RESTART};
     return NS_OK;
 }

@@ -1,3 +1,4 @@
+/* The system's own matrix, assembled from the operator and factorised. */
 #include "ns/flow/system.h"
 
 #include "ns/fem/elimination.h"
@@ -5,9 +6,12 @@
 
 #include <math.h>
 
+/* As in ns_preconditioner. */
+enum { BUILD_COST_2D = 120, BUILD_COST_3D = 200, RESTART = 30 };
+
 typedef struct direct {
     const ns_system *system;
-    ns_index_table unknowns; /* of each cell; -1 where the velocity is held */
+    ns_index_table unknowns; /* of each cell; -1 at Dirichlet nodes */
     ns_matrix matrix;
     ns_factor *factor;
     int gauge; /* in a closed domain, the pressure whose diagonal is raised to fix the constant; or -1 */
@@ -39,7 +43,7 @@ static void add_block(void *context, int cell, double *block)
     const ns_constraints *k = &d->system->problem->constraints;
     const int dim = k->pair->mesh->dim, n = d->unknowns.width, *nodes = ns_space_nodes(&k->pair->velocity, cell);
     for (int i = 0; i < k->pair->velocity.element.count; i++) {
-        /* A held unknown keeps its diagonal, so that norms weigh it like its neighbours. */
+        /* A Dirichlet unknown keeps its diagonal, so that norms weigh it like its neighbours. */
         for (int c = 0; k->dirichlet.has[nodes[i]] && c < dim; c++)
             *ns_matrix_diagonal(&d->matrix, nodes[i] * dim + c) += fabs(block[(i * dim + c) * (n + 1)]);
         if (k->slip.has[nodes[i]])
@@ -98,7 +102,7 @@ ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
                                 &order));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_LU_SINGLE, order, &d->factor));
     d->gauge = coupled && p->boundary->closed ? order[system->size - 1] : -1;
-    *preconditioner =
-        (ns_preconditioner){build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? 120 : 200, .restart = 30};
+    *preconditioner = (ns_preconditioner){
+        build, {apply, d}, exact, .cost = p->mesh->dim == 2 ? BUILD_COST_2D : BUILD_COST_3D, .restart = RESTART};
     return NS_OK;
 }

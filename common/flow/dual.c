@@ -1,5 +1,11 @@
+/* Each step, from the last to the first, solves the paper's dual equation for (Z, Y):
+ *
+ *   <-dZ/dt, v> + a'(U; v, q; Z, Y) = M^t(v, q)   for all v and q,
+ *
+ * where a' is the derivative of the equations at the primal U, and M^t is the goal's integrand. */
 #include "ns/flow/dual.h"
 
+#include "ns/base/thread_watch.h"
 #include "ns/flow/mass.h"
 #include "ns/flow/system.h"
 #include "ns/linalg/vector.h"
@@ -8,6 +14,12 @@
 #include <math.h>
 
 enum { KEPT = 4 }; /* the solution under way, and those that its first guess is extrapolated from */
+
+/* Of the one solve for the final value. */
+static const double final_tolerance = 1e-12;
+
+/* Beyond this growth, rounding in the primal alone would change the goal entirely. */
+static const double hopeless_growth = 1e12;
 
 typedef struct run {
     const ns_dual_task *task;
@@ -20,7 +32,7 @@ typedef struct run {
     double *gauge, *mean; /* [pressures] in a closed domain */
     double *z[KEPT];      /* [size] the newest first */
     double time[KEPT];    /* that each stands for */
-    int known;            /* how many of them belong to the stretch between two jumps of the goal */
+    int known;            /* how many of them were found since the last jump of the goal */
     double *right;        /* [velocities] Z at the step's later end */
     double *goal, *rate, *r, *reaction;
     double *u[2], *wind; /* the primal at the step's two ends, by the parity of the time level */
@@ -38,6 +50,7 @@ ns_status ns_reaction_size(const ns_boundary *boundary, int *size)
     return NS_OK;
 }
 
+/* The operator on the cells that touch Gamma_D, which is all that the reactions need. */
 static ns_status create_near_walls(ns_pool *pool, run *r)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -52,7 +65,7 @@ static ns_status create_near_walls(ns_pool *pool, run *r)
             cells[count++] = cell;
     }
     return ns_operator_create(pool, &p->pair, &p->quadratic, count, cells, p->boundary,
-                              p->pair.velocity.element.degree + 3, &r->near_walls);
+                              ns_cell_rule_degree(p->pair.velocity.element.degree), &r->near_walls);
 }
 
 static ns_status prepare(ns_pool *pool, run *r)
@@ -98,7 +111,7 @@ static ns_status start(run *r)
     if (r->drive > 0) {
         ns_mass *mass = NULL;
         NS_TRY(ns_mass_create(&scratch, p, NS_MASS_FREE_VELOCITY, &mass));
-        NS_TRY(ns_mass_solve(mass, r->r, 1e-12, r->right));
+        NS_TRY(ns_mass_solve(mass, r->r, final_tolerance, r->right));
     }
     const int last = r->task->series->steps;
     NS_TRY(r->task->primal.read(r->task->primal.context, last, r->u[last % 2]));
@@ -124,12 +137,15 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
 {
     const ns_problem *p = &r->problem;
     double *guess = r->z[KEPT - 1];
-    for (int i = KEPT - 1; i > 0; i--)
-        r->z[i] = r->z[i - 1], r->time[i] = r->time[i - 1];
-    r->z[0] = guess, r->time[0] = time;
+    for (int i = KEPT - 1; i > 0; i--) {
+        r->z[i] = r->z[i - 1];
+        r->time[i] = r->time[i - 1];
+    }
+    r->z[0] = guess;
+    r->time[0] = time;
     /* The first solution after a jump holds the jump's impulse, and is no guide to the later ones. */
     const int used = r->known < 2 ? 1 : NS_MIN(r->known - 1, KEPT - 1);
-    for (int i = 1; i <= used; i++) {
+    for (int i = 1; i <= used; i++) { /* Lagrange extrapolation */
         double weight = 1;
         for (int j = 1; j <= used; j++)
             weight *= j == i ? 1 : (time - r->time[j]) / (r->time[i] - r->time[j]);
@@ -142,7 +158,7 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
         if (weight == 0)
             continue;
         NS_TRY(add_term(r, i, t0, t1, weight));
-        if (r->term[i].lift) { /* what the constraints fix of it */
+        if (r->term[i].lift) { /* Z equals the lift in the directions that the constraints fix */
             ns_vector_copy(p->pair.velocity_size, r->term[i].lift, r->r);
             ns_constraints_project(&p->constraints, r->r);
             ns_vector_add(p->pair.velocity_size, -1, r->term[i].lift, r->r);
@@ -176,6 +192,8 @@ static ns_status solve_for_z(run *r, const ns_form *form, double tolerance)
     return NS_OK;
 }
 
+/* The dual equation holds for test functions that vanish on Gamma_D. For one that does not, its right side less its
+ * left side is the reaction lambda: what a unit change of the boundary value at that node does to the goal. */
 static ns_status write_step(run *r, const ns_form *form, int row)
 {
     const ns_node_set *dirichlet = &r->problem.constraints.dirichlet;
@@ -188,9 +206,11 @@ static ns_status write_step(run *r, const ns_form *form, int row)
     return r->task->dual.write(r->task->dual.context, row, r->z[0]);
 }
 
+/* `growth` is the size of Z for each unit of the goal that has driven it so far, over what that was in the first steps.
+ */
 static ns_status watch_growth(run *r, double t, double k, double *growth)
 {
-    enum { SETTLING = 4 };
+    enum { SETTLING = 4 }; /* steps after a jump of the goal */
     const ns_pair *pair = &r->problem.pair;
     const double size = ns_vector_max(pair->velocity_size, r->z[0]);
     r->drive += k * ns_vector_max(pair->size, r->goal);
@@ -198,7 +218,7 @@ static ns_status watch_growth(run *r, double t, double k, double *growth)
     if (r->known <= SETTLING || r->scale == 0)
         r->scale = fmax(r->scale, ratio);
     *growth = r->scale > 0 ? fmax(*growth, ratio / r->scale) : *growth;
-    if (isfinite(size) && *growth < 1e12)
+    if (isfinite(size) && *growth < hopeless_growth)
         return NS_OK;
     return ns_fail(
         "the dual grows without bound (by %.0e back to t = %g), so no mesh can control this goal: the flow is "
@@ -221,8 +241,10 @@ static ns_status step_back(run *r, int n, double *growth)
         ns_vector_combine(p->quadratic.count * p->mesh->dim, 0.5, r->u[0], 0.5, r->u[1], r->wind);
     NS_TRY(set_up_step(r, t0, t1, second_order ? (t0 + t1) / 2 : t0));
 
+    /* theta = 0 is backward Euler. BDF2 restarts with it after each jump of the goal. */
     const double theta = second_order && r->known ? k / (k + ns_series_step(series, n + 1)) : 0;
-    const ns_form form = ns_adjoint_form(p, (1 + theta) / k, second_order ? r->wind : r->u[n % 2]);
+    const ns_form form = {
+        .kind = NS_FORM_ADJOINT, .mass = (1 + theta) / k, .wind = second_order ? r->wind : r->u[n % 2]};
     ns_vector_combine(velocities, -theta / k, r->z[1], -1 / k, r->right, r->rate);
     NS_TRY(solve_for_z(r, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
     ns_vector_combine(velocities, 1 + theta, r->z[0], -theta, r->z[1], r->right);
@@ -243,8 +265,10 @@ ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result)
     NS_TRY(prepare(&scratch, &r));
     NS_TRY(start(&r));
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
+    ns_thread_watch threads = ns_threads_watch();
     for (int n = steps; n > 0; n--) {
         NS_TRY(step_back(&r, n, &result->growth));
+        ns_threads_review(&threads);
         ns_progress_update(&progress, (double)(steps - n + 1) / steps);
     }
     result->counts = ns_solver_count(r.system.solver);

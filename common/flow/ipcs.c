@@ -1,10 +1,14 @@
-/* The paper's Algorithm 1. */
+/* The incremental pressure-correction scheme, the paper's Algorithm 1. */
 #include "ns/flow/scheme.h"
 
 #include "ns/linalg/vector.h"
 
-/* Step 1, with f in the middle of the step. It is linear in U*, so one correction of a guess solves it. The guess is
- * extrapolated, which leaves a correction as small as the scheme's own error: a factor in single precision is ample. */
+/* Step 1, the tentative velocity U*:
+ *
+ *   (U* - U^{n-1}) / k + (U^{n-1} . grad) U^{n-1} - div sigma((U* + U^{n-1}) / 2, P^{n-1}) = f(t^{n-1/2}).
+ *
+ * It is linear in U*, so one correction of a guess solves it. The guess is extrapolated, which leaves a correction as
+ * small as the scheme's own error: a factor in single precision is ample. */
 static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step)
 {
     ns_problem *p = s->problem;
@@ -14,14 +18,16 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step)
     ns_vector_combine(p->pair.size, 0.5, step->next, 0.5, step->now, s->middle);
     ns_form residual;
     NS_TRY(ns_residual_form(p, (step->t + step->end) / 2, s->v, &residual));
-    residual.convection = NS_CONVECTION_WIND, residual.wind = step->now;
-    residual.own_open_pressure = true;
+    residual.kind = NS_FORM_IPCS_RESIDUAL;
+    residual.wind = step->now;
     ns_operator_apply(&p->op, &residual, s->middle, s->r);
-    const ns_form implicit = {.mass = 1 / step->k, .viscosity = p->c->flow.viscosity / 2};
+    /* The Jacobian is mass / k + friction / 2. The equation is solved times two. */
+    const ns_form implicit = {.kind = NS_FORM_FRICTION, .mass = 2 / step->k};
+    ns_vector_combine(velocities, 2, s->r, 0, s->r, s->r);
     return ns_system_correct(&s->momentum, &implicit, s->r, step->tolerance, step->next);
 }
 
-/* Step 2. */
+/* Step 2: P^n = P^{n-1} + phi, where <grad phi, grad q> = -<div U*, q> / k, and P^n has its data where it is pinned. */
 static ns_status correct_pressure(ns_splitting *s, const ns_step *step)
 {
     const ns_problem *p = s->problem;
@@ -38,7 +44,7 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
 {
     NS_TRY(solve_tentative_velocity(s, step));
     NS_TRY(correct_pressure(s, step));
-    return ns_splitting_correct_velocity(s, step->k, step->tolerance, step->next);
+    return ns_splitting_correct_velocity(s, step->k, step->tolerance, step->next); /* step 3 */
 }
 
 const ns_scheme ns_scheme_ipcs = {

@@ -6,6 +6,12 @@
 #include "ns/linalg/krylov.h"
 #include "ns/linalg/vector.h"
 
+/* A scaled mass matrix is well conditioned on any mesh, so only numbers that are not finite use these up. */
+enum { MOST_ITERATIONS = 1000 };
+
+/* The energy's error under conjugate gradients is the square of this. */
+static const double energy_tolerance = 0.02;
+
 struct ns_mass {
     const ns_constraints *constraints; /* or NULL */
     int components, size;
@@ -71,7 +77,8 @@ ns_status ns_mass_solve(ns_mass *m, double *b, double tolerance, double *x)
         precondition(m, b, x);
         return NS_OK;
     }
-    const ns_krylov_task task = {{multiply, m}, {precondition, m}, .tolerance = tolerance, .max_iterations = 1000};
+    const ns_krylov_task task = {
+        {multiply, m}, {precondition, m}, .tolerance = tolerance, .max_iterations = MOST_ITERATIONS};
     const ns_krylov_result result = ns_conjugate_gradients(m->size, &task, b, m->work, x);
     return result.converged ? NS_OK : ns_fail("a solve with the mass matrix did not converge; try a smaller time.step");
 }
@@ -84,7 +91,7 @@ ns_status ns_mass_energy(ns_mass *m, double *b, double *energy)
         return NS_OK;
     }
     double *x = m->work + (ptrdiff_t)3 * m->size;
-    NS_TRY(ns_mass_solve(m, b, 0.02, x));
+    NS_TRY(ns_mass_solve(m, b, energy_tolerance, x));
     *energy = ns_vector_dot(m->size, b, x);
     return NS_OK;
 }

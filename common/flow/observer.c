@@ -9,7 +9,7 @@ ns_status ns_lift_inertia(ns_pool *pool, const ns_problem *problem, const ns_fun
     *inertia = NULL;
     if (term->lift) {
         NS_NEW(pool, *inertia, problem->pair.velocity_size);
-        ns_operator_apply(&problem->op, &(ns_form){.mass = 1}, term->lift, *inertia);
+        ns_operator_apply(&problem->op, &(ns_form){.kind = NS_FORM_MASS, .mass = 1}, term->lift, *inertia);
     }
     return NS_OK;
 }
@@ -41,9 +41,12 @@ static ns_status evaluate(ns_observer *o, int i, const ns_step *step, const doub
         rate = step->k > 0 ? (momentum - memory[MOMENTUM]) / step->k : 0;
         steady += ns_vector_dot(pair->velocity_size, o->term[i].lift, r) + rate;
     }
+    /* The rate belongs to the middle of the step, and is extrapolated to its end. */
     *value = steady - rate - (step->k_before > 0 ? (rate - memory[RATE]) * step->k / (step->k + step->k_before) : 0);
     *integral = step->k * ((memory[STEADY] + steady) / 2 - rate);
-    memory[STEADY] = steady, memory[MOMENTUM] = momentum, memory[RATE] = rate;
+    memory[STEADY] = steady;
+    memory[MOMENTUM] = momentum;
+    memory[RATE] = rate;
     return NS_OK;
 }
 
@@ -72,7 +75,8 @@ static ns_status check_boundary(ns_observer *o, const ns_step *step, int n)
     return NS_OK;
 }
 
-/* |||R^n|||^2 = b' inv(M) b for the residual b, which this overwrites. */
+/* The norm of the residual's Riesz representer R^n, which the paper's rule for the steps needs: |||R^n|||^2 = b' inv(M)
+ * b for the vector b of the residual, which this overwrites. */
 static ns_status residual_norm(ns_splitting *s, double *r, double *norm)
 {
     double momentum = 0, continuity = 0;
@@ -87,7 +91,8 @@ ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step,
     ns_splitting *s = o->splitting;
     const ns_case *c = s->problem->c;
     const bool start = step->k == 0;
-    const int n = series->steps += !start;
+    series->steps += !start;
+    const int n = series->steps;
     series->columns = 1 + c->term_count - c->goal_count;
     NS_GROW(pool, series->time, n + 1);
     NS_GROW(pool, series->residual, n + 1);

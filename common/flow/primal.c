@@ -1,5 +1,6 @@
 #include "ns/flow/primal.h"
 
+#include "ns/base/thread_watch.h"
 #include "ns/flow/observer.h"
 #include "ns/flow/stepper.h"
 #include "ns/linalg/vector.h"
@@ -23,6 +24,10 @@ typedef struct run {
 /* Where a checkpoint's state has the last step's size, the solver's counts, the stepper's state and the observer's
  * memory. */
 enum { LAST_STEP, SOLVES, ITERATIONS, BUILDS, STEPPER, OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double) };
+
+/* Of solver.tolerance, for all the steps together. The primal's solves are tighter than the dual's, because their error
+ * is in the goal, and the dual's only in the estimate. */
+static const double primal_share = 1e-2;
 
 static ns_solver_counts count_work(const run *r)
 {
@@ -86,7 +91,11 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
  * that goes on from one does exactly what the whole run would have done. */
 static ns_status pass_checkpoint(run *r, const ns_series *series)
 {
-    const int every = r->problem.iterative ? 10 : NS_MAX(500, 20000000 / r->problem.pair.size);
+    /* A fresh start costs a direct solver its factor, so that one waits for more steps, and for some seconds of work.
+     */
+    enum { ITERATIVE_STEPS = 10, DIRECT_STEPS = 500, DIRECT_DOF_STEPS = 20000000 };
+    const int every =
+        r->problem.iterative ? ITERATIVE_STEPS : NS_MAX(DIRECT_STEPS, DIRECT_DOF_STEPS / r->problem.pair.size);
     if (series->steps % every || r->step.end == r->problem.c->flow.end_time)
         return NS_OK;
     ns_solver_forget(r->splitting.momentum.solver);
@@ -94,7 +103,9 @@ static ns_status pass_checkpoint(run *r, const ns_series *series)
     const ns_solver_counts counts = count_work(r);
     double *state = r->checkpoint.state;
     state[LAST_STEP] = r->step.k_before;
-    state[SOLVES] = counts.solves, state[ITERATIONS] = counts.iterations, state[BUILDS] = counts.builds;
+    state[SOLVES] = counts.solves;
+    state[ITERATIONS] = counts.iterations;
+    state[BUILDS] = counts.builds;
     memcpy(state + STEPPER, &r->stepper.state, sizeof r->stepper.state);
     ns_vector_copy(r->checkpoint.size - OBSERVER, r->observer.memory, state + OBSERVER);
     return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
@@ -110,10 +121,12 @@ static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
             "reached time.max_steps = %d at t = %g with steps of %.2g; raise that limit or adapt.tolerance%s", n,
             series->time[n], step->k, ns_scheme_advice(c));
     step->t = series->time[n];
-    step->before = r->state[(n + 2) % 3], step->now = r->state[n % 3], step->next = r->state[(n + 1) % 3];
+    step->before = r->state[(n + 2) % 3];
+    step->now = r->state[n % 3];
+    step->next = r->state[(n + 1) % 3];
     for (bool accepted = false; !accepted;) {
         NS_TRY(ns_stepper_propose(&r->stepper, step));
-        step->tolerance = 1e-2 * c->solver.tolerance * step->k / c->flow.end_time;
+        step->tolerance = primal_share * c->solver.tolerance * step->k / c->flow.end_time;
         NS_TRY(ns_scheme_of(c)->advance(&r->splitting, step));
         NS_TRY(ns_stepper_judge(&r->stepper, step, &accepted));
     }
@@ -137,8 +150,10 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
         NS_TRY(ns_splitting_expect_pulses(&scratch, &r.splitting));
     const double begun = series->time[series->steps];
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
+    ns_thread_watch threads = ns_threads_watch();
     while (series->time[series->steps] < end) {
         NS_TRY(take_step(pool, &r, series));
+        ns_threads_review(&threads);
         ns_progress_update(&progress, (r.step.end - begun) / (end - begun));
     }
     *counts = count_work(&r);

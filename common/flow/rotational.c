@@ -23,11 +23,7 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, 
     NS_TRY(ns_residual_form(p, step->end, s->v, &residual));
     NS_TRY(ns_samples_at(&p->open_pressure, step->t, &residual.open_pressure));
     ns_operator_apply(&p->op, &residual, step->next, s->r);
-    const ns_form jacobian = {.mass = 1 / b->tau,
-                              .viscosity = p->c->flow.viscosity,
-                              .convection = NS_CONVECTION_LINEAR,
-                              .wind = step->next,
-                              .backflow = p->backflow};
+    const ns_form jacobian = {.kind = NS_FORM_MOMENTUM_JACOBIAN, .mass = 1 / b->tau, .wind = step->next};
     return ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next);
 }
 
@@ -42,16 +38,18 @@ static void clear_on_walls(const ns_constraints *constraints, double *pressure)
 static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bdf2 *b)
 {
     const ns_problem *p = s->problem;
+    const double update_tolerance = 1e-6; /* what a factor in single precision gives; the update is itself small */
     const ns_node_set *pinned = &p->constraints.pinned;
     double *pressure = step->next + p->pair.velocity_size;
     NS_TRY(ns_constraints_pin(&p->constraints, step->end, s->phi));
     NS_TRY(ns_constraints_pin(&p->constraints, step->t, s->p_work));
+    /* On a wall the increment brings P to its data. On an open boundary it is the change of the data alone. */
     for (int i = 0; i < pinned->count; i++)
         s->phi[pinned->node[i]] -= (ns_pinned_on_wall(&p->constraints, i) ? pressure : s->p_work)[pinned->node[i]];
     ns_splitting_solve_increment(s, b->tau, step->next);
     ns_vector_copy(p->pair.pressure.count, s->div, s->r);
     clear_on_walls(&p->constraints, s->r);
-    NS_TRY(ns_mass_solve(s->pressure_mass, s->r, 1e-6, s->p_work));
+    NS_TRY(ns_mass_solve(s->pressure_mass, s->r, update_tolerance, s->p_work));
     clear_on_walls(&p->constraints, s->p_work);
     ns_vector_add(p->pair.pressure.count, 1, s->phi, pressure);
     ns_vector_add(p->pair.pressure.count, -2 * p->c->flow.viscosity, s->p_work, pressure);

@@ -1,3 +1,5 @@
+/* What the pressure-correction schemes share: the matrices, the Poisson step, the correction of the velocity, and the
+ * state at t = 0. */
 #include "ns/flow/scheme.h"
 
 #include "ns/fem/assemble.h"
@@ -30,13 +32,13 @@ static ns_status factorise_poisson(ns_pool *pool, void *splitting)
     first_only[0] = true;
     if (!p->constraints.pinned.count)
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->mean));
-    ns_matrix dirichlet;
+    ns_matrix pinned;
     int *order = NULL;
     NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, s->mean ? first_only : p->constraints.pinned.has,
-                              &dirichlet));
+                              &pinned));
     NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
     NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &s->poisson));
-    return ns_factor_compute(s->poisson, &dirichlet);
+    return ns_factor_compute(s->poisson, &pinned);
 }
 
 static ns_status create_momentum(ns_pool *pool, void *splitting)
@@ -97,7 +99,7 @@ ns_status ns_splitting_guess(const ns_splitting *s, const ns_step *step)
     return ns_constraints_impose(&s->problem->constraints, step->end, step->next);
 }
 
-/* Makes b a right-hand side of the Poisson problem: zero where the solution is held, and with zero sum if the problem
+/* Makes b a right-hand side of the Poisson problem: zero where the solution is pinned, and with zero sum if the problem
  * is singular. That removes the net flux that interpolated boundary data leave. */
 static void make_solvable(const ns_splitting *s, double *b)
 {
@@ -138,7 +140,8 @@ ns_status ns_splitting_correct_velocity(ns_splitting *s, double tau, double tole
     if (s->open)
         ns_open_projection_mend(s->open, &s->gradient, s->r);
     /* The correction is far smaller than the velocity, and the next step mends what is left of its error. */
-    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, fmax(fmin(1e3 * tolerance, 1e-4), 1e-13), s->v));
+    const double slack = 1e3, loosest = 1e-4, tightest = 1e-13;
+    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, fmax(fmin(slack * tolerance, loosest), tightest), s->v));
     ns_vector_add(s->gradient.rows, -tau, s->v, velocity);
     return NS_OK;
 }
@@ -149,6 +152,9 @@ void ns_splitting_level_pressure(const ns_splitting *s, double *pressure)
     for (int i = 0; s->mean && i < s->laplacian.rows; i++)
         pressure[i] -= mean;
 }
+
+/* Tolerances of the initial pressure, and of the solves with the mass matrix inside each of its iterations. */
+static const double start_tolerance = 1e-6, inner_tolerance = 1e-9;
 
 typedef struct schur {
     ns_splitting *splitting;
@@ -162,7 +168,7 @@ static void apply_schur(void *context, const double *pressure, double *y)
     ns_splitting *s = c->splitting;
     ns_matrix_apply(&s->gradient, 1, pressure, s->r);
     if (!c->status)
-        c->status = ns_mass_solve(s->velocity_mass, s->r, 1e-9, s->v);
+        c->status = ns_mass_solve(s->velocity_mass, s->r, inner_tolerance, s->v);
     ns_matrix_apply(&s->divergence, 1, s->v, y);
     make_solvable(s, y);
 }
@@ -172,14 +178,17 @@ static void apply_poisson(void *context, const double *b, double *x)
     ns_factor_solve(context, 1, b, x);
 }
 
-/* The viscous stress of a `rough` velocity grows without bound as cells shrink, and is gone within a viscous time of
+/* The pressure that keeps dU/dt free of divergence at t = 0, by GMRES on the Schur complement B inv(M) G.
+ *
+ * The viscous stress of a `rough` velocity grows without bound as cells shrink, and is gone within a viscous time of
  * theirs. Its pressure would act for the whole first step, so it is left out. */
 static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *state)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_problem *p = s->problem;
     const int velocities = p->pair.velocity_size, pressures = p->pair.pressure.count;
-    const double dt = 1e-4 * fmin(p->c->time.step, p->c->flow.end_time);
+    /* dg/dt on the walls, by a difference just after t = 0, where data that start with a jump are smooth. */
+    const double difference_share = 1e-4, dt = difference_share * fmin(p->c->time.step, p->c->flow.end_time);
     double *rate;
     NS_NEW(&scratch, rate, velocities);
     NS_TRY(ns_constraints_impose(&p->constraints, 2 * dt, rate));
@@ -189,9 +198,11 @@ static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *s
     NS_TRY(ns_constraints_pin(&p->constraints, 0, state + velocities));
     ns_form residual;
     NS_TRY(ns_residual_form(p, 0, rate, &residual));
-    residual.viscosity = rough ? 0 : residual.viscosity;
+    ns_fluid inviscid = p->c->flow;
+    inviscid.viscosity = 0;
+    residual.fluid = rough ? &inviscid : NULL;
     ns_operator_apply(&p->op, &residual, state, s->r);
-    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, 1e-9, s->v));
+    NS_TRY(ns_mass_solve(s->velocity_mass, s->r, inner_tolerance, s->v));
     ns_vector_add(velocities, 1, s->v, rate);
     ns_matrix_apply(&s->divergence, 1, rate, s->div);
     make_solvable(s, s->div);
@@ -201,13 +212,15 @@ static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *s
     const ns_krylov_task task = {{apply_schur, &context},
                                  {apply_poisson, s->poisson},
                                  NULL,
-                                 1e-6 * sqrt(ns_vector_dot(pressures, s->div, s->div)),
+                                 start_tolerance * sqrt(ns_vector_dot(pressures, s->div, s->div)),
                                  ITERATIONS};
     ns_krylov *krylov = NULL;
     ns_krylov_result result;
     NS_TRY(ns_krylov_create(&scratch, pressures, ITERATIONS, &krylov));
     NS_TRY(ns_krylov_solve(krylov, &task, s->div, s->phi, &result));
-    if (!result.converged) { /* a mesh with a spurious pressure mode: the Poisson equation's pressure serves */
+    /* A mesh with a spurious pressure mode has no such pressure. This is only a start, whose error the estimate sees in
+     * the first steps' residual, so the Poisson equation's pressure serves. */
+    if (!result.converged) {
         ns_vector_zero(pressures, s->phi);
         ns_splitting_solve_increment(s, 1, rate);
     }

@@ -104,7 +104,7 @@ static ns_status extend(ns_pool *pool, arnoldi *a)
     double *column = a->hessenberg + j * HEIGHT, *next;
     ns_vector_zero(p->pair.size, a->load);
     ns_vector_zero(p->pair.size, a->solution);
-    ns_operator_apply(&p->op, &(ns_form){.mass = 1}, a->basis[j], a->load);
+    ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_MASS, .mass = 1}, a->basis[j], a->load);
     NS_TRY(ns_system_correct(&a->system, &a->shifted, a->load, solve_tolerance, a->solution));
     NS_NEW(pool, next, a->size);
     a->basis[j + 1] = next;
@@ -177,7 +177,9 @@ ns_status ns_unstable_mode(const ns_problem *p, const double *state, double leas
     *mode = (ns_mode){0};
     if (shift <= least_growth || speed * speed < stable_reynolds * p->c->flow.viscosity * shift)
         return NS_OK;
-    arnoldi a = {.problem = p, .size = p->pair.velocity_size, .shifted = ns_adjoint_form(p, shift, state)};
+    arnoldi a = {.problem = p,
+                 .size = p->pair.velocity_size,
+                 .shifted = {.kind = NS_FORM_ADJOINT, .mass = shift, .wind = state}};
     NS_TRY(start(&scratch, &a));
     for (bool full = false; !full;) {
         NS_TRY(extend(&scratch, &a));

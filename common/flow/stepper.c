@@ -16,6 +16,21 @@ static const double minor_variation = 1e-2;
  * it on every level, stop at the second. */
 static const double blown_up = 1e-10, shortest_wanted = 2e-10;
 
+/* Two times or lengths that differ by less than these shares of a step are the same, but for rounding: in a plan that
+ * has been through sums and powers, and in the steps themselves. */
+static const double plan_rounding = 1e-6, step_rounding = 1e-7;
+
+/* A step is at most this many times the one before. Variable-step BDF2 is stable up to 1 + sqrt(2). */
+static const double most_growth = 2;
+
+/* The paper's rule has no floor. A step is kept above these shares of the first, on the first level and on later ones,
+ * and on the first level, where nothing is known of the error, also below this multiple of it. */
+static const double first_level_floor = 1.0 / 2, later_floor = 1.0 / 16, first_level_ceiling = 4;
+
+/* The roughness of a step is its velocity's distance from the linear extrapolation of the two before, over the speed.
+ * Below the first figure the flow is calm, and above the second it wiggles from step to step. */
+static const double calm_roughness = 0.01, wild_roughness = 0.25;
+
 ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_plan *plan, ns_stepper *s)
 {
     const ns_case *c = p->c;
@@ -53,13 +68,13 @@ static double planned_size(const ns_step_plan *plan, double t)
     int low = 0, high = plan->count - 1;
     while (low < high) {
         const int middle = (low + high) / 2;
-        if (plan->until[middle] <= t + 1e-6 * plan->size[middle])
+        if (plan->until[middle] <= t + plan_rounding * plan->size[middle])
             low = middle + 1;
         else
             high = middle;
     }
     double size = plan->size[low];
-    for (int i = low + 1; i < plan->count && plan->until[i - 1] < t + size * (1 - 1e-6); i++)
+    for (int i = low + 1; i < plan->count && plan->until[i - 1] < t + size * (1 - plan_rounding); i++)
         size = fmin(size, fmax(plan->size[i], plan->until[i - 1] - t));
     return size;
 }
@@ -70,17 +85,23 @@ static void choose_rung(ns_stepper *s, double t)
     ns_stepper_state *state = &s->state;
     double target = s->plan->count ? planned_size(s->plan, t) : state->wanted;
     target = fmax(target, shortest_wanted * c->flow.end_time);
-    target = fmin(fmin(target, c->time.max_step), fmin(state->limit, state->taken > 0 ? 2 * state->size : state->size));
+    target = fmin(fmin(target, c->time.max_step),
+                  fmin(state->limit, state->taken > 0 ? most_growth * state->size : state->size));
     target = ns_timeline_step(&s->timeline, t, s->plan->longest > 0 ? fmin(target, s->plan->longest) : target);
-    const double rung = c->time.step * exp2(floor(RUNGS * log2(target / c->time.step) + 1e-6) / RUNGS);
-    if (rung < state->size * 0.99 || rung > state->size * 1.99 || (rung > state->size * 1.01 && state->taken >= DWELL))
-        state->size = rung, state->anchor = t, state->taken = 0;
+    const double rung = c->time.step * exp2(floor(RUNGS * log2(target / c->time.step) + plan_rounding) / RUNGS);
+    /* A new size needs a new factor. So the step shrinks at once, but grows only by much, or after a while. */
+    const double same_rung = 0.01, ratio = rung / state->size;
+    if (ratio < 1 - same_rung || ratio > most_growth - same_rung || (ratio > 1 + same_rung && state->taken >= DWELL)) {
+        state->size = rung;
+        state->anchor = t;
+        state->taken = 0;
+    }
 }
 
 static bool lacks_backflow(const ns_case *c)
 {
     for (const ns_condition *b = c->condition; b < c->condition + c->condition_count; b++)
-        if (b->pressure && !b->velocity && !b->backflow)
+        if (b->kind == NS_CONDITION_OPEN && !b->backflow)
             return true;
     return false;
 }
@@ -97,15 +118,16 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
             "first mesh%s",
             step->t, state->size, lacks_backflow(c) ? "give backflow = yes where fluid enters an open boundary, " : "",
             ns_scheme_advice(c));
+    const double sliver = 0.1; /* the least share of a fixed step that may be left over before a stop */
     const double stop = ns_case_next_stop(c, step->t), left = (stop - step->t) / state->size;
     step->k = state->size;
-    step->end = state->anchor + (state->taken + 1) * state->size;
-    if (fabs(step->end - step->t - step->k) > 1e-7 * step->k)
+    step->end = state->anchor + (state->taken + 1) * state->size; /* a product, so that rounding does not add up */
+    if (fabs(step->end - step->t - step->k) > step_rounding * step->k)
         step->end = step->t + step->k;
-    if (left < 1 + 1e-7) {
+    if (left < 1 + step_rounding) {
         step->end = stop;
-        step->k = left > 1 - 1e-7 ? step->k : stop - step->t;
-    } else if (left < (c->time.adaptive ? 2 - 1e-7 : 1.1)) { /* two halves, and no sliver at the end */
+        step->k = left > 1 - step_rounding ? step->k : stop - step->t;
+    } else if (left < (c->time.adaptive ? 2 - step_rounding : 1 + sliver)) { /* two halves, and no sliver at the end */
         step->k = (stop - step->t) / 2;
         step->end = step->t + step->k;
     }
@@ -120,6 +142,8 @@ typedef struct watch {
     double growth;    /* of the speed in this step */
 } watch;
 
+/* Explicit convection at speed V is stable up to the step 2 nu / V^2 by viscosity alone, and up to a CFL number by the
+ * damping of the projection; the limit is the sum of the two. */
 NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
 {
     const double viscous = 2 * s->problem->c->flow.viscosity, cfl = s->state.safety * s->problem->c->time.cfl;
@@ -140,8 +164,11 @@ NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
         }
         const double u = sqrt(u2), v2 = all * u2 + (1 - all) * kink2;
         const double crossing = u / height[i], own = v2 / (viscous + cfl * height[i] * sqrt(v2));
-        speed = NS_MAX(speed, u), old = NS_MAX(old, old2), kink = NS_MAX(kink, kink2);
-        cfl_rate = NS_MAX(cfl_rate, crossing), rate = NS_MAX(rate, own);
+        speed = NS_MAX(speed, u);
+        old = NS_MAX(old, old2);
+        kink = NS_MAX(kink, kink2);
+        cfl_rate = NS_MAX(cfl_rate, crossing);
+        rate = NS_MAX(rate, own);
         sum += u2;
     }
     const double limit = all > 0 ? 1 / rate : step->k * cbrt(1 / (rate * step->k));
@@ -154,15 +181,22 @@ NS_CLONED static watch watch_step(const ns_stepper *s, const ns_step *step)
     return s->problem->mesh->dim == 2 ? measure(2, s, step) : measure(3, s, step);
 }
 
+/* The limit is pessimistic, so a fixed step may pass it. It is given up only after several steps in a row that are well
+ * over the limit and wiggle; one in which the speed explodes counts as several. */
 static ns_status judge_fixed(ns_stepper *s, const ns_step *step, const watch *w)
 {
+    enum { FATAL_STEPS = 5, EXPLOSION_COUNTS = 3 };
+    const double well_over = 2, far_over = 20, explosive_growth = 3;
     ns_stepper_state *state = &s->state;
-    const bool finite = isfinite(w->speed), over = step->k > 2 * w->limit;
-    if (finite && (!over || w->roughness < 0.01 || step->k_before == 0))
-        state->calm_cfl = step->k * w->cfl_rate, state->calm_limit = fmin(state->calm_limit, w->limit);
-    const bool rough = over && w->roughness > 0.25 && step->k_before > 0;
-    state->rough_steps = rough ? state->rough_steps + (w->growth > 3 && step->k > 20 * w->limit ? 3 : 1) : 0;
-    if (finite && state->rough_steps < 5)
+    const bool finite = isfinite(w->speed), over = step->k > well_over * w->limit;
+    if (finite && (!over || w->roughness < calm_roughness || step->k_before == 0)) {
+        state->calm_cfl = step->k * w->cfl_rate;
+        state->calm_limit = fmin(state->calm_limit, w->limit);
+    }
+    const bool rough = over && w->roughness > wild_roughness && step->k_before > 0;
+    const bool explodes = w->growth > explosive_growth && step->k > far_over * w->limit;
+    state->rough_steps = rough ? state->rough_steps + (explodes ? EXPLOSION_COUNTS : 1) : 0;
+    if (finite && state->rough_steps < FATAL_STEPS)
         return NS_OK;
     const double advice = fmin(step->k, state->calm_limit) / 2, unit = pow(10, floor(log10(advice)));
     return ns_fail(
@@ -171,20 +205,37 @@ static ns_status judge_fixed(ns_stepper *s, const ns_step *step, const watch *w)
         step->end, step->k, state->calm_cfl, unit * floor(advice / unit));
 }
 
+/* The limit allows for the damping that most flows have. Wiggles that grow all the same, where viscosity alone does not
+ * keep the step stable, tighten it. */
+static void watch_wiggles(ns_stepper *s, const ns_step *step, const watch *w)
+{
+    enum { TOLERATED_STEPS = 3 };
+    const double tightening = 0.9;
+    const ns_case *c = s->problem->c;
+    if (ns_scheme_of(c)->explicit_convection && w->roughness > fmax(calm_roughness, s->state.roughness) &&
+        step->k * w->speed * w->speed > 2 * c->flow.viscosity && ++s->state.rough_steps > TOLERATED_STEPS)
+        s->state.safety *= tightening;
+}
+
 ns_status ns_stepper_judge(ns_stepper *s, const ns_step *step, bool *accepted)
 {
+    /* The limit is known only after the step, so it may be passed by a little. A step that has gone wrong overstates
+     * the speed, so the next try is at least the first share of it; after numbers that are not finite, it is the
+     * second. */
+    const double overshoot = 1.5, least_retry = 1.0 / 8, blind_retry = 1.0 / 4;
     ns_stepper_state *state = &s->state;
     const watch w = watch_step(s, step);
     *accepted = true;
     if (!s->problem->c->time.adaptive)
         return judge_fixed(s, step, &w);
-    *accepted = isfinite(w.speed) && step->k <= 1.5 * w.limit;
-    state->limit = *accepted ? w.limit : isfinite(w.speed) ? fmax(w.limit, step->k / 8) : step->k / 4;
-    /* The limit allows for the damping that most flows have. Wiggles that grow all the same tighten it. */
-    if (*accepted && ns_scheme_of(s->problem->c)->explicit_convection && w.roughness > 0.01 &&
-        w.roughness > state->roughness && step->k * w.speed * w.speed > 2 * s->problem->c->flow.viscosity)
-        state->safety *= ++state->rough_steps > 3 ? 0.9 : 1;
-    else if (w.roughness <= 0.01)
+    *accepted = isfinite(w.speed) && step->k <= overshoot * w.limit;
+    if (*accepted) {
+        state->limit = w.limit;
+        watch_wiggles(s, step, &w);
+    } else {
+        state->limit = isfinite(w.speed) ? fmax(w.limit, least_retry * step->k) : blind_retry * step->k;
+    }
+    if (w.roughness <= calm_roughness)
         state->rough_steps = 0;
     state->roughness = w.roughness;
     return NS_OK;
@@ -202,10 +253,12 @@ void ns_stepper_accept(ns_stepper *s, const ns_step *step, double residual)
     /* The first level has no tol_k, so its steps vary about time.step as the residual does about its mean. */
     const bool known = s->plan->tolerance > 0;
     const double tolerance = known ? s->plan->tolerance : first * state->residual_sum / step->end;
-    const double k = fmin(state->wanted, 2 * state->size), ideal = residual > 0 ? tolerance / residual : INFINITY;
-    state->wanted = fmax(2 / (1 / k + 1 / ideal), first / (known ? 16 : 2));
+    const double k = fmin(state->wanted, most_growth * state->size),
+                 ideal = residual > 0 ? tolerance / residual : INFINITY;
+    /* The paper's rule: the harmonic mean of the last step and tol_k / |||R|||. */
+    state->wanted = fmax(2 / (1 / k + 1 / ideal), first * (known ? later_floor : first_level_floor));
     if (!known)
-        state->wanted = fmin(state->wanted, 4 * first);
+        state->wanted = fmin(state->wanted, first_level_ceiling * first);
 }
 
 double ns_expected_steps(const ns_case *c, const ns_step_plan *plan)
@@ -216,6 +269,7 @@ double ns_expected_steps(const ns_case *c, const ns_step_plan *plan)
     for (int i = 0; i < plan->count; i++)
         steps += (plan->until[i] - (i ? plan->until[i - 1] : 0)) / plan->size[i];
     if (!plan->count)
-        steps = c->flow.end_time / fmin(c->time.max_step, plan->tolerance > 0 ? INFINITY : 4 * c->time.step);
+        steps = c->flow.end_time /
+                fmin(c->time.max_step, plan->tolerance > 0 ? INFINITY : first_level_ceiling * c->time.step);
     return plan->longest > 0 ? fmax(steps, c->flow.end_time / plan->longest) : steps;
 }

@@ -6,6 +6,9 @@
  * and above the second the cell hides a feature. Either way the cell is given its true mean. */
 static const double badly_sampled = 1e-3, small_feature = 0.2;
 
+/* Of the rule that integrates the interpolant, also on a curved cell. */
+enum { EXACT_DEGREE = 5 };
+
 /* Shares out what a rough cell lacks among its free edges. `support` holds each basis function's integral. */
 static void add_shortfall(const ns_constraints *k, const ns_datum *datum, const ns_rule *rule, int cell,
                           const double *support, const double *velocity, double *change)
@@ -49,7 +52,7 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *roug
     if (!ns_datum_has_rough_parts(datum))
         return NS_OK;
     NS_TRY(ns_assemble_integrals(&scratch, space, &support));
-    NS_TRY(ns_rule_create(&scratch, space->mesh->dim, 5, &rule));
+    NS_TRY(ns_rule_create(&scratch, space->mesh->dim, EXACT_DEGREE, &rule));
     NS_NEW(&scratch, change, k->pair->velocity_size);
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         const double unresolved = ns_datum_unresolved_share(datum, cell);

@@ -41,6 +41,8 @@ ns_status ns_rehearse(const ns_boundary *boundary)
 /* Both keys make a wall whose pressure is pinned. On an inflow that is almost always a line left behind. */
 static ns_status warn_of_pinned_inflow(const ns_log *log, const ns_boundary *boundary)
 {
+    const double crossing = 0.01; /* the least squared sine of the angle between the velocity and the wall */
+    const double when = 0.7;      /* a share of the run at which a ramp or a half wave is well under way */
     for (int f = 0; f < boundary->mesh->facet_count; f++) {
         const ns_condition *b = ns_boundary_at(boundary, f);
         if (!b->velocity || !b->pressure)
@@ -48,8 +50,8 @@ static ns_status warn_of_pinned_inflow(const ns_log *log, const ns_boundary *bou
         ns_point centre;
         double g[3] = {0};
         ns_side_centre(boundary->mesh, boundary->mesh->facet_side[f], &centre);
-        NS_TRY(ns_expression_evaluate(b->velocity, centre.x, 0.7 * boundary->c->flow.end_time, g));
-        if (ns_dot3(g, centre.normal) * ns_dot3(g, centre.normal) > 0.01 * ns_dot3(g, g)) {
+        NS_TRY(ns_expression_evaluate(b->velocity, centre.x, when * boundary->c->flow.end_time, g));
+        if (ns_dot3(g, centre.normal) * ns_dot3(g, centre.normal) > crossing * ns_dot3(g, g)) {
             ns_warn(log,
                     "%s: fluid crosses this boundary, which has both a velocity and a pressure; that converges very "
                     "slowly, so remove one of them",

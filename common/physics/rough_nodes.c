@@ -3,9 +3,13 @@
 #include "ns/fem/quadrature.h"
 
 struct ns_rough_nodes {
-    double (*integral)[6]; /* [facets] of each of their basis functions */
-    double *support;       /* [Dirichlet nodes] the sum of those; 0 for a vertex, or where two sections meet */
-    double (*change)[3];   /* [Dirichlet nodes] work */
+    const ns_boundary *boundary;
+    const ns_pair *pair;
+    ns_node_set dirichlet, pinned;
+    ns_datum **velocity, **pressure; /* [conditions] the data */
+    double (*integral)[6];           /* [facets] of each of their basis functions */
+    double *support;     /* [Dirichlet nodes] the sum of those; 0 for a vertex, or where two sections meet */
+    double (*change)[3]; /* [Dirichlet nodes] work */
     ns_rule rule;
     struct local_mean {
         double sum, weight;
@@ -13,29 +17,29 @@ struct ns_rough_nodes {
     } * mean; /* [pinned nodes] work */
 };
 
-ns_status ns_rough_nodes_create(ns_pool *pool, const ns_constraints *k, ns_rough_nodes **made)
+ns_status ns_rough_nodes_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
+                                const ns_node_set *dirichlet, const ns_node_set *pinned, ns_rough_nodes **made)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_space *space = &k->pair->velocity;
+    const ns_space *space = &pair->velocity;
     const ns_mesh *mesh = space->mesh;
-    *made = NULL;
-    if (space->element.degree != 2)
-        return NS_OK;
     ns_rough_nodes *m;
     ns_rule rule;
     bool *shared;
-    NS_TRY(ns_rule_create(pool, mesh->dim - 1, 5, &rule));
-    NS_NEW(&scratch, shared, k->dirichlet.count);
+    NS_TRY(ns_rule_create(pool, mesh->dim - 1, NS_FACET_DEGREE, &rule));
+    NS_NEW(&scratch, shared, dirichlet->count);
     NS_NEW(pool, m, 1);
-    m->rule = rule;
-    NS_NEW(pool, m->mean, k->pinned.count);
+    *m = (ns_rough_nodes){boundary, pair, *dirichlet, *pinned, .rule = rule};
+    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_PLAIN, &m->velocity));
+    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_PRESSURE, NS_ACCURACY_PLAIN, &m->pressure));
+    NS_NEW(pool, m->mean, m->pinned.count);
     NS_NEW(pool, m->integral, mesh->facet_count);
-    NS_NEW(pool, m->support, k->dirichlet.count);
-    NS_NEW(pool, m->change, k->dirichlet.count);
+    NS_NEW(pool, m->support, m->dirichlet.count);
+    NS_NEW(pool, m->change, m->dirichlet.count);
     for (int f = 0; f < mesh->facet_count; f++) {
         int nodes[NS_MAX_NODES], local[NS_MAX_NODES];
         const int count = ns_space_facet_nodes(space, f, nodes, local);
-        const ns_expression *data = ns_boundary_at(k->boundary, f)->velocity;
+        const ns_expression *data = ns_boundary_at(m->boundary, f)->velocity;
         for (int q = 0; data && data->varies_in_space && q < rule.count; q++) {
             ns_point p;
             ns_basis basis;
@@ -45,8 +49,8 @@ ns_status ns_rough_nodes_create(ns_pool *pool, const ns_constraints *k, ns_rough
                 m->integral[f][i] += rule.weight[q] * p.measure * basis.value[local[i]];
         }
         for (int i = 0; data && i < count; i++) {
-            const int at = k->dirichlet.index[nodes[i]];
-            shared[at] |= nodes[i] < mesh->vertex_count || k->dirichlet.condition[at] != k->boundary->condition[f];
+            const int at = m->dirichlet.index[nodes[i]];
+            shared[at] |= nodes[i] < mesh->vertex_count || m->dirichlet.condition[at] != m->boundary->condition[f];
             m->support[at] = shared[at] ? 0 : m->support[at] + m->integral[f][i];
         }
     }
@@ -55,53 +59,53 @@ ns_status ns_rough_nodes_create(ns_pool *pool, const ns_constraints *k, ns_rough
 }
 
 /* Shares out what a rough facet lacks among its own edges. In 3D each passes some of that to the facet beyond it. */
-static void add_shortfall(const ns_constraints *k, int facet, const ns_datum *data, const double *velocity)
+static void add_shortfall(const ns_rough_nodes *m, int facet, const ns_datum *data, const double *velocity)
 {
-    const ns_rough_nodes *m = k->rough_nodes;
-    const int dim = k->pair->mesh->dim;
+    const int dim = m->pair->mesh->dim;
     int nodes[NS_MAX_NODES], edges = 0;
-    const int count = ns_space_facet_nodes(&k->pair->velocity, facet, nodes, NULL);
+    const int count = ns_space_facet_nodes(&m->pair->velocity, facet, nodes, NULL);
     double shortfall[3] = {0};
     ns_datum_integral(data, facet, shortfall);
     for (int i = 0; i < count; i++) {
-        edges += m->support[k->dirichlet.index[nodes[i]]] > 0;
+        edges += m->support[m->dirichlet.index[nodes[i]]] > 0;
         for (int c = 0; c < dim; c++)
             shortfall[c] -= m->integral[facet][i] * velocity[nodes[i] * dim + c];
     }
-    for (int i = 0; i < count; i++)
-        for (int c = 0, at = k->dirichlet.index[nodes[i]]; m->support[at] > 0 && c < dim; c++)
+    for (int i = 0; i < count; i++) {
+        const int at = m->dirichlet.index[nodes[i]];
+        for (int c = 0; m->support[at] > 0 && c < dim; c++)
             m->change[at][c] += shortfall[c] / (edges * m->support[at]);
+    }
 }
 
-static bool is_any_rough(const ns_constraints *k, ns_datum *const *data)
+static bool is_any_rough(const ns_rough_nodes *m, ns_datum *const *data)
 {
     bool any = false;
-    for (int i = 0; i < k->boundary->c->condition_count; i++)
+    for (int i = 0; i < m->boundary->c->condition_count; i++)
         any |= ns_datum_has_rough_parts(data[i]);
-    return any && k->rough_nodes;
+    return any;
 }
 
-ns_status ns_rough_nodes_velocity(const ns_constraints *k, double t, double *velocity)
+ns_status ns_rough_nodes_velocity(const ns_rough_nodes *m, double t, double *velocity)
 {
-    const ns_mesh *mesh = k->pair->mesh;
-    NS_TRY(ns_boundary_data_update(k->boundary, k->velocity, t));
-    if (!is_any_rough(k, k->velocity))
+    const ns_mesh *mesh = m->pair->mesh;
+    NS_TRY(ns_boundary_data_update(m->boundary, m->velocity, t));
+    if (!is_any_rough(m, m->velocity))
         return NS_OK;
     for (int f = 0; f < mesh->facet_count; f++)
-        if (ns_datum_is_rough(k->velocity[k->boundary->condition[f]], f))
-            add_shortfall(k, f, k->velocity[k->boundary->condition[f]], velocity);
-    for (int i = 0; i < k->dirichlet.count; i++)
+        if (ns_datum_is_rough(m->velocity[m->boundary->condition[f]], f))
+            add_shortfall(m, f, m->velocity[m->boundary->condition[f]], velocity);
+    for (int i = 0; i < m->dirichlet.count; i++)
         for (int c = 0; c < mesh->dim; c++) {
-            velocity[k->dirichlet.node[i] * mesh->dim + c] += k->rough_nodes->change[i][c];
-            k->rough_nodes->change[i][c] = 0;
+            velocity[m->dirichlet.node[i] * mesh->dim + c] += m->change[i][c];
+            m->change[i][c] = 0;
         }
     return NS_OK;
 }
 
-static ns_status add_to_means(const ns_constraints *k, int facet, const ns_datum *data)
+static ns_status add_to_means(const ns_rough_nodes *m, int facet, const ns_datum *data)
 {
-    const ns_rough_nodes *m = k->rough_nodes;
-    const ns_mesh *mesh = k->pair->mesh;
+    const ns_mesh *mesh = m->pair->mesh;
     int vertices[3] = {0};
     ns_side_vertices(mesh, mesh->facet_side[facet], vertices);
     for (int q = 0; q < m->rule.count; q++) {
@@ -110,7 +114,7 @@ static ns_status add_to_means(const ns_constraints *k, int facet, const ns_datum
         ns_side_point(mesh, mesh->facet_side[facet], m->rule.lambda[q], &p);
         NS_TRY(ns_datum_value(data, facet, &p, &value));
         for (int i = 0; i < mesh->dim; i++) {
-            struct local_mean *mean = &m->mean[k->pinned.index[vertices[i]]];
+            struct local_mean *mean = &m->mean[m->pinned.index[vertices[i]]];
             const double weight = m->rule.weight[q] * p.measure * m->rule.lambda[q][i];
             mean->sum += weight * value;
             mean->weight += weight;
@@ -120,19 +124,19 @@ static ns_status add_to_means(const ns_constraints *k, int facet, const ns_datum
     return NS_OK;
 }
 
-ns_status ns_rough_nodes_pressure(const ns_constraints *k, double t, double *pressure)
+ns_status ns_rough_nodes_pressure(const ns_rough_nodes *m, double t, double *pressure)
 {
-    NS_TRY(ns_boundary_data_update(k->boundary, k->pressure, t));
-    if (!is_any_rough(k, k->pressure))
+    NS_TRY(ns_boundary_data_update(m->boundary, m->pressure, t));
+    if (!is_any_rough(m, m->pressure))
         return NS_OK;
-    struct local_mean *mean = k->rough_nodes->mean;
-    for (int i = 0; i < k->pinned.count; i++)
+    struct local_mean *mean = m->mean;
+    for (int i = 0; i < m->pinned.count; i++)
         mean[i] = (struct local_mean){0};
-    for (int f = 0; f < k->pair->mesh->facet_count; f++)
-        if (k->pressure[k->boundary->condition[f]])
-            NS_TRY(add_to_means(k, f, k->pressure[k->boundary->condition[f]]));
-    for (int i = 0; i < k->pinned.count; i++)
+    for (int f = 0; f < m->pair->mesh->facet_count; f++)
+        if (m->pressure[m->boundary->condition[f]])
+            NS_TRY(add_to_means(m, f, m->pressure[m->boundary->condition[f]]));
+    for (int i = 0; i < m->pinned.count; i++)
         if (mean[i].wanted)
-            pressure[k->pinned.node[i]] = mean[i].sum / mean[i].weight;
+            pressure[m->pinned.node[i]] = mean[i].sum / mean[i].weight;
     return NS_OK;
 }

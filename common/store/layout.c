@@ -1,7 +1,5 @@
 #include "layout.h"
 
-#include "ns/adapt/space_error.h"
-
 #include <limits.h>
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,5 @@
 #include "ns/view/snapshot.h"
 
-#include "ns/adapt/space_error.h"
 #include "ns/fem/assemble.h"
 #include "ns/linalg/vector.h"
 

@@ -9,7 +9,7 @@ load common
         [ "$(nm "$BUILD/${source%.c}.o" | grep -c 'arch_x86_64_v[34]$')" -eq $((2 * count)) ]
     done <asked
     for version in v3:ymm v4:zmm; do
-        objdump --disassemble="batch_terms.arch_x86_64_${version%:*}" "$BUILD/common/flow/weak_form.o" >code.s
+        objdump --disassemble="batch_terms.arch_x86_64_${version%:*}" "$BUILD/common/flow/operator.o" >code.s
         grep -q "vfmadd.*${version#*:}" code.s
     done
 }

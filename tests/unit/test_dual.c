@@ -11,15 +11,9 @@ static flow *open_box(ns_pool *pool, const ns_mesh *mesh)
                        mesh->dim == 2 ? "0, 0" : "0, 0, 0");
 }
 
-static ns_form linearised(const ns_problem *p, const double *wind, bool adjoint)
+static ns_form linearised(const double *wind, bool adjoint)
 {
-    return (ns_form){.mass = 2,
-                     .viscosity = 0.3,
-                     .pressure = adjoint ? 1 : -1,
-                     .divergence = adjoint ? -1 : 1,
-                     .wind = wind,
-                     .convection = adjoint ? NS_CONVECTION_ADJOINT : NS_CONVECTION_LINEAR,
-                     .backflow = p->backflow};
+    return (ns_form){.kind = adjoint ? NS_FORM_ADJOINT : NS_FORM_JACOBIAN, .mass = 2, .wind = wind};
 }
 
 static void the_dual_operator_is_the_transpose(void **state)
@@ -34,7 +28,7 @@ static void the_dual_operator_is_the_transpose(void **state)
             const int n = p.pair.size;
             const double *wind = random_vector(&pool, n, &seed), *v = random_vector(&pool, n, &seed),
                          *z = random_vector(&pool, n, &seed);
-            const ns_form forward = linearised(&p, wind, false), backward = linearised(&p, wind, true);
+            const ns_form forward = linearised(wind, false), backward = linearised(wind, true);
             double *image = zeros(&pool, n);
             ns_operator_apply(&p.op, &forward, v, image);
             const double product = ns_vector_dot(n, image, z);
@@ -57,10 +51,10 @@ static void the_viscous_form_is_symmetric_and_positive(void **state)
         for (int i = 0; i < n; i++)
             if (p.constraints.dirichlet.has[i / dim])
                 v[i] = z[i] = 0;
-        ns_operator_apply(&p.op, &(ns_form){.viscosity = 1}, v, image);
+        ns_operator_apply(&p.op, &(ns_form){.kind = NS_FORM_FRICTION}, v, image);
         const double product = ns_vector_dot(n, image, z);
         assert_true(ns_vector_dot(n, image, v) > 0);
-        ns_operator_apply(&p.op, &(ns_form){.viscosity = 1}, z, image);
+        ns_operator_apply(&p.op, &(ns_form){.kind = NS_FORM_FRICTION}, z, image);
         assert_near(ns_vector_dot(n, image, v) / product, 1, 1e-11);
     }
 }
@@ -76,7 +70,7 @@ static void the_linearisation_is_the_residuals_derivative(void **state)
         const int n = p.pair.size;
         const double h = 1e-7, *u = random_vector(&pool, n, &seed), *v = random_vector(&pool, n, &seed);
         double *moved = zeros(&pool, n), *r = zeros(&pool, n), *sum = zeros(&pool, n);
-        ns_form form = linearised(&p, u, false);
+        ns_form form = linearised(u, false);
         form.mass = 0;
         ns_operator_apply(&p.op, &form, v, sum);
         for (int sign = -1; sign <= 1; sign += 2) {
@@ -121,7 +115,7 @@ static double work_of_force(ns_pool *pool, const flow *dual, const flow *perturb
     expect_ok(ns_samples_of_force(pool, &perturbed->c, &p.op.cells.region, NS_ACCURACY_PLAIN, &force));
     double *load = zeros(pool, p.pair.size), sum = 0;
     for (int n = 1; n <= dual->series.steps; n++) {
-        ns_form form = {.negate = true};
+        ns_form form = {.kind = NS_FORM_LOADS};
         expect_ok(ns_samples_at(&force, (dual->series.time[n - 1] + dual->series.time[n]) / 2, &form.force));
         ns_operator_apply(&p.op, &form, row_of(&dual->dual, 0), load);
         sum += ns_series_step(&dual->series, n) * ns_vector_dot(p.pair.velocity_size, load, row_of(&dual->dual, n - 1));

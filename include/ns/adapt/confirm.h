@@ -2,6 +2,7 @@
 #ifndef NS_CONFIRM_H
 #define NS_CONFIRM_H
 
+#include "ns/adapt/estimate.h"
 #include "ns/adapt/loop.h"
 
 /* Completes the estimate's evidence, and widens its bounds where the earlier levels show them to be too narrow. */

@@ -2,7 +2,9 @@
 #ifndef NS_LOOP_H
 #define NS_LOOP_H
 
-#include "ns/adapt/estimate.h"
+#include "ns/adapt/error_parts.h"
+#include "ns/case/boundary.h"
+#include "ns/flow/history.h"
 
 enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_STEPS, NS_PAST_GROWTH, NS_PAST_COLUMNS };
 

@@ -2,7 +2,7 @@
 #ifndef NS_LOG_H
 #define NS_LOG_H
 
-#include "ns/base/threads.h"
+#include "ns/base/status.h"
 
 typedef struct ns_log {
     const char *tool; /* begins every message */
@@ -16,7 +16,6 @@ typedef struct ns_progress {
     const ns_log *log;
     double started, shown; /* seconds on the monotonic clock */
     bool enabled, visible;
-    ns_thread_watch threads; /* reviewed at every update */
 } ns_progress;
 
 ns_progress ns_progress_start(const ns_log *log);
@@ -24,7 +23,5 @@ void ns_progress_update(ns_progress *progress, double share);
 void ns_progress_finish(ns_progress *progress);
 
 #define NS_SCOPED_PROGRESS __attribute__((cleanup(ns_progress_finish)))
-
-double ns_seconds(void);
 
 #endif

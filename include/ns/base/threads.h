@@ -13,16 +13,4 @@ double ns_over_parts(int count, int cost, double (*work)(const void *context, in
  * in parallel once the round before has ended. */
 void ns_in_rounds(int rounds, const int *start, void (*work)(const void *context, int item), const void *context);
 
-typedef struct ns_thread_watch {
-    int wanted;
-    double since, cpu; /* seconds on the clock and of the processors, at the last review */
-    long preemptions;
-    double retry, pause; /* when to try all threads again, and how long to wait if that fails */
-} ns_thread_watch;
-
-ns_thread_watch ns_threads_watch(double now);
-
-/* Call it often, outside parallel regions. */
-void ns_threads_review(ns_thread_watch *watch, double now);
-
 #endif

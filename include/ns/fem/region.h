@@ -10,6 +10,7 @@
 typedef struct ns_batch {
     int count; /* lanes in use; the others repeat the first, with no weight */
     int side;  /* which side of its cell each lane is, or -1 for the cell itself */
+    int group; /* that its facets share, in a region of facets */
     int cell[NS_LANES];
     int stride;         /* from one point's geometry to the next; 0 if all the cells are affine */
     ns_lanes *geometry; /* grad lambda_1..dim, the measure, and on a side the normal */
@@ -31,8 +32,9 @@ typedef struct ns_region {
 ns_status ns_region_of_cells(ns_pool *pool, const ns_mesh *mesh, int count, const int *cells, int side, int degree,
                              ns_region *region);
 
-/* The facets that are `chosen`. */
-ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, int degree, ns_region *region);
+/* The facets whose group[facet] is from 0 to groups - 1. No batch mixes two groups. */
+ns_status ns_region_of_facets(ns_pool *pool, const ns_mesh *mesh, int groups, const int *group, int degree,
+                              ns_region *region);
 
 void ns_region_point(const ns_region *region, const ns_batch *batch, int lane, int q, ns_point *point);
 

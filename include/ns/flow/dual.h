@@ -1,4 +1,4 @@
-/* The dual problem, linearised at the primal history and solved backward on its mesh and steps.
+/* The dual (adjoint) problem, linearised at the primal history and solved backward on its mesh and steps.
  *
  * Row n < steps of the dual history holds Z and Y from the step between time levels n and n + 1, and the last row holds
  * psi^T. In degree 2 the scheme is the paper's backward Euler, and row n stands for time t_n. In degree 3 it is BDF2
@@ -16,7 +16,7 @@ typedef struct ns_dual_task {
     const ns_series *series;
     const ns_log *log;
     ns_history primal, dual;
-    ns_history reaction; /* rows n < steps: lambda, the goal less the dual operator, at each Dirichlet node */
+    ns_history reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see write_step in dual.c */
 } ns_dual_task;
 
 typedef struct ns_dual_result {

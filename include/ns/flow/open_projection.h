@@ -1,6 +1,6 @@
 /* A pressure step that imposes continuity at the nodes of open boundaries too.
  *
- * The usual one holds the increment at its data there. Only the rotational update then corrects the flux through those
+ * The usual one pins the increment at its data there. Only the rotational update then corrects the flux through those
  * nodes, which takes a viscous time of their cells. After a pulse with far shorter steps, that flux rings for thousands
  * of steps, and its error does not fall with them. Here the increment has a stiff Robin condition instead, and the
  * velocity takes its whole force, so the ringing dies within some ten steps. */

@@ -2,8 +2,8 @@
 #ifndef NS_PROBLEM_H
 #define NS_PROBLEM_H
 
+#include "ns/flow/operator.h"
 #include "ns/flow/samples.h"
-#include "ns/flow/weak_form.h"
 #include "ns/physics/constraints.h"
 
 typedef struct ns_problem {
@@ -15,9 +15,8 @@ typedef struct ns_problem {
     ns_constraints constraints;
     ns_operator op;
     ns_samples force, open_pressure;
-    const ns_lanes *backflow; /* 1 at the open points that are stabilised; NULL if none are */
-    bool iterative;           /* too large for direct factorisations, or told to avoid them */
-    int *rank;                /* from ns_problem_rank */
+    bool iterative; /* too large for direct factorisations, or told to avoid them */
+    int *rank;      /* from ns_problem_rank */
 } ns_problem;
 
 /* The problem must not be moved afterwards. */
@@ -26,11 +25,15 @@ ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degr
 /* Computes the vertices' order of elimination, which any solver needs. */
 ns_status ns_problem_rank(ns_pool *pool, ns_problem *problem);
 
-/* The form whose value at (U, P) is the weak residual r^t = L - a, with `rate` (or NULL) for dU/dt. */
+/* The form whose value at (U, P) is the paper's weak residual r^t = L - a, with `rate` (or NULL) for dU/dt. */
 ns_status ns_residual_form(ns_problem *problem, double t, const double *rate, ns_form *form);
 
-/* The dual's operator: `mass` times the mass, plus the transpose of the equations linearised at the velocity `wind`. */
-ns_form ns_adjoint_form(const ns_problem *problem, double mass, const double *wind);
+/* The degree of the rule on cells: exact for convection linearised at a quadratic wind, if the pair is quadratic too,
+ * and for the mass matrix of either pair. */
+static inline int ns_cell_rule_degree(int degree)
+{
+    return degree + 3;
+}
 
 /* r[size]: that residual for every basis function, those on Gamma_D too. */
 ns_status ns_residual(ns_problem *problem, double t, const double *state, const double *rate, double *r);

@@ -31,7 +31,7 @@ typedef struct ns_step {
 typedef struct ns_scheme {
     int order;                /* in time */
     bool explicit_convection; /* so that steps have a stability limit */
-    bool pins_open_pressure;  /* P is held at its data on Gamma_N, and continuity is not imposed there */
+    bool pins_open_pressure;  /* P is pinned at its data on Gamma_N, and continuity is not imposed there */
     ns_status (*advance)(ns_splitting *splitting, const ns_step *step);
 } ns_scheme;
 

@@ -1,4 +1,4 @@
-/* Linear stability of a flow that is held still: disturbances u exp(lambda t) of the linearised equations.
+/* Linear stability of a frozen base flow: disturbances u exp(lambda t) of the linearised equations.
  */
 #ifndef NS_STABILITY_H
 #define NS_STABILITY_H

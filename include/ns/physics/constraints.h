@@ -4,26 +4,16 @@
 
 #include "ns/case/boundary.h"
 #include "ns/fem/space.h"
-
-/* Nodes with prescribed values, in ascending order. */
-typedef struct ns_node_set {
-    int count;
-    int *node;      /* [count] */
-    int *condition; /* [count] where sections meet, the later one */
-    double (*x)[3]; /* [count] */
-    int *index;     /* [all nodes] the place in this set, or -1 */
-    bool *has;      /* [all nodes] */
-} ns_node_set;
+#include "ns/physics/node_set.h"
 
 typedef struct ns_constraints {
     const ns_boundary *boundary;
     const ns_pair *pair;
-    ns_node_set dirichlet;           /* velocity nodes on Gamma_D */
-    ns_node_set pinned;              /* pressure nodes on any boundary with a pressure */
-    ns_node_set slip;                /* velocity nodes on slip planes; some may be held too */
-    double (*projector)[3][3];       /* [slip.count] onto the directions that stay free */
-    ns_datum **velocity, **pressure; /* [conditions] their data */
-    struct ns_rough_nodes *rough_nodes;
+    ns_node_set dirichlet;              /* velocity nodes on Gamma_D */
+    ns_node_set pinned;                 /* pressure nodes on any boundary with a pressure */
+    ns_node_set slip;                   /* velocity nodes on slip planes; some may be Dirichlet nodes too */
+    double (*projector)[3][3];          /* [slip.count] onto the directions that stay free */
+    struct ns_rough_nodes *rough_nodes; /* NULL on a cubic pair, which has no data */
 } ns_constraints;
 
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,

@@ -1,4 +1,4 @@
-#include "ns/flow/weak_form.h"
+#include "ns/flow/operator.h"
 
 #include "ns/linalg/vector.h"
 
@@ -14,40 +14,30 @@ typedef struct job {
     const ns_operator *op;
     const ns_domain *domain;
     const ns_form *form;
+    const ns_fluid *fluid;
+    bool coupled;
+    double sign; /* -1 for a residual, which is L - a */
     const double *x;
     double *y;
     void (*add)(void *context, int cell, double *block);
     void *context;
 } job;
 
-NS_INLINE void add_convection(const int dim, const job *j, const ns_batch *batch, int q, const ns_frame *frame,
-                              const locals *l, const ns_lanes *u, ns_lanes gradient[3][3], ns_lanes *value,
-                              ns_lanes flux[3][3])
+/* The state, and the wind if the form has one, at point q. */
+NS_INLINE void evaluate_fields(const int dim, const int degree, const job *j, const ns_batch *batch, int q,
+                               const ns_frame *frame, const locals *l, ns_form_input *at)
 {
-    if (j->form->convection == NS_CONVECTION_SELF) {
-        for (int c = 0; c < dim; c++)
-            value[c] += ns_lanes_dot(dim, gradient[c], u);
-        return;
+    const double *row = ns_table_at(&j->domain->velocity, batch, q);
+    ns_value_at(dim, ns_node_count(dim, degree), dim, row, l->u, at->x.u);
+    ns_gradient_at(dim, ns_node_count(dim, degree), row, frame, l->u, at->x.gradient);
+    if (j->coupled)
+        ns_value_at(dim, ns_node_count(dim, degree - 1), 1, ns_table_at(&j->domain->pressure, batch, q), l->p,
+                    &at->x.p);
+    if (j->form->wind) {
+        row = ns_table_at(&j->domain->wind, batch, q);
+        ns_value_at(dim, ns_node_count(dim, 2), dim, row, l->wind, at->wind.u);
+        ns_gradient_at(dim, ns_node_count(dim, 2), row, frame, l->wind, at->wind.gradient);
     }
-    const double *row = ns_table_at(&j->domain->wind, batch, q);
-    ns_lanes w[3], shear[3][3];
-    ns_value_at(dim, ns_node_count(dim, 2), dim, row, l->wind, w);
-    ns_gradient_at(dim, ns_node_count(dim, 2), row, frame, l->wind, shear);
-    if (j->form->convection == NS_CONVECTION_WIND) {
-        for (int c = 0; c < dim; c++)
-            value[c] += ns_lanes_dot(dim, shear[c], w);
-        return;
-    }
-    if (j->form->convection == NS_CONVECTION_LINEAR) {
-        for (int c = 0; c < dim; c++)
-            value[c] += ns_lanes_dot(dim, gradient[c], w) + ns_lanes_dot(dim, shear[c], u);
-        return;
-    }
-    for (int c = 0; c < dim; c++)
-        for (int k = 0; k < dim; k++) {
-            value[k] += shear[c][k] * u[c];
-            flux[c][k] += u[c] * w[k];
-        }
 }
 
 NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, locals *restrict l)
@@ -60,31 +50,21 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
     ns_clear(dim * nodes, momentum);
     ns_clear(pressures, continuity);
     for (int q = 0; q < region->rule.count; q++) {
-        const double *row = ns_table_at(&j->domain->velocity, batch, q),
-                     *p_row = ns_table_at(&j->domain->pressure, batch, q);
+        const double *row = ns_table_at(&j->domain->velocity, batch, q);
         ns_frame frame = ns_frame_at(dim, region, batch, q);
-        frame.weight *= form.negate ? -1 : 1;
-        ns_lanes u[3], gradient[3][3], p = {0}, value[3] = {{0}}, flux[3][3];
-        ns_value_at(dim, nodes, dim, row, l->u, u);
-        ns_gradient_at(dim, nodes, row, &frame, l->u, gradient);
-        if (ns_form_is_coupled(&form)) {
-            ns_lanes divergence = gradient[0][0];
-            for (int k = 1; k < dim; k++)
-                divergence += gradient[k][k];
-            divergence *= form.divergence;
-            ns_test_value(dim, pressures, 1, p_row, &frame, &divergence, continuity);
-            ns_value_at(dim, pressures, 1, p_row, l->p, &p);
-        }
-        ns_stress(dim, form.viscosity, gradient, form.pressure * p, flux);
+        ns_form_input at = {.force = form.force ? form.force + ((ptrdiff_t)b * region->rule.count + q) * dim : NULL};
+        ns_integrand f;
+        evaluate_fields(dim, degree, j, batch, q, &frame, l, &at);
         if (form.rate)
-            ns_value_at(dim, nodes, dim, row, l->rate, value);
+            ns_value_at(dim, nodes, dim, row, l->rate, at.inertia);
         for (int c = 0; c < dim; c++)
-            value[c] += form.mass * u[c];
-        for (int c = 0; form.force && c < dim; c++)
-            value[c] -= form.force[((ptrdiff_t)b * region->rule.count + q) * dim + c];
-        if (form.convection != NS_CONVECTION_NONE)
-            add_convection(dim, j, batch, q, &frame, l, u, gradient, value, flux);
-        ns_test_velocity(dim, nodes, row, &frame, value, flux, momentum);
+            at.inertia[c] += form.mass * at.x.u[c];
+        ns_cell_integrand(dim, form.kind, j->fluid, &at, &f);
+        frame.weight *= j->sign;
+        ns_test_velocity(dim, nodes, row, &frame, f.value, f.flux, momentum);
+        if (j->coupled)
+            ns_test_value(dim, pressures, 1, ns_table_at(&j->domain->pressure, batch, q), &frame, &f.continuity,
+                          continuity);
     }
     NS_UNROLL
     for (int i = 0; i < dim * nodes; i++)
@@ -94,41 +74,23 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
         l->continuity[i] = continuity[i];
 }
 
-NS_INLINE void open_terms(const int dim, int degree, const job *j, int b, locals *restrict l)
+NS_INLINE void facet_terms(const int dim, int degree, const job *j, int b, locals *restrict l)
 {
     const int nodes = ns_node_count(dim, degree);
-    const ns_form *form = j->form;
     const ns_region *region = &j->domain->region;
     const ns_batch *batch = &region->batch[b];
     ns_clear(dim * nodes, l->momentum);
     ns_clear(ns_node_count(dim, degree - 1), l->continuity);
-    const bool adjoint = form->convection == NS_CONVECTION_ADJOINT,
-               linear = adjoint || form->convection == NS_CONVECTION_LINEAR;
     for (int q = 0; q < region->rule.count; q++) {
-        const double *row = ns_table_at(&j->domain->velocity, batch, q);
-        const int sample = b * region->rule.count + q;
         ns_frame frame = ns_frame_at(dim, region, batch, q);
-        frame.weight *= form->negate ? -1 : 1;
-        const ns_lanes *n = frame.normal, backflow = form->backflow ? form->backflow[sample] : (ns_lanes){0};
-        ns_lanes u[3], w[3], gradient[3][3], p = form->open_pressure ? form->open_pressure[sample] : (ns_lanes){0};
-        ns_lanes value[3], flux[3][3] = {{{0}}};
-        ns_value_at(dim, nodes, dim, row, l->u, u);
-        ns_gradient_at(dim, nodes, row, &frame, l->u, gradient);
-        if (form->own_open_pressure)
-            ns_value_at(dim, ns_node_count(dim, degree - 1), 1, ns_table_at(&j->domain->pressure, batch, q), l->p, &p);
-        if (form->wind)
-            ns_value_at(dim, ns_node_count(dim, 2), dim, ns_table_at(&j->domain->wind, batch, q), l->wind, w);
-        ns_open_traction(dim, adjoint ? 0 : form->viscosity, j->op->coercive, n, form->wind && !linear ? w : u,
-                         gradient, form->wind ? w : u, p, backflow, value);
-        for (int i = 0; linear && i < dim; i++) {
-            const ns_lanes entering = 0.5 * ns_where_negative(ns_lanes_dot(dim, w, n), backflow);
-            value[i] -= entering * (adjoint ? ns_lanes_dot(dim, w, u) * n[i] : ns_lanes_dot(dim, u, n) * w[i]);
-            for (int k = 0; adjoint && k < dim; k++)
-                flux[k][i] = -form->viscosity * u[i] * n[k];
-            if (adjoint && j->op->coercive)
-                flux[i][i] += form->viscosity * ns_lanes_dot(dim, u, n);
-        }
-        ns_test_velocity(dim, nodes, row, &frame, value, flux, l->momentum);
+        const ns_facet facet = ns_operator_facet(j->op, j->fluid, batch, &frame);
+        ns_form_input at;
+        ns_integrand f;
+        at.pressure = j->form->open_pressure ? j->form->open_pressure[b * region->rule.count + q] : (ns_lanes){0};
+        evaluate_fields(dim, degree, j, batch, q, &frame, l, &at);
+        ns_facet_integrand(j->form->kind, &facet, &at, &f);
+        frame.weight *= j->sign;
+        ns_test_velocity(dim, nodes, ns_table_at(&j->domain->velocity, batch, q), &frame, f.value, f.flux, l->momentum);
     }
 }
 
@@ -137,9 +99,10 @@ NS_INLINE void terms(const int dim, const int degree, const job *j, int b, local
     if (j->domain == &j->op->cells)
         cell_terms(dim, degree, j, b, l);
     else
-        open_terms(dim, degree, j, b, l);
+        facet_terms(dim, degree, j, b, l);
 }
 
+/* From the coefficients in `l` to the results there. Each dimension and degree gets a kernel of its own. */
 NS_CLONED static void batch_terms(const job *j, int b, locals *l)
 {
     const bool cubic = j->op->pair->velocity.element.degree == 3;
@@ -159,7 +122,7 @@ NS_INLINE void apply_batches(const int dim, const int degree, const job *j, int 
 {
     const int nodes = ns_node_count(dim, degree), pressures = ns_node_count(dim, degree - 1);
     const ns_pair *pair = j->op->pair;
-    const bool coupled = ns_form_is_coupled(j->form);
+    const bool coupled = j->coupled;
     locals l;
     for (int b = first; b < end; b++) {
         const ns_batch *batch = &j->domain->region.batch[b];
@@ -192,7 +155,7 @@ static void block_kernel(const void *context, int first, int end)
     const job *j = context;
     const ns_pair *pair = j->op->pair;
     const int velocities = pair->mesh->dim * pair->velocity.element.count;
-    const int n = velocities + (ns_form_is_coupled(j->form) ? pair->pressure.element.count : 0);
+    const int n = velocities + (j->coupled ? pair->pressure.element.count : 0);
     double block[NS_LANES][(MAX_VELOCITIES + MAX_QUADRATIC) * (MAX_VELOCITIES + MAX_QUADRATIC)];
     locals l = {0};
     for (int b = first; b < end; b++) {
@@ -215,15 +178,19 @@ static void block_kernel(const void *context, int first, int end)
 
 static void run(job *j, void (*kernel)(const void *, int, int))
 {
+    j->fluid = j->form->fluid ? j->form->fluid : &j->op->boundary->c->flow;
+    j->coupled = ns_form_is_coupled(j->form->kind);
+    j->sign = ns_form_is_residual(j->form->kind) ? -1 : 1;
     j->domain = &j->op->cells;
-    ns_region_run(&j->domain->region, kernel, j);
-    j->domain = &j->op->open;
+    if (j->form->kind != NS_FORM_PRESSURE_MISS)
+        ns_region_run(&j->domain->region, kernel, j);
+    j->domain = &j->op->facets;
     ns_region_run(&j->domain->region, kernel, j);
 }
 
 void ns_operator_apply(const ns_operator *op, const ns_form *form, const double *x, double *y)
 {
-    ns_vector_zero(ns_form_is_coupled(form) ? op->pair->size : op->pair->velocity_size, y);
+    ns_vector_zero(ns_form_is_coupled(form->kind) ? op->pair->size : op->pair->velocity_size, y);
     run(&(job){.op = op, .form = form, .x = x, .y = y}, apply_kernel);
 }
 
@@ -243,9 +210,16 @@ static ns_status tabulate(ns_pool *pool, int degree, ns_domain *domain)
 ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space *wind, int count, const int *cells,
                              const ns_boundary *boundary, int degree, ns_operator *op)
 {
-    *op = (ns_operator){.pair = pair, .wind = wind, .coercive = boundary->coercive};
+    enum { FACET_DEGREE = 6 }; /* exact for the backflow term of quadratics */
+    NS_SCOPED ns_pool scratch = {0};
+    int *section;
+    NS_NEW(&scratch, section, pair->mesh->facet_count);
+    for (int f = 0; f < pair->mesh->facet_count; f++)
+        section[f] = ns_boundary_kind_of(ns_boundary_at(boundary, f))->terms ? boundary->condition[f] : -1;
+    *op = (ns_operator){.boundary = boundary, .pair = pair, .wind = wind};
     NS_TRY(ns_region_of_cells(pool, pair->mesh, count, cells, -1, degree, &op->cells.region));
-    NS_TRY(ns_region_of_facets(pool, pair->mesh, boundary->open, 6, &op->open.region));
+    NS_TRY(
+        ns_region_of_facets(pool, pair->mesh, boundary->c->condition_count, section, FACET_DEGREE, &op->facets.region));
     NS_TRY(tabulate(pool, pair->velocity.element.degree, &op->cells));
-    return tabulate(pool, pair->velocity.element.degree, &op->open);
+    return tabulate(pool, pair->velocity.element.degree, &op->facets);
 }

@@ -1,0 +1,57 @@
+#include "initial_error.h"
+
+#include "fast_features.h"
+
+#include "ns/fem/assemble.h"
+#include "ns/linalg/vector.h"
+
+/* Of the rule: exact for a cubic dual times a cubic, and in 2D, where that is cheap, for more. */
+enum { DEGREE_2D = 8, DEGREE_3D = 6 };
+
+static const double nearly_cubic = 0.1; /* the share of the square that a cubic leaves out */
+
+ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const double *z, const double *u,
+                           ns_shares *shares, double *error, bool *complete)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = primal->mesh;
+    const ns_expression *formula = primal->c->flow.initial_velocity;
+    *error = 0;
+    *complete = true;
+    if (!formula || formula->is_zero)
+        return NS_OK;
+    ns_rule rule;
+    ns_datum *exact = NULL;
+    double kept = 0, *left_out;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &rule));
+    NS_TRY(ns_datum_create(&scratch, mesh, formula, NULL, NS_ACCURACY_FINER, &exact));
+    NS_TRY(ns_datum_update(exact, 0));
+    NS_NEW(&scratch, left_out, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        /* The rule here is of high degree, and follows any smooth formula that a cubic nearly does. */
+        const bool projected = ns_datum_is_broken(exact, cell) || ns_datum_unresolved_share(exact, cell) > nearly_cubic;
+        double measure = 0;
+        for (int q = 0; q < rule.count; q++) {
+            ns_point p;
+            ns_density interpolant, dual;
+            double value[3] = {0};
+            ns_cell_point(mesh, cell, rule.lambda[q], &p);
+            NS_TRY(projected ? ns_datum_value(exact, cell, &p, value) : ns_expression_evaluate(formula, p.x, 0, value));
+            ns_evaluate_state(&primal->pair, &p, u, &interpolant);
+            ns_evaluate_state(pair, &p, z, &dual);
+            const double weight = rule.weight[q] * p.measure;
+            const double share =
+                weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
+            shares->cell_data[cell] += share;
+            *error += share;
+            kept += weight * ns_dot3(value, value);
+            measure += weight;
+        }
+        left_out[cell] = ns_fast_remainder(exact, cell, mesh->dim, measure, primal->c->flow.viscosity);
+    }
+    const double lost = ns_vector_sum(mesh->cell_count, left_out);
+    for (int cell = 0; ns_remainder_matters(lost, kept) && cell < mesh->cell_count; cell++)
+        shares->unresolved[cell] |= left_out[cell] > 0;
+    *complete = ns_datum_is_complete(exact);
+    return NS_OK;
+}

@@ -1,0 +1,39 @@
+/* What each kind of boundary does to the equations. It may constrain the velocity at its nodes, and it may add terms on
+ * its facets. A new kind is a file that defines an ns_boundary_kind, and a row of the table in boundary_kind.c. */
+#ifndef NS_BOUNDARY_KIND_H
+#define NS_BOUNDARY_KIND_H
+
+#include "ns/case/boundary.h"
+#include "ns/physics/equations.h"
+
+/* A point on each of NS_LANES facets of one [boundary] section. */
+typedef struct ns_facet {
+    int dim;
+    const ns_fluid *fluid;
+    const ns_condition *condition;
+    bool coercive;          /* as in ns_boundary */
+    const ns_lanes *normal; /* [dim] out of the fluid */
+} ns_facet;
+
+/* The terms on a facet, grouped as those in a cell are in equations.h. Each adds to `f`. */
+typedef struct ns_facet_terms {
+    void (*load)(const ns_facet *at, const ns_lanes *pressure, ns_integrand *f); /* of the section's pressure */
+    void (*friction)(const ns_facet *at, const ns_values *x, ns_integrand *f);
+    void (*friction_adjoint)(const ns_facet *at, const ns_values *z, ns_integrand *f);
+    void (*convection)(const ns_facet *at, const ns_values *x, ns_integrand *f);
+    void (*convection_derivative)(const ns_facet *at, const ns_values *w, const ns_values *x, ns_integrand *f);
+    void (*convection_adjoint)(const ns_facet *at, const ns_values *w, const ns_values *z, ns_integrand *f);
+} ns_facet_terms;
+
+typedef struct ns_boundary_kind {
+    bool prescribes_velocity;
+    /* Takes the directions that a facet forbids out of the projector of one of its nodes; or NULL. */
+    ns_status (*forbid_directions)(const ns_boundary *boundary, int facet, double projector[3][3]);
+    const ns_facet_terms *terms; /* or NULL */
+} ns_boundary_kind;
+
+extern const ns_boundary_kind ns_boundary_dirichlet, ns_boundary_slip, ns_boundary_open;
+
+const ns_boundary_kind *ns_boundary_kind_of(const ns_condition *condition);
+
+#endif
