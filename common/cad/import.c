@@ -5,6 +5,7 @@
 #include "ns/base/path.h"
 #include "ns/cad/geometry_file.h"
 #include "ns/fem/space.h"
+#include "ns/mesh/check.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/gap.h"
 #include "ns/physics/rehearsal.h"

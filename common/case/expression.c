@@ -1,3 +1,5 @@
+#include "ns/case/expression.h"
+
 #include "formula.h"
 
 #include <ctype.h>

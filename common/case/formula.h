@@ -3,7 +3,7 @@
 #ifndef NS_FORMULA_H
 #define NS_FORMULA_H
 
-#include "ns/case/expression.h"
+#include "ns/case/constants.h"
 
 typedef enum ns_operation {
     NS_OP_NUMBER,

@@ -13,7 +13,9 @@ double ns_chart_abscissa(int degree, int i)
 ns_status ns_chart_prepare(ns_pool *pool, ns_chart *chart)
 {
     if (chart->kind == NS_CHART_TRIANGLES)
-        return chart->tree ? NS_OK : ns_triangle_tree_create(pool, chart, &chart->tree);
+        return chart->tree
+                   ? NS_OK
+                   : ns_triangle_tree_create(pool, chart->node, chart->triangle_count, chart->triangle, &chart->tree);
     for (int i = 0; i <= chart->degree; i++)
         chart->abscissa[i] = ns_chart_abscissa(chart->degree, i);
     for (int i = 0; i <= chart->degree; i++) {
@@ -228,6 +230,12 @@ bool ns_chart_is_flat(const ns_chart *chart)
         reach = ns_normalise3(axis[round]);
     }
     return reach <= chart->precision;
+}
+
+double ns_triangles_nearest(const ns_chart *chart, const double x[3], const double side[3], double nearest[3],
+                            double normal[3])
+{
+    return ns_triangle_tree_nearest(chart->tree, x, side, nearest, normal);
 }
 
 double ns_points_extent(int count, double (*x)[3])

@@ -4,6 +4,7 @@
 #include "vector3.h"
 
 #include "ns/linalg/matrix.h"
+#include "ns/mesh/geometry.h"
 
 #include <limits.h>
 #include <string.h>

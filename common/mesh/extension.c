@@ -5,7 +5,7 @@
 #include "vector3.h"
 
 #include "ns/linalg/factor.h"
-#include "ns/mesh/shape.h"
+#include "ns/mesh/geometry.h"
 
 #include <string.h>
 

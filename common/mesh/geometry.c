@@ -2,7 +2,6 @@
 
 #include "vector3.h"
 
-#include <stdio.h>
 #include <string.h>
 
 static double triple(const double a[3], const double b[3], const double c[3])
@@ -181,14 +180,4 @@ bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point)
             best = depth, *point = candidate;
     }
     return isfinite(best);
-}
-
-ns_place ns_place_text(int dim, const double x[3])
-{
-    ns_place place;
-    if (dim == 2)
-        snprintf(place.text, sizeof place.text, "(%.6g, %.6g)", x[0], x[1]);
-    else
-        snprintf(place.text, sizeof place.text, "(%.6g, %.6g, %.6g)", x[0], x[1], x[2]);
-    return place;
 }

@@ -1,8 +1,6 @@
 #include "ns/mesh/mesh.h"
 
-#include "ns/mesh/geometry.h"
-
-#include <math.h>
+#include "ns/mesh/coordinates.h"
 
 const int ns_edge_vertices[6][2] = {{0, 1}, {1, 2}, {0, 2}, {0, 3}, {1, 3}, {2, 3}};
 
@@ -31,7 +29,7 @@ static ns_status number_edges(ns_pool *pool, ns_mesh *mesh)
     return NS_OK;
 }
 
-static ns_status fail_near(const ns_mesh *mesh, int cell, const char *what)
+ns_status ns_mesh_fault(const ns_mesh *mesh, int cell, const char *what)
 {
     return ns_fail("the mesh is not valid: %s near %s; mend the geometry and mesh it again", what,
                    ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, cell)[0]]).text);
@@ -58,7 +56,7 @@ static ns_status pair_sides(ns_pool *pool, ns_mesh *mesh)
         else if (mesh->neighbour[*first] < 0)
             mesh->neighbour[*first] = side, mesh->neighbour[side] = *first;
         else
-            return fail_near(mesh, side / (mesh->dim + 1), "more than two cells share a side");
+            return ns_mesh_fault(mesh, side / (mesh->dim + 1), "more than two cells share a side");
     }
     mesh->face_count = faces.count;
     mesh->facet_count = 2 * faces.count - sides;
@@ -73,36 +71,6 @@ ns_status ns_mesh_connect(ns_pool *pool, ns_mesh *mesh)
 {
     NS_TRY(number_edges(pool, mesh));
     return pair_sides(pool, mesh);
-}
-
-/* The orientation that a side takes from its cell. Two cells that do not overlap give it opposite ones. */
-static int side_parity(const ns_mesh *mesh, int side)
-{
-    int v[3] = {0}, swaps = side % (mesh->dim + 1);
-    ns_side_vertices(mesh, side, v);
-    for (int i = 0; i < mesh->dim; i++)
-        for (int j = 0; j < i; j++)
-            swaps += v[j] > v[i];
-    return swaps % 2;
-}
-
-ns_status ns_mesh_check(const ns_mesh *mesh)
-{
-    NS_SCOPED ns_pool scratch = {0};
-    const int corners = mesh->dim + 1;
-    bool *used;
-    NS_NEW(&scratch, used, mesh->vertex_count);
-    for (int side = 0; side < mesh->cell_count * corners; side++) {
-        used[mesh->cell[side]] = true;
-        if (side % corners == 0 && !(ns_cell_validity(mesh, side / corners) > 0))
-            return fail_near(mesh, side / corners, "a cell is flat or inside out");
-        if (mesh->neighbour[side] > side && side_parity(mesh, side) == side_parity(mesh, mesh->neighbour[side]))
-            return fail_near(mesh, side / corners, "two cells overlap");
-    }
-    for (int v = 0; v < mesh->vertex_count; v++)
-        if (!used[v])
-            return ns_fail("the mesh is not valid: no cell has vertex %d", v);
-    return NS_OK;
 }
 
 ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)

@@ -3,6 +3,8 @@
 
 #include "vector3.h"
 
+#include "ns/mesh/geometry.h"
+
 enum { MOST_FACES = 6, MOST_TRIANGLES = 2 * MOST_FACES };
 
 /* In Gmsh's and VTK's order of the corners, all turning the same way. A triangle ends in -1. */

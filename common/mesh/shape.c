@@ -3,6 +3,8 @@
 #include "nodes.h"
 #include "vector3.h"
 
+#include "ns/mesh/geometry.h"
+
 #include <float.h>
 #include <string.h>
 

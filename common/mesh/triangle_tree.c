@@ -15,8 +15,11 @@ typedef struct box {
 
 /* A range of entries is halved at its middle, and the box around the range is kept under that index. */
 struct ns_triangle_tree {
-    entry *entry; /* [triangles] */
-    box *box;     /* [triangles] */
+    int count;
+    double (*node)[3];
+    int (*triangle)[3]; /* [count] */
+    entry *entry;       /* [count] */
+    box *box;           /* [count] */
 };
 
 enum { LEAF = 4 }; /* triangles */
@@ -28,7 +31,7 @@ static int by_key(const void *a, const void *b)
                                    : left->triangle - right->triangle;
 }
 
-static void build(const ns_chart *chart, ns_triangle_tree *tree, int first, int end)
+static void build(ns_triangle_tree *tree, int first, int end)
 {
     if (end - first <= LEAF)
         return;
@@ -37,7 +40,7 @@ static void build(const ns_chart *chart, ns_triangle_tree *tree, int first, int 
     for (int i = first; i < end; i++)
         for (int corner = 0; corner < 3; corner++)
             for (int k = 0; k < 3; k++) {
-                const double x = chart->node[chart->triangle[tree->entry[i].triangle][corner]][k];
+                const double x = tree->node[tree->triangle[tree->entry[i].triangle][corner]][k];
                 b.low[k] = fmin(b.low[k], x);
                 b.high[k] = fmax(b.high[k], x);
             }
@@ -46,29 +49,31 @@ static void build(const ns_chart *chart, ns_triangle_tree *tree, int first, int 
     for (int k = 1; k < 3; k++)
         axis = b.high[k] - b.low[k] > b.high[axis] - b.low[axis] ? k : axis;
     for (int i = first; i < end; i++) {
-        const int *corner = chart->triangle[tree->entry[i].triangle];
-        tree->entry[i].key = chart->node[corner[0]][axis] + chart->node[corner[1]][axis] + chart->node[corner[2]][axis];
+        const int *corner = tree->triangle[tree->entry[i].triangle];
+        tree->entry[i].key = tree->node[corner[0]][axis] + tree->node[corner[1]][axis] + tree->node[corner[2]][axis];
     }
     qsort(tree->entry + first, (size_t)(end - first), sizeof *tree->entry, by_key);
-    build(chart, tree, first, middle);
-    build(chart, tree, middle, end);
+    build(tree, first, middle);
+    build(tree, middle, end);
 }
 
-ns_status ns_triangle_tree_create(ns_pool *pool, const ns_chart *chart, ns_triangle_tree **tree)
+ns_status ns_triangle_tree_create(ns_pool *pool, double (*node)[3], int count, int (*triangle)[3],
+                                  ns_triangle_tree **tree)
 {
     ns_triangle_tree *made;
     NS_NEW(pool, made, 1);
-    NS_NEW(pool, made->entry, chart->triangle_count);
-    NS_NEW(pool, made->box, chart->triangle_count);
-    for (int i = 0; i < chart->triangle_count; i++)
+    *made = (ns_triangle_tree){.count = count, .node = node, .triangle = triangle};
+    NS_NEW(pool, made->entry, count);
+    NS_NEW(pool, made->box, count);
+    for (int i = 0; i < count; i++)
         made->entry[i].triangle = i;
-    build(chart, made, 0, chart->triangle_count);
+    build(made, 0, count);
     *tree = made;
     return NS_OK;
 }
 
 typedef struct search {
-    const ns_chart *chart;
+    const ns_triangle_tree *tree;
     const double *x, *side;
     double square, nearest[3], normal[3]; /* of the best so far */
 } search;
@@ -86,7 +91,7 @@ static void offer(search *s, const double point[3], const double normal[3])
 static void visit_triangle(search *s, const int corner[3])
 {
     const double facing = 0.5; /* the cosine of the angle */
-    double(*node)[3] = s->chart->node, edge[3][3], normal[3], way[3], point[3];
+    double(*node)[3] = s->tree->node, edge[3][3], normal[3], way[3], point[3];
     for (int i = 0; i < 3; i++)
         ns_subtract3(node[corner[(i + 1) % 3]], node[corner[i]], edge[i]);
     ns_cross3(edge[0], edge[1], normal);
@@ -116,7 +121,7 @@ static double bound(const search *s, int first, int end)
 {
     double square = 0;
     for (int k = 0; end - first > LEAF && k < 3; k++) {
-        const box *b = &s->chart->tree->box[first + (end - first) / 2];
+        const box *b = &s->tree->box[first + (end - first) / 2];
         const double outside = fmax(fmax(b->low[k] - s->x[k], s->x[k] - b->high[k]), 0);
         square += outside * outside;
     }
@@ -127,7 +132,7 @@ static void visit(search *s, int first, int end)
 {
     if (end - first <= LEAF) {
         for (int i = first; i < end; i++)
-            visit_triangle(s, s->chart->triangle[s->chart->tree->entry[i].triangle]);
+            visit_triangle(s, s->tree->triangle[s->tree->entry[i].triangle]);
         return;
     }
     const int cut[3] = {first, first + (end - first) / 2, end};
@@ -139,11 +144,11 @@ static void visit(search *s, int first, int end)
     }
 }
 
-double ns_triangles_nearest(const ns_chart *chart, const double x[3], const double side[3], double nearest[3],
-                            double normal[3])
+double ns_triangle_tree_nearest(const ns_triangle_tree *tree, const double x[3], const double side[3],
+                                double nearest[3], double normal[3])
 {
-    search s = {chart, x, side, INFINITY, {x[0], x[1], x[2]}, {0}};
-    visit(&s, 0, chart->triangle_count);
+    search s = {tree, x, side, INFINITY, {x[0], x[1], x[2]}, {0}};
+    visit(&s, 0, tree->count);
     ns_copy3(s.nearest, nearest);
     ns_copy3(s.normal, normal);
     return sqrt(s.square);

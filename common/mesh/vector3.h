@@ -2,7 +2,7 @@
 #ifndef NS_VECTOR3_H
 #define NS_VECTOR3_H
 
-#include "ns/mesh/geometry.h"
+#include "ns/mesh/coordinates.h"
 
 #include <math.h>
 

@@ -2,6 +2,8 @@
 
 #include "vector3.h"
 
+#include "ns/mesh/geometry.h"
+
 #include <string.h>
 
 /* Two facets that turn by less than the first angle are in one plane, and by more than the second meet at a real edge.

@@ -1,17 +1,17 @@
-/* What the store's own files need of HDF5 beyond h5.h: its identifiers. */
+/* HDF5's identifiers and return values, checked. h5.h and the histories are built on these. */
 #ifndef NS_H5_HANDLES_H
 #define NS_H5_HANDLES_H
 
-#include "ns/store/h5.h"
+#include "ns/base/pool.h"
 
 #include <hdf5.h>
 
-struct ns_h5 {
+typedef struct ns_h5 {
     ns_pool *pool; /* holds the file, and receives what is read */
     const char *name;
     hid_t file, access, links;
     bool writing;
-};
+} ns_h5;
 
 /* Fails with the file's name if `result`, an HDF5 return value, is negative. */
 ns_status ns_h5_check(const ns_h5 *h5, int64_t result, const char *object);
@@ -20,7 +20,12 @@ ns_status ns_h5_damaged(const ns_h5 *h5, const char *object, const char *fault);
 /* Checks an identifier, and closes it when the pool is cleared. */
 ns_status ns_h5_keep(ns_pool *pool, const ns_h5 *h5, hid_t id, const char *object, hid_t *kept);
 
-/* Opens a dataset of numbers that lies in the file itself, and gives its shape, padded with zeros. */
+/* Opens a dataset that lies in the file itself, and gives its type and its shape, padded with zeros. A scalar has one
+ * row. It refuses a shape that the file is too small to hold, so that a damaged file cannot ask for much memory. */
+ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hid_t *type,
+                            hsize_t shape[3]);
+
+/* The same for a dataset that must hold numbers. */
 ns_status ns_h5_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3]);
 
 #endif

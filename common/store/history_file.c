@@ -4,6 +4,7 @@
 
 #include "ns/base/path.h"
 #include "ns/linalg/vector.h"
+#include "ns/store/h5.h"
 
 #include <math.h>
 #include <stdlib.h>

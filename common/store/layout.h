@@ -4,7 +4,8 @@
 
 #include "h5_handles.h"
 
-#include "ns/store/record.h"
+#include "ns/store/contents.h"
+#include "ns/store/h5.h"
 
 ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh);
 ns_status ns_layout_shape(const ns_h5 *h5, const ns_mesh *mesh, ns_shape *shape);

@@ -1,6 +1,6 @@
 #include "layout.h"
 
-#include "ns/mesh/geometry.h"
+#include "ns/mesh/check.h"
 
 #include <limits.h>
 #include <string.h>

@@ -1,3 +1,5 @@
+#include "ns/store/record.h"
+
 #include "layout.h"
 
 #include "ns/base/temporary.h"

@@ -1,3 +1,5 @@
+#include "ns/view/export.h"
+
 #include "export_formats.h"
 
 #include "ns/store/h5.h"
@@ -5,11 +7,6 @@
 #include <math.h>
 #include <string.h>
 #include <strings.h>
-
-int ns_export_next(const ns_export_task *task, const ns_snapshot *s, int level)
-{
-    return level >= s->levels - 1 ? level + 1 : level + NS_MIN(task->every, s->levels - 1 - level);
-}
 
 static int nearest_level(const ns_export_task *task, const ns_snapshot *s)
 {
@@ -66,9 +63,11 @@ ns_status ns_export(const ns_export_task *task)
         const int level = nearest_level(task, &snapshot);
         NS_TRY(ns_snapshot_load(&snapshot, level));
         NS_TRY(ns_write_vtu(&snapshot, ns_snapshot_time(&snapshot, level), out));
+    } else if (format == MSH) {
+        NS_TRY(ns_write_msh(&task->record->mesh, out));
     } else {
-        NS_TRY(format == MSH ? ns_write_msh(&task->record->mesh, out)
-                             : (format == PVD ? ns_write_pvd : ns_write_xdmf)(task, &snapshot, out));
+        const ns_series_target target = {task->path, task->every, task->log};
+        NS_TRY(format == PVD ? ns_write_pvd(&target, &snapshot, out) : ns_write_xdmf(&target, &snapshot, out));
     }
     return ns_output_commit_stream(output, out);
 }

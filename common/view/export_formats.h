@@ -2,15 +2,26 @@
 #ifndef NS_EXPORT_FORMATS_H
 #define NS_EXPORT_FORMATS_H
 
-#include "ns/view/export.h"
+#include "ns/view/snapshot.h"
+
+/* Where a time series goes, and how much of it. */
+typedef struct ns_series_target {
+    const char *path; /* of the main file */
+    int every;        /* of the time levels; the last is always written */
+    const ns_log *log;
+} ns_series_target;
 
 ns_status ns_write_vtu(const ns_snapshot *snapshot, double time, FILE *out);
-ns_status ns_write_pvd(const ns_export_task *task, ns_snapshot *snapshot, FILE *out);
-ns_status ns_write_xdmf(const ns_export_task *task, ns_snapshot *snapshot, FILE *out);
+ns_status ns_write_pvd(const ns_series_target *target, ns_snapshot *snapshot, FILE *out);
+ns_status ns_write_xdmf(const ns_series_target *target, ns_snapshot *snapshot, FILE *out);
 ns_status ns_write_msh(const ns_mesh *mesh, FILE *out);
 
 /* The time level to write after this one; past the last, at least snapshot->levels and 1. */
-int ns_export_next(const ns_export_task *task, const ns_snapshot *snapshot, int level);
+static inline int ns_export_next(const ns_series_target *target, const ns_snapshot *snapshot, int level)
+{
+    const int last = snapshot->levels - 1;
+    return level >= last ? level + 1 : level + NS_MIN(target->every, last - level);
+}
 
 static inline double ns_snapshot_time(const ns_snapshot *snapshot, int level)
 {

@@ -80,17 +80,17 @@ static ns_status write_piece(const char *folder, ns_snapshot *s, int level, FILE
     return ns_output_commit_stream(output, out);
 }
 
-ns_status ns_write_pvd(const ns_export_task *task, ns_snapshot *s, FILE *out)
+ns_status ns_write_pvd(const ns_series_target *target, ns_snapshot *s, FILE *out)
 {
     NS_SCOPED ns_pool scratch = {0};
     const char *folder = NULL;
     NS_TRY(ns_format(&scratch, &folder, "%.*s_files",
-                     (int)strlen(task->path) - (ns_ends_with(task->path, ".pvd") ? 4 : 0), task->path));
+                     (int)strlen(target->path) - (ns_ends_with(target->path, ".pvd") ? 4 : 0), target->path));
     if (mkdir(folder, 0777) && errno != EEXIST)
         return ns_fail("%s: cannot make this folder: %s", folder, strerror(errno));
     fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n", out);
-    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
-    for (int level = 0; level < NS_MAX(s->levels, 1); level = ns_export_next(task, s, level)) {
+    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(target->log);
+    for (int level = 0; level < NS_MAX(s->levels, 1); level = ns_export_next(target, s, level)) {
         NS_TRY(write_piece(folder, s, level, out));
         ns_progress_update(&progress, (double)level / NS_MAX(s->levels, 1));
     }

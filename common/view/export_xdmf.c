@@ -43,14 +43,14 @@ static ns_status write_grid(const ns_h5 *h5, const char *file, ns_snapshot *s, i
     return NS_OK;
 }
 
-ns_status ns_write_xdmf(const ns_export_task *task, ns_snapshot *s, FILE *out)
+ns_status ns_write_xdmf(const ns_series_target *target, ns_snapshot *s, FILE *out)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_space *space = &s->pair.velocity;
     const char *path = NULL;
     ns_output *output = NULL;
     ns_h5 *h5 = NULL;
-    NS_TRY(ns_format(&scratch, &path, "%s.h5", task->path));
+    NS_TRY(ns_format(&scratch, &path, "%s.h5", target->path));
     const char *file = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
     if (strchr(file, ':'))
         return ns_fail_usage("XDMF cannot refer to a file with a colon in its name; choose another name");
@@ -61,8 +61,8 @@ ns_status ns_write_xdmf(const ns_export_task *task, ns_snapshot *s, FILE *out)
     NS_TRY(ns_h5_points(h5, "/nodes", space->count, 3, 0, &s->x));
     fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n", out);
     fputs(s->levels ? "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n" : "", out);
-    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
-    for (int level = 0; level < NS_MAX(s->levels, 1); level = ns_export_next(task, s, level)) {
+    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(target->log);
+    for (int level = 0; level < NS_MAX(s->levels, 1); level = ns_export_next(target, s, level)) {
         NS_TRY(write_grid(h5, file, s, level, out));
         ns_progress_update(&progress, (double)level / NS_MAX(s->levels, 1));
     }

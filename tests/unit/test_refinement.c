@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "ns/fem/quadrature.h"
+#include "ns/mesh/check.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/gap.h"
 #include "ns/mesh/refine.h"

@@ -8,6 +8,7 @@
 
 #include "ns/cad/import.h"
 #include "ns/fem/quadrature.h"
+#include "ns/mesh/check.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/gap.h"
 #include "ns/mesh/refine.h"

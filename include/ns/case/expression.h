@@ -2,12 +2,8 @@
 #ifndef NS_EXPRESSION_H
 #define NS_EXPRESSION_H
 
+#include "ns/case/constants.h"
 #include "ns/case/settings.h"
-
-typedef struct ns_constants {
-    ns_words names;
-    double *value; /* [names.count] */
-} ns_constants;
 
 typedef struct ns_expression {
     const ns_entry *entry; /* for messages */

@@ -2,6 +2,7 @@
 #ifndef NS_GEOMETRY_H
 #define NS_GEOMETRY_H
 
+#include "ns/mesh/coordinates.h"
 #include "ns/mesh/mesh.h"
 
 typedef struct ns_point {
@@ -39,23 +40,5 @@ bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point);
 
 /* dim! times the signed volume of the straight simplex with these vertices. */
 double ns_simplex_determinant(int dim, double (*x)[3], const int *vertices);
-
-static inline double ns_dot3(const double a[3], const double b[3])
-{
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static inline double ns_distance2(const double a[3], const double b[3])
-{
-    const double d[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    return ns_dot3(d, d);
-}
-
-/* "(x, y)" or "(x, y, z)", for messages. */
-typedef struct ns_place {
-    char text[64];
-} ns_place;
-
-ns_place ns_place_text(int dim, const double x[3]);
 
 #endif

@@ -90,8 +90,8 @@ void ns_side_vertices(const ns_mesh *mesh, int side, int vertices[3]);
 /* Derives edges, faces and facets from the cells. Fails if more than two cells share a side. */
 ns_status ns_mesh_connect(ns_pool *pool, ns_mesh *mesh);
 
-/* Fails unless every vertex is used and every cell is finite, the right way round and not folded over its neighbour. */
-ns_status ns_mesh_check(const ns_mesh *mesh);
+/* The error that says `what` is wrong with the mesh at this cell. */
+ns_status ns_mesh_fault(const ns_mesh *mesh, int cell, const char *what);
 
 /* Numbers the pieces that hang together through sides: piece[cell_count]. */
 ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count);

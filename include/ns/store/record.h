@@ -1,42 +1,11 @@
-/* What a tool's file holds besides histories. Each kind has all that the kinds before it have.
- * docs/files.md describes the layout. */
+/* Reads and writes a tool's file, and applies overrides to the case that it holds. */
 #ifndef NS_RECORD_H
 #define NS_RECORD_H
 
-#include "ns/adapt/loop.h"
 #include "ns/base/options.h"
-#include "ns/cad/stored_geometry.h"
 #include "ns/fem/space.h"
-#include "ns/flow/dual.h"
+#include "ns/store/contents.h"
 #include "ns/store/files.h"
-
-enum { NS_FORMAT_VERSION = 2 };
-
-typedef struct ns_record {
-    ns_stage kind;
-    const char *commands; /* that led to it, one on each line */
-    ns_case c;
-    ns_mesh mesh;
-    ns_boundary boundary;
-    ns_shape shape;
-    ns_geometry geometry;
-    ns_loop loop;
-
-    ns_series series;
-    uint64_t fingerprint; /* of the primal, as it was written */
-    ns_solver_counts primal_counts;
-
-    ns_dual_result dual;
-    uint64_t checksum; /* of the primal history, as the dual read it */
-
-    ns_estimate estimate;
-
-    int *cuts; /* [cells] */
-    int next_dofs;
-
-    struct ns_h5 *file; /* that it was read from */
-    const char *path;   /* of that file; NULL if it came through a pipe */
-} ns_record;
 
 extern const char *const ns_kind_names[];
 
