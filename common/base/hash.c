@@ -1,7 +1,10 @@
+/* A fast hash that is not cryptographic. Files store its values, so it must not change. */
 #include "ns/base/text.h"
 
 #include <string.h>
 
+/* The multiplier is 2^64 over the golden ratio. It carries low bits upward, and the shift carries high bits back
+ * down. */
 static uint64_t mix(uint64_t state, uint64_t word)
 {
     state = (state ^ word) * 0x9e3779b97f4a7c15U;

@@ -1,7 +1,9 @@
+/* A hash table with open addressing and double hashing, which is kept at most half full. */
 #include "ns/base/keymap.h"
 
 #include <string.h>
 
+/* The indices in ascending order, by insertion. */
 static void make_key(int size, const int *indices, int key[3])
 {
     key[0] = key[1] = key[2] = -1;
@@ -19,6 +21,8 @@ static int *locate(const ns_keymap *map, const int key[3])
     const uint64_t mask = (uint64_t)map->slots - 1;
     const uint64_t mixed =
         (((uint64_t)key[0] << 32 | (uint32_t)key[1]) * 0x9e3779b97f4a7c15U + (uint32_t)key[2]) * 0xd6e8feb86659fd93U;
+    /* An odd stride visits every slot of a table whose size is a power of two. The first try is among 16 slots that the
+     * lowest index selects. */
     const uint64_t stride = mixed >> 33 | 1;
     for (uint64_t s = (uint64_t)key[0] * 8 + (mixed >> 60);; s += stride) {
         int *slot = map->slot + (s & mask);
@@ -27,9 +31,11 @@ static int *locate(const ns_keymap *map, const int key[3])
     }
 }
 
+/* Doubles the table, and enters its keys again. */
 static ns_status enlarge(ns_keymap *map)
 {
-    const ptrdiff_t slots = map->slots ? 2 * map->slots : 64;
+    enum { FIRST_SLOTS = 64 };
+    const ptrdiff_t slots = map->slots ? 2 * map->slots : FIRST_SLOTS;
     NS_GROW(map->pool, map->key, slots / 2);
     NS_GROW(map->pool, map->slot, slots);
     map->slots = slots;

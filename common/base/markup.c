@@ -2,19 +2,28 @@
 
 #include <string.h>
 
+/* The bytes in the UTF-8 character that starts at c, or 0 if none does. */
+static int utf8_length(const unsigned char *c)
+{
+    const int length = *c < 0x80 ? 1 : *c < 0xc2 ? 0 : *c < 0xe0 ? 2 : *c < 0xf0 ? 3 : *c < 0xf5 ? 4 : 0;
+    for (int i = 1; i < length; i++)
+        if ((c[i] & 0xc0) != 0x80) /* not a continuation byte */
+            return 0;
+    return length;
+}
+
 void ns_print_escaped(const char *text, FILE *out)
 {
-    for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        const int length = *c < 0x80 ? 1 : *c < 0xc2 ? 0 : *c < 0xe0 ? 2 : *c < 0xf0 ? 3 : *c < 0xf5 ? 4 : 0;
-        int valid = length > 0;
-        while (valid && valid < length && (c[valid] & 0xc0) == 0x80)
-            valid++;
-        if (!length || valid < length || (*c < ' ' && *c != '\n' && *c != '\t'))
-            fputc('?', out), c++;
+    const unsigned char *c = (const unsigned char *)text;
+    while (*c) {
+        const int length = utf8_length(c);
+        if (!length || (*c < ' ' && *c != '\n' && *c != '\t'))
+            fputc('?', out);
         else if (strchr("<>&\"'", *c))
-            fprintf(out, "&#%d;", *c++);
+            fprintf(out, "&#%d;", *c);
         else
-            fwrite(c, 1, (size_t)length, out), c += length;
+            fwrite(c, 1, (size_t)length, out);
+        c += NS_MAX(length, 1);
     }
 }
 
@@ -22,6 +31,7 @@ void ns_print_base64(const void *head, ptrdiff_t head_size, const void *body, pt
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     const ptrdiff_t size = head_size + body_size;
+    /* Three bytes make four digits of six bits; '=' pads the last group. */
     for (ptrdiff_t first = 0; first < size; first += 3) {
         unsigned bits = 0;
         for (ptrdiff_t i = first; i < first + 3; i++)

@@ -14,6 +14,7 @@ typedef struct table {
     ns_option option[MAX_OPTIONS];
 } table;
 
+/* The tool's own options, among those that all tools have. */
 static table options_of(const ns_tool *tool)
 {
     table t = {0};
@@ -30,6 +31,7 @@ static table options_of(const ns_tool *tool)
     return t;
 }
 
+/* As in "-o, --output FILE". */
 static void spell(const ns_option *option, char *text, size_t size)
 {
     const char letter[] = {'-', option->letter, ',', ' ', 0};
@@ -51,6 +53,8 @@ static void print_help(const ns_tool *tool, const table *t)
     printf("\nExit status: %s\n", exit_statuses);
 }
 
+/* A request, and then text with roff's special characters escaped. The `\&` keeps a line from being read as a
+ * request. */
 static void print_roff(const char *request, const char *text)
 {
     printf("%s\n\\&", request);
@@ -91,6 +95,7 @@ static const ns_option *find(const table *t, const char *word, const char **atta
     for (int i = 0; i < t->count; i++) {
         const ns_option *option = &t->option[i];
         const size_t length = strlen(option->name);
+        /* strchr also finds the terminating zero, so the name may end at "=" or at the end of the word. */
         if (word[1] == '-' && !strncmp(word + 2, option->name, length) && strchr("=", word[2 + length])) {
             *attached = word[2 + length] ? word + 3 + length : NULL;
             return option;
@@ -103,6 +108,7 @@ static const ns_option *find(const table *t, const char *word, const char **atta
     return NULL;
 }
 
+/* The command line for a file's history, on one line and quoted so that a shell can run it again. */
 static ns_status record_command(ns_pool *pool, const ns_tool *tool, int argc, char **argv, const char **command)
 {
     static const char bare[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=./,:";
@@ -110,7 +116,7 @@ static ns_status record_command(ns_pool *pool, const ns_tool *tool, int argc, ch
     for (int i = 1; i < argc; i++) {
         const char *quote = argv[i][0] && !argv[i][strspn(argv[i], bare)] ? "" : "'";
         char *escaped;
-        NS_NEW(pool, escaped, 4 * (ptrdiff_t)strlen(argv[i]) + 1);
+        NS_NEW(pool, escaped, 4 * (ptrdiff_t)strlen(argv[i]) + 1); /* a quote becomes four characters */
         char *end = escaped;
         for (const char *c = argv[i]; *c; c++)
             end = stpcpy(end, *c == '\'' ? "'\\''" : *c == '\n' ? " " : (const char[]){*c, 0});
@@ -119,6 +125,7 @@ static ns_status record_command(ns_pool *pool, const ns_tool *tool, int argc, ch
     return NS_OK;
 }
 
+/* NULL for "-", which stands for a standard stream. */
 static const char *named_file(const char *word)
 {
     return word && strcmp(word, "-") != 0 ? word : NULL;
@@ -183,6 +190,7 @@ typedef struct invocation {
     char **argv;
 } invocation;
 
+/* The work of the supervised child. Returns the exit status. */
 static int run_and_report(void *context)
 {
     const invocation *call = context;

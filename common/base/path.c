@@ -26,6 +26,7 @@ ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, 
     NS_TRY(ns_path_resolve(pool, from, &from));
     NS_TRY(ns_format(pool, &from, "%s%s", from, from[1] ? "/" : ""));
     NS_TRY(ns_path_resolve(pool, target, &to));
+    /* Drop the folders that both names start with, and go up once for each that is left of `from`. */
     size_t common = 0;
     for (size_t i = 0; from[i] && from[i] == to[i]; i++)
         common = from[i] == '/' ? i + 1 : common;

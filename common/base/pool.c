@@ -1,3 +1,4 @@
+/* A pool is a list of objects, each with the function that releases it. */
 #include "ns/base/pool.h"
 
 #include <stdlib.h>
@@ -9,13 +10,18 @@
 #include <unistd.h>
 #endif
 
-enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20, MAPPED_BYTES = 32 << 20, HEAP_BYTES = 128 << 20 };
+enum {
+    VECTOR_BYTES = 64,         /* the alignment of ns_lanes */
+    HUGE_PAGE_BYTES = 2 << 20, /* on x86-64 */
+    MAPPED_BYTES = 32 << 20, /* blocks from this size on bypass malloc; the most that glibc's M_MMAP_THRESHOLD takes */
+    HEAP_BYTES = 128 << 20,  /* address space that the heap starts with */
+};
 
 typedef struct ns_pool_entry {
     struct ns_pool_entry *older;
     void (*release)(void *);
     void *object;
-    size_t bytes;
+    size_t bytes; /* of a block of memory; 0 for any other object */
 } entry;
 
 /* The largest blocks are mapped directly: untouched pages then cost nothing, and growing one copies nothing. */
@@ -28,6 +34,7 @@ static bool is_mapped(size_t bytes)
 #endif
 }
 
+/* Asks for huge pages for a large block. Returns the block, or NULL if it is mmap's mark of failure. */
 static void *with_huge_pages(void *memory, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
@@ -48,6 +55,7 @@ static void *obtain(size_t bytes, bool zeroed)
     return zeroed ? memset(memory, 0, bytes) : memory;
 }
 
+/* Like realloc, but aligned, and with zeros after the old bytes. */
 static void *enlarged(void *memory, size_t old, size_t bytes)
 {
 #ifdef __linux__
@@ -105,6 +113,7 @@ ns_status ns_pool_defer(ns_pool *pool, void (*release)(void *), void *object)
     return NS_OK;
 }
 
+/* Whether the size in bytes cannot overflow, even after ns_pool_grow has added half. */
 static bool fits(ptrdiff_t count, size_t size)
 {
     return count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size;
@@ -141,6 +150,7 @@ void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)
         return NULL;
     if ((size_t)needed * size <= owner->bytes)
         return array;
+    /* Half as much again, so that growing by one item at a time takes linear time in all. */
     const size_t bytes = (size_t)(needed + needed / 2) * size;
     void *larger = enlarged(array, owner->bytes, bytes);
     if (!larger)

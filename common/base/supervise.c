@@ -13,12 +13,13 @@
 #include <sys/prctl.h>
 #endif
 
+/* Writes a byte to `report` once the work has returned. That tells its end from a library's call of exit. */
 static _Noreturn void run_child(pid_t parent, int report, int (*work)(void *), void *context)
 {
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL);
 #endif
-    if (getppid() != parent)
+    if (getppid() != parent) /* it died before the request above */
         _exit(1);
     const int status = work(context);
     exit(write(report, "", 1) == 1 ? status : 1);
@@ -30,7 +31,7 @@ int ns_supervise(const char *tool, int (*work)(void *context), void *context)
     const pid_t parent = getpid();
     signal(SIGCHLD, SIG_DFL);
     const pid_t child = pipe2(finished, O_CLOEXEC | O_NONBLOCK) ? -1 : fork();
-    if (child < 0)
+    if (child < 0) /* better unsupervised than not at all */
         return work(context);
     if (!child)
         run_child(parent, finished[1], work, context);
@@ -40,6 +41,7 @@ int ns_supervise(const char *tool, int (*work)(void *context), void *context)
     if (WIFEXITED(outcome) && read(finished[0], &byte, 1) == 1)
         return WEXITSTATUS(outcome);
     const int cause = WIFSIGNALED(outcome) ? WTERMSIG(outcome) : 0;
+    /* A request to stop is no crash. The parent dies of the same signal, so that the shell or make sees it. */
     if (cause == SIGPIPE || cause == SIGINT || cause == SIGTERM || cause == SIGHUP) {
         signal(cause, SIG_DFL);
         raise(cause);

@@ -1,6 +1,7 @@
 #include "ns/base/text.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,12 +28,16 @@ static bool is_quote(char c)
 
 ns_status ns_trim(ns_pool *pool, const char *text, ptrdiff_t length, const char **trimmed)
 {
-    while (length > 0 && isspace((unsigned char)*text))
-        text++, length--;
+    while (length > 0 && isspace((unsigned char)*text)) {
+        text++;
+        length--;
+    }
     while (length > 0 && isspace((unsigned char)text[length - 1]))
         length--;
-    if (length >= 2 && is_quote(*text) && memchr(text + 1, *text, (size_t)length - 1) == text + length - 1)
-        text++, length -= 2;
+    if (length >= 2 && is_quote(*text) && memchr(text + 1, *text, (size_t)length - 1) == text + length - 1) {
+        text++;
+        length -= 2;
+    }
     return ns_format(pool, trimmed, "%.*s", (int)length, text);
 }
 
@@ -47,6 +52,7 @@ ns_status ns_split(ns_pool *pool, const char *text, char separator, ns_words *wo
 {
     *words = (ns_words){0};
     for (const char *start = text, *c = text;; c++) {
+        /* A quote within a word is an apostrophe. */
         const bool opens = is_quote(*c) && (c == text || !isalnum((unsigned char)c[-1]));
         const char *closing = opens ? strchr(c + 1, *c) : NULL;
         if (closing) {
@@ -75,8 +81,9 @@ ns_status ns_join(ns_pool *pool, const ns_words *words, const char *separator, c
     return NS_OK;
 }
 
-/* Insertions, deletions, replacements and swaps of neighbours that turn a into b. */
-static int slips(const char *a, const char *b)
+/* The Damerau-Levenshtein distance: the fewest insertions, deletions, replacements and swaps of neighbours that make b
+ * of a, whatever their letter case. d[i][j] is the distance between the first i letters of a and the first j of b. */
+static int edit_distance(const char *a, const char *b)
 {
     enum { LONGEST = 40 };
     const size_t m = strlen(a), n = strlen(b);
@@ -100,12 +107,16 @@ static int slips(const char *a, const char *b)
 
 ns_status ns_suggest(ns_pool *pool, const char *typed, const ns_words *known, const char *lead, const char **advice)
 {
+    /* A suggestion needs fewer edits than this. Short words get less room, since any two of them are near each
+     * other. */
     int fewest = strlen(typed) > 4 ? 3 : strlen(typed) > 2 ? 2 : 1;
     int nearest = -1;
     for (int i = 0; i < known->count; i++) {
-        const int count = slips(typed, known->word[i]);
-        if (count < fewest)
-            fewest = count, nearest = i;
+        const int count = edit_distance(typed, known->word[i]);
+        if (count < fewest) {
+            fewest = count;
+            nearest = i;
+        }
     }
     if (nearest >= 0)
         return ns_format(pool, advice, "; did you mean \"%s\"?", known->word[nearest]);
@@ -123,7 +134,7 @@ bool ns_ends_with(const char *text, const char *suffix)
 ns_digits ns_exact(double value)
 {
     ns_digits digits;
-    for (int precision = 15; precision <= 17; precision++) {
+    for (int precision = DBL_DIG; precision <= DBL_DECIMAL_DIG; precision++) {
         snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
         if (strtod(digits.text, NULL) == value)
             break;

@@ -1,3 +1,4 @@
+/* Reads whole files, and brings text from any editor to plain UTF-8. */
 #include "ns/base/text.h"
 
 #include <errno.h>
@@ -49,7 +50,8 @@ static const char *wide_encoding(const char *bytes, ptrdiff_t size)
     return NULL;
 }
 
-static ns_status narrow(ns_pool *pool, const char *encoding, const char **bytes, ptrdiff_t *size)
+/* Replaces *bytes and *size by those of the converted text. */
+static ns_status convert_to_utf8(ns_pool *pool, const char *encoding, const char **bytes, ptrdiff_t *size)
 {
     char *result;
     NS_NEW(pool, result, 2 * *size + 1);
@@ -69,6 +71,8 @@ static ns_status narrow(ns_pool *pool, const char *encoding, const char **bytes,
 
 ns_status ns_decode(ns_pool *pool, const char *bytes, ptrdiff_t size, const char **text)
 {
+    /* Each with its replacement: line ends, DOS's end of file, the byte-order mark, blanks without width or without a
+     * break, the minus sign and the en dash, and curly quotes. */
     static const char *const plain[][2] = {{"\r\n", "\n"},  {"\r", "\n"},     {"\x1a", ""},     {"\ufeff", ""},
                                            {"\u200b", ""},  {"\u00a0", " "},  {"\u202f", " "},  {"\u2212", "-"},
                                            {"\u2013", "-"}, {"\u201c", "\""}, {"\u201d", "\""}, {"\u2018", "'"},
@@ -76,14 +80,14 @@ ns_status ns_decode(ns_pool *pool, const char *bytes, ptrdiff_t size, const char
     NS_SCOPED ns_pool scratch = {0};
     const char *encoding = wide_encoding(bytes, size);
     if (encoding)
-        NS_TRY(narrow(&scratch, encoding, &bytes, &size));
+        NS_TRY(convert_to_utf8(&scratch, encoding, &bytes, &size));
     if (memchr(bytes, 0, (size_t)size))
         return ns_fail("this is not a text file");
     char *end;
     NS_NEW(pool, end, size + 1);
     *text = end;
     for (const char *c = bytes, *stop = bytes + size; c < stop;) {
-        int i = *c >= ' ' && *c <= '~' ? NS_COUNT(plain) : 0;
+        int i = *c >= ' ' && *c <= '~' ? NS_COUNT(plain) : 0; /* printable ASCII needs no search */
         while (i < NS_COUNT(plain) &&
                (strlen(plain[i][0]) > (size_t)(stop - c) || memcmp(c, plain[i][0], strlen(plain[i][0])) != 0))
             i++;

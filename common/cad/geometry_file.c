@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_FILES = 1000 };
+enum { MAX_FILES = 1000 }; /* that are followed, which also ends a circle of includes */
 
 ns_geometry_format ns_geometry_format_of(const char *path)
 {
@@ -53,7 +53,8 @@ static bool is(const char *c, size_t length, const char *word)
 /* The next file name that the script reads, without its quotes; NULL at the end. */
 static const char *next_reference(const char *c, size_t *length)
 {
-    for (bool reads = false; (c = token(c, length)), *length; c += *length) {
+    bool reads = false; /* the last token was a command that reads a file, or its parenthesis */
+    for (c = token(c, length); *length; c = token(c + *length, length)) {
         if (reads && *c == '"' && *length > 2) {
             *length -= 2;
             return c + 1;
@@ -90,8 +91,11 @@ static ns_status walk(const char *path, void (*visit)(void *, const char *, ptrd
         NS_TRY(ns_format(&names, &options, "%s.opt", files.word[i]));
         if (!access(options, R_OK))
             NS_TRY(ns_words_add(&names, &files, options));
+        if (!script)
+            continue;
         size_t length = 0;
-        for (const char *name = script; name && (name = next_reference(name, &length)); name += length + 1) {
+        for (const char *name = next_reference(script, &length); name;
+             name = next_reference(name + length + 1, &length)) {
             const char *other = NULL;
             NS_TRY(referenced_path(&names, files.word[i], name, length, &other));
             if (!access(other, R_OK))
@@ -119,11 +123,13 @@ ns_status ns_geometry_relocate(ns_pool *pool, const char *path, const char *scri
     NS_TRY(ns_pool_defer(pool, free, absolute));
     *relocated = "";
     size_t length = 0;
-    for (const char *name, *from = script; absolute && (name = next_reference(from, &length)); from = script + 1) {
+    const char *name = absolute ? next_reference(script, &length) : NULL;
+    while (name) {
         const char *other = NULL;
         NS_TRY(referenced_path(pool, absolute, name, length, &other));
         NS_TRY(ns_format(pool, relocated, "%s%.*s%s", *relocated, (int)(name - script), script, other));
-        script = name + length;
+        script = name + length; /* at the closing quote */
+        name = next_reference(script + 1, &length);
     }
     return ns_format(pool, relocated, "%s%s", *relocated, script);
 }
@@ -131,8 +137,11 @@ ns_status ns_geometry_relocate(ns_pool *pool, const char *path, const char *scri
 static void look_for_save(void *found, const char *bytes, ptrdiff_t size, const char *script)
 {
     size_t length = 0;
-    (void)bytes, (void)size;
-    for (const char *c = script; c && (c = token(c, &length), length); c += length)
+    (void)bytes;
+    (void)size;
+    if (!script)
+        return;
+    for (const char *c = token(script, &length); length; c = token(c + length, &length))
         *(bool *)found |= is(c, length, "Save") || is(c, length, "Print");
 }
 
@@ -147,14 +156,16 @@ bool ns_msh_has_translation(const char *bytes, ptrdiff_t size)
 {
     static const char section[] = "\n$Periodic", matrix[] = "Affine";
     const char *c = memmem(bytes, (size_t)size, section, strlen(section));
-    if (!c || !strstr(c, matrix)) /* without a matrix, nothing says that the sides are turned */
+    if (!c || !strstr(c, matrix)) /* without a matrix, nothing says that the sides are rotated */
         return c != NULL;
-    while ((c = strstr(c, matrix))) {
+    /* The matrix is 4 by 4, by rows. That of a translation has the identity in its first three rows and columns. */
+    const double rounding = 1e-6;
+    for (c = strstr(c, matrix); c; c = strstr(c, matrix)) {
         bool shifts = true;
         c += strlen(matrix);
         for (int i = 0; i < 12; i++) {
             const double entry = strtod(c, (char **)&c);
-            shifts &= i % 4 == 3 || fabs(entry - (i % 4 == i / 4)) < 1e-6;
+            shifts &= i % 4 == 3 || fabs(entry - (i % 4 == i / 4)) < rounding;
         }
         if (shifts)
             return true;
@@ -164,7 +175,9 @@ bool ns_msh_has_translation(const char *bytes, ptrdiff_t size)
 
 typedef struct variable {
     const char *name;
-    bool used, assigned, guarded;
+    bool used;
+    bool assigned; /* its first use is an assignment, outside the brackets of a DefineConstant */
+    bool guarded;  /* the script asks Exists(name) */
 } variable;
 
 static void look_for_variable(void *context, const char *bytes, ptrdiff_t size, const char *script)
@@ -173,8 +186,11 @@ static void look_for_variable(void *context, const char *bytes, ptrdiff_t size, 
     size_t length = 0, next_length = 0;
     int brackets = 0;
     bool tested = false;
-    (void)bytes, (void)size;
-    for (const char *c = script; c && (c = token(c, &length), length); c += length) {
+    (void)bytes;
+    (void)size;
+    if (!script)
+        return;
+    for (const char *c = token(script, &length); length; c = token(c + length, &length)) {
         brackets += (*c == '[') - (*c == ']');
         if (is(c, length, v->name)) {
             const char *next = token(c + length, &next_length);
@@ -198,6 +214,7 @@ ns_status ns_geometry_check_parameter(const char *path, const char *name)
     return NS_OK;
 }
 
+/* Whether the text has only numbers, punctuation and the words that define points, curves and surfaces. */
 static bool is_plain(const char *c, const char *end)
 {
     static const char *const words[] = {"Point", "Line",  "Circle", "Ellipse", "Spline", "BSpline", "Bezier", "Nurbs",

@@ -5,19 +5,20 @@
 
 static ns_status measure_model(double *diagonal, bool *is_planar)
 {
-    const double flat = 1e-5; /* OpenCASCADE pads its boxes */
+    const double flat = 1e-5;        /* of the diagonal, or absolute if that is below 1: OpenCASCADE pads its boxes */
+    const double least_aspect = 100; /* the diagonal over the depth, so that a tiny solid does not pass as flat */
     double low[3] = {0}, high[3] = {0};
     NS_GMSH(gmshModelGetBoundingBox, -1, -1, &low[0], &low[1], &low[2], &high[0], &high[1], &high[2]);
     *diagonal = hypot(hypot(high[0] - low[0], high[1] - low[1]), high[2] - low[2]);
-    *is_planar = high[2] - low[2] < flat * fmax(*diagonal, 1) && high[2] - low[2] < *diagonal / 100;
+    *is_planar = high[2] - low[2] < flat * fmax(*diagonal, 1) && high[2] - low[2] < *diagonal / least_aspect;
     return NS_OK;
 }
 
 /* Coarse, but fine enough to go round a thin pipe. */
 static ns_status choose_sizes(double diagonal)
 {
-    const double cells_in_turn = 8, largest = 0.1, smallest = 0.002; /* the last two are shares of the diagonal */
-    NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFromCurvature", cells_in_turn);
+    const double cells_per_circle = 8, largest = 0.1, smallest = 0.002; /* the last two are shares of the diagonal */
+    NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFromCurvature", cells_per_circle);
     NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMax", largest * diagonal);
     NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeMin", smallest * diagonal);
     return NS_OK;
@@ -66,10 +67,11 @@ ns_status ns_open_cad(const char *path)
     return choose_sizes(diagonal);
 }
 
+/* A flat STL is a finished 2D mesh. Any other is cut into faces at its sharp edges, and they enclose the volume. */
 ns_status ns_open_stl(const char *path, ns_model *model)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const double sharp = 40 * M_PI / 180; /* the least turn between two faces, or two of their curves */
+    const double sharp = 40 * M_PI / 180; /* the least angle between two faces, or two of their curves */
     double diagonal = 0;
     bool is_planar = false;
     int count = 0, *surfaces = NULL, error = 0;

@@ -8,7 +8,8 @@
 #include <string.h>
 #include <strings.h>
 
-/* MSH 2 repeats a cell for each group that it is in. */
+/* Adds a cell unless the draft has it: MSH 2 repeats a cell for each group that it is in. A keymap takes only three
+ * indices, so a cell's key is its highest vertex and the number of the face opposite. */
 static ns_status add_simplex(ns_importer *im, const int *vertices)
 {
     ns_draft_cell cell = {0};
@@ -26,7 +27,7 @@ static ns_status add_simplex(ns_importer *im, const int *vertices)
     return number < im->draft.cell_count ? NS_OK : ns_draft_add_cell(&im->draft, &cell);
 }
 
-/* From the chord's middle to that of the curve through the edge's nodes. */
+/* From the chord's middle to that of the curve through the edge's nodes, by Lagrange interpolation. */
 static void edge_bend(const ns_importer *im, const ns_gmsh_element *e, int edge, const int *ends, double bend[3])
 {
     double(*x)[3] = im->draft.x;
@@ -41,6 +42,8 @@ static void edge_bend(const ns_importer *im, const ns_gmsh_element *e, int edge,
     }
 }
 
+/* The quality of a quadrilateral's cut along the diagonal from corner `first`: the smaller triangle's area over the
+ * squared diagonal, up to a factor. It is -1 if the diagonal lies outside. */
 static double worse_half(const ns_importer *im, const int *v, int first)
 {
     const int a[] = {v[first], v[first + 1], v[first + 2]}, b[] = {v[first + 2], v[(first + 3) % 4], v[first]};
@@ -50,6 +53,7 @@ static double worse_half(const ns_importer *im, const int *v, int first)
                : -1;
 }
 
+/* Bends the edge between two corners as the polyhedron's own map does. */
 static ns_status bend_like_polyhedron(ns_importer *im, const ns_gmsh_element *e, int a, int b)
 {
     const double *weight = e->bend + (a * e->corners + b) * e->nodes;
@@ -66,7 +70,7 @@ static ns_status add_polyhedron(ns_importer *im, const ns_gmsh_element *e)
     ns_cone cone;
     memcpy(vertex, e->vertex, (size_t)e->corners * sizeof *vertex);
     ns_split_polyhedron(&im->draft, e->corners, vertex, &cone);
-    if (cone.corner[0][0] == e->corners) {
+    if (cone.corner[0][0] == e->corners) { /* it is cut from its centre, which a repeated cell must find again */
         const int inner_triangle[3] = {vertex[0], vertex[e->corners == 5 ? 2 : 1], vertex[e->corners - 1]};
         int number = 0;
         NS_TRY(ns_keymap_add(&im->centres, 3, inner_triangle, &number));
@@ -84,6 +88,7 @@ static ns_status add_polyhedron(ns_importer *im, const ns_gmsh_element *e)
     return NS_OK;
 }
 
+/* Adds a simplex as it is, a quadrilateral as two triangles, and a polyhedron as tetrahedra. */
 static ns_status add_element(ns_importer *im, const ns_gmsh_element *e, void *unused)
 {
     static const int tetrahedron[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
@@ -93,7 +98,7 @@ static ns_status add_element(ns_importer *im, const ns_gmsh_element *e, void *un
         return add_polyhedron(im, e);
     if (e->corners != 4 && e->corners != dim + 1)
         return ns_fail("it has general polygons or polyhedra; mesh it with triangles or tetrahedra");
-    double sum[3] = {0};
+    double sum[3] = {0}; /* the bend of a quadrilateral's diagonal: half of its four edges' together */
     for (int edge = 0; e->order > 1 && edge < (dim == 3 ? 6 : e->corners); edge++) {
         const int ends[] = {v[dim == 3 ? tetrahedron[edge][0] : edge],
                             v[dim == 3 ? tetrahedron[edge][1] : (edge + 1) % e->corners]};
@@ -105,12 +110,14 @@ static ns_status add_element(ns_importer *im, const ns_gmsh_element *e, void *un
     }
     if (e->corners == dim + 1)
         return add_simplex(im, v);
-    const int first = worse_half(im, v, 1) > (1 + 1e-9) * worse_half(im, v, 0);
+    const double tie = 1e-9; /* so that rounding does not choose between a rectangle's diagonals */
+    const int first = worse_half(im, v, 1) > (1 + tie) * worse_half(im, v, 0);
     NS_TRY(ns_draft_set_bend(&im->draft, v[first], v[first + 2], sum));
     NS_TRY(add_simplex(im, (const int[]){v[first], v[first + 1], v[first + 2], 0}));
     return add_simplex(im, (const int[]){v[first + 2], v[(first + 3) % 4], v[first], 0});
 }
 
+/* Sets chosen[group] for each that mesh.domain lists, by name or by number. */
 static ns_status choose_domain(ns_pool *pool, const ns_model *model, const ns_entry *domain, int count,
                                const ns_group *groups, bool *chosen)
 {
@@ -161,7 +168,8 @@ ns_status ns_read_cells(ns_importer *im, const ns_entry *domain)
     if (domain)
         NS_TRY(choose_domain(im->pool, im->model, domain, count, groups, chosen));
     if (!count) {
-        NS_NEW(im->pool, groups, ++count);
+        count = 1;
+        NS_NEW(im->pool, groups, count);
         NS_TRY(ns_gmsh_entities(im->pool, dim, &groups->root_count, &groups->root));
     }
     for (int g = 0; g < count; g++)

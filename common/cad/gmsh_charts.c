@@ -15,6 +15,7 @@ typedef struct entity {
     bool triangular; /* its parameters fill the half of their square where v <= u */
 } entity;
 
+/* An entity as an ns_parametric: maps the unit square to its own parameters, and asks Gmsh for the points. */
 static ns_status evaluate(void *context, int count, double (*s)[2], double (*x)[3])
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -107,6 +108,7 @@ static ns_status read_count(const char **text, int end, int *count)
     return NS_OK;
 }
 
+/* One entry of the $Parametrizations section: a polyline, or a set of triangles. */
 static ns_status read_discrete_chart(ns_pool *pool, const char **text, int dim, double scale, ns_chart *chart)
 {
     const int numbers = dim == 1 ? 4 : 11; /* for each node: its position, its parameters, and a surface's curvatures */

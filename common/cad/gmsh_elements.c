@@ -21,6 +21,7 @@ ns_status ns_read_nodes(ns_importer *im)
     gmshFree(parameters);
     NS_TRY(ns_gmsh_own(&scratch, tags));
     NS_TRY(ns_gmsh_own(&scratch, x));
+    /* Four vertices for each cell. */
     if (count > (size_t)4 * NS_MAX_CELLS)
         return ns_fail("it has %zu nodes, beyond the limit of %d cells; use a coarser mesh", count, NS_MAX_CELLS);
     NS_NEW(im->pool, im->nodes, (ptrdiff_t)count);
@@ -68,6 +69,7 @@ static ns_status tabulate_bends(ns_pool *pool, int type, const double *reference
     return NS_OK;
 }
 
+/* Visits an entity's elements of one type, with their node tags replaced by the draft's vertices. */
 static ns_status visit_type(ns_importer *im, int type, int entity, ns_element_visitor visit, void *context)
 {
     NS_SCOPED ns_pool scratch = {0};

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-static const double dofs_per_cell = 4.5; /* in 2D and 3D alike */
+static const double dofs_per_cell = 4.5; /* of the Taylor-Hood pair on a large mesh, about the same in 2D and 3D */
 
 typedef struct mesher {
     const ns_case *c;
@@ -15,6 +15,7 @@ typedef struct mesher {
     int merged[4];     /* by dimension: how many it cannot */
 } mesher;
 
+/* Sorts the entities into those that Gmsh can mesh again, and those that were merged as a finished mesh. */
 static ns_status list_entities(ns_pool *pool, mesher *m)
 {
     ns_discrete_charts discrete;
@@ -78,7 +79,8 @@ static ns_status try_mesh(const mesher *m, int dim, double coarsening, double *c
 /* The coarsening that leaves the curves few segments, or 1 if they have too few for a large mesh anyway. */
 static ns_status find_quick_coarsening(const mesher *m, double *coarsening)
 {
-    const double coarsest = 1e8, stride = 100, few = m->model->dim == 2 ? 100 : 10;
+    const double coarsest = 1e8, stride = 100; /* the first coarsening that is tried, and the factor between tries */
+    const double few = m->model->dim == 2 ? 100 : 10;   /* segments that the result should leave */
     const double many = m->model->dim == 2 ? 1000 : 60; /* a circle or a meridian of so many gives some 200,000 cells */
     double least = 0;                                   /* segments, which do not depend on the cell size */
     NS_TRY(try_mesh(m, 1, coarsest, &least));
@@ -112,19 +114,22 @@ static ns_status refuse(const mesher *m, double cells)
 /* Halves the cells until their count grows steadily. It grows faster as they shrink, so the forecast errs low. */
 static ns_status check_size(const mesher *m)
 {
-    const double telling = 2000, margin = 2; /* cells; and on the limit, which the finished mesh is held to exactly */
+    const double reliable_cells = 2000;  /* a trial mesh with fewer is no ground for a refusal */
+    const double margin = 2;             /* on the limit; the finished mesh is checked against that exactly */
+    const double trial_precision = 1e-3; /* of Gmsh's integrals of the cell size along curves; trials need no more */
     const double limit = margin * fmin(m->c->adapt.max_dofs / dofs_per_cell, NS_MAX_CELLS);
     double precision = 0, coarsening = 1, before = 0;
     NS_GMSH(gmshOptionGetNumber, "Mesh.LcIntegrationPrecision", &precision);
-    NS_GMSH(gmshOptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-3);
+    NS_GMSH(gmshOptionSetNumber, "Mesh.LcIntegrationPrecision", trial_precision);
     NS_TRY(find_quick_coarsening(m, &coarsening));
     while (coarsening > 2) {
         double cells = 0;
         NS_TRY(try_mesh(m, m->model->dim, coarsening, &cells));
         if (cells > 0 && cells * pow(coarsening, m->model->dim) < limit)
             break;
+        /* The count grows like h^-order, as observed in the last halving. */
         const double order = before > 0 && cells > before ? fmin(log2(cells / before), m->model->dim) : 0;
-        if (cells > telling && cells * pow(coarsening, order) > limit)
+        if (cells > reliable_cells && cells * pow(coarsening, order) > limit)
             return refuse(m, cells * pow(coarsening, order));
         before = cells;
         coarsening /= 2;
@@ -189,14 +194,14 @@ ns_status ns_model_generate(const ns_case *c, const ns_log *log, ns_model *model
 ns_status ns_model_follow_curvature(const ns_model *model)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const double cells_in_turn = 8;
+    const double cells_per_circle = 8; /* after the factor on the cell sizes, which Gmsh applies to these too */
     mesher m = {.model = model};
     double asked = 0;
     NS_TRY(list_entities(&scratch, &m));
     NS_TRY(clear(&m));
     NS_GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFactor", &m.factor);
     NS_GMSH(gmshOptionGetNumber, "Mesh.MeshSizeFromCurvature", &asked);
-    NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFromCurvature", fmax(asked, ceil(cells_in_turn * m.factor)));
+    NS_GMSH(gmshOptionSetNumber, "Mesh.MeshSizeFromCurvature", fmax(asked, ceil(cells_per_circle * m.factor)));
     NS_GMSH(gmshModelMeshGenerate, model->dim);
     return ns_gmsh_check(0);
 }

@@ -7,8 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-/* What is only known as flat facets is compared with a smooth wall, or replaced by one. So is what the user drew flat,
- * if they ask for that. */
+/* With mesh.curved = smooth, a smooth wall replaces every flat facet that has no chart and no crease. Otherwise it is
+ * only a guess, for the facets whose true shape is unknown, against which the estimate compares them. */
 static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *shape)
 {
     NS_SCOPED ns_pool scratch = {0};

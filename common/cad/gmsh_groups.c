@@ -10,7 +10,7 @@
 /* Gmsh lists no group that is empty, but it remembers the name. */
 static ns_status add_empty_groups(ns_pool *pool, int dim, int *count, ns_group **groups)
 {
-    enum { TAGS_TRIED = 1000 };
+    enum { TAGS_TRIED = 1000 }; /* names can only be asked for by tag */
     const int listed = *count;
     for (int tag = 1, next = 0; tag <= TAGS_TRIED; tag++) {
         while (next < listed && (*groups)[next].tag < tag)
@@ -55,7 +55,7 @@ ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *co
     NS_TRY(ns_gmsh_own(pool, tags));
     NS_NEW(pool, *groups, (ptrdiff_t)length / 2);
     *count = 0;
-    for (size_t i = 1; i < length; i += 2) {
+    for (size_t i = 1; i < length; i += 2) { /* pairs of a dimension and a tag */
         if (model->groups_are_entities && !tags[i])
             continue;
         ns_group *g = &(*groups)[(*count)++];
@@ -71,7 +71,8 @@ ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *co
         }
         g->root_count = (int)entities;
         NS_TRY(leave_out_partition_borders(dim, g));
-        *count -= entities && !g->root_count;
+        if (entities && !g->root_count) /* it had nothing but such borders */
+            (*count)--;
     }
     return dim < model->dim ? add_empty_groups(pool, dim, count, groups) : NS_OK;
 }
@@ -95,9 +96,10 @@ static ns_status find_periodic_source(int dim, int tag, int *source)
     size_t *nodes = NULL, *sources = NULL, count = 0, unused = 0, entries = 0;
     double *affine = NULL; /* 4 by 4, or empty if the file does not give it */
     NS_GMSH(gmshModelMeshGetPeriodicNodes, dim, tag, source, &nodes, &count, &sources, &unused, &affine, &entries, 0);
+    const double rounding = 1e-6; /* a translation's matrix starts with the 3 by 3 identity, to within this */
     bool shifted = *source != tag;
     for (int i = 0; entries >= 12 && i < 9; i++)
-        shifted &= fabs(affine[i / 3 * 4 + i % 3] - (i / 3 == i % 3)) < 1e-6;
+        shifted &= fabs(affine[i / 3 * 4 + i % 3] - (i / 3 == i % 3)) < rounding;
     *source = shifted ? *source : 0;
     gmshFree(nodes);
     gmshFree(sources);
@@ -172,7 +174,8 @@ ns_status ns_add_face_groups(ns_pool *pool, ns_mesh *mesh)
         int number = 0;
         NS_TRY(ns_keymap_add(&faces, 1, &face[root], &number));
         if (first + number == labels->group_count) {
-            NS_GROW(pool, labels->group, ++labels->group_count);
+            labels->group_count++;
+            NS_GROW(pool, labels->group, labels->group_count);
             labels->group[first + number] = (ns_group){.tag = -face[root]};
             NS_TRY(ns_format(pool, &labels->group[first + number].name, "face%d", face[root]));
         }

@@ -1,3 +1,4 @@
+/* Opens a user's geometry file in Gmsh, whatever its format. */
 #include "gmsh_model.h"
 
 #include "ns/base/temporary.h"
@@ -8,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Starts Gmsh with a -setnumber for each of the case's [parameters]. */
 static ns_status start_with_parameters(ns_pool *pool, const ns_case *c, const char *path)
 {
     const ns_section *parameters = c->mesh.parameters;
@@ -55,7 +57,7 @@ static ns_status prepare_file(ns_pool *pool, ns_model *model, const char **path)
         const char *start = text + strspn(text, " \t\n"), *format = strstr(start, header);
         if (!format || (format != start && strncmp(start, "$Comments", strlen("$Comments")) != 0))
             return ns_fail("%s is not a Gmsh mesh of version 2.2 or 4.1; save it from Gmsh in one of those", *path);
-        model->groups_are_entities = strtod(format + strlen(header), NULL) < 3;
+        model->groups_are_entities = strtod(format + strlen(header), NULL) < 3; /* the version */
         model->lists_periodic = model->groups_are_entities && ns_msh_has_translation(bytes, size);
         text = format;
     }
@@ -134,6 +136,7 @@ static ns_status find_dimension(ns_model *model)
                          "Physical Surface, or give us the .geo");
 }
 
+/* Restores the options that a script may have changed, and meshes the model unless it is a mesh already. */
 static ns_status set_up(const ns_case *c, const ns_log *log, ns_model *model)
 {
     NS_GMSH(gmshOptionSetNumber, "General.Terminal", 0);

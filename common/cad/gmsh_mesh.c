@@ -5,19 +5,22 @@
 
 #include <math.h>
 
+/* Gives all vertices of a 2D mesh one z, and fails if they were not in such a plane. */
 static ns_status flatten(ns_mesh *mesh)
 {
+    const double rounding = 1e-6; /* of the extent */
     double extent = 0, depth = 0;
     for (int v = 0; v < mesh->vertex_count; v++) {
         extent = fmax(extent, sqrt(ns_distance2(mesh->x[v], mesh->x[0])));
         depth = fmax(depth, fabs(mesh->x[v][2] - mesh->x[0][2]));
         mesh->x[v][2] = mesh->x[0][2];
     }
-    return depth <= 1e-6 * extent
+    return depth <= rounding * extent
                ? NS_OK
                : ns_fail("its surface is not in a plane of constant z; turn it into one, or add a Volume for 3D");
 }
 
+/* Lets Gmsh's boundary elements find their facets. `origin` gives each vertex's number in the draft. */
 static ns_status index_sides(ns_importer *im, const ns_mesh *mesh, const int *origin)
 {
     NS_NEW(im->pool, im->side_facet, mesh->face_count);
@@ -52,6 +55,8 @@ static ns_status mark_facet(ns_importer *im, const ns_gmsh_element *e, void *con
     return NS_OK;
 }
 
+/* Makes each facet a root, and finds its entity and its groups. A group's `root` lists entities before, and facets
+ * after. */
 static ns_status label_facets(ns_pool *pool, ns_importer *im, ns_mesh *mesh)
 {
     ns_labels *labels = &mesh->labels;

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+/* What is known of an entity's true shape. It is LOST if it has one that cannot be tabulated, or that the mesh is not
+ * on. */
 typedef enum knowledge { ONLY_A_MESH, FLAT, CURVED, LOST } knowledge;
 
 typedef struct entity {
@@ -26,6 +28,7 @@ typedef struct tracer {
     int joined; /* the shape's chart of all discrete surfaces together, or 0 */
 } tracer;
 
+/* Classifies an entity, and makes its chart unless it is a plane. */
 static ns_status look_at(const tracer *t, int dim, int tag, entity *e)
 {
     ns_entity_kind kind;
@@ -84,6 +87,7 @@ static ns_status use_chart(tracer *t, entity *e)
     return NS_OK;
 }
 
+/* Whether an edge only parts two patches of one smooth STL wall: at both of its ends their normals nearly agree. */
 static ns_status is_zigzag(const tracer *t, int edge, entity *const side[2], bool *zigzag)
 {
     const double smooth = cos(20 * M_PI / 180), any_side[3] = {0};
@@ -100,6 +104,7 @@ static ns_status is_zigzag(const tracer *t, int edge, entity *const side[2], boo
     return NS_OK;
 }
 
+/* Anchors each root on its entity's chart, starting the search from the facet before. */
 static ns_status anchor_roots(tracer *t)
 {
     for (int facet = 0; facet < t->mesh->facet_count; facet++) {
@@ -130,6 +135,7 @@ static bool is_bordered_by(const entity *surface, int curve)
 static ns_status anchor_crease(tracer *t, int edge, entity *const side[2], ns_anchor *nearest)
 {
     const bool beside_curved = side[0]->known == CURVED || side[1]->known == CURVED;
+    /* Try the curves of a side that has some, and of a curved side if possible. */
     const bool second_lists = !side[0]->count || (side[1]->count && side[1]->known == CURVED);
     const entity *listing = side[second_lists], *other = side[!second_lists];
     const double *a = t->mesh->x[t->mesh->edge[edge][0]], *b = t->mesh->x[t->mesh->edge[edge][1]];
@@ -164,6 +170,7 @@ static ns_status anchor_crease(tracer *t, int edge, entity *const side[2], ns_an
     return NS_OK;
 }
 
+/* Anchors each edge between two surfaces on their common curve. A curved surface that lacks one is lost. */
 static ns_status anchor_creases(tracer *t)
 {
     const ns_mesh *mesh = t->mesh;

@@ -30,7 +30,8 @@ ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *override
     NS_TRY(ns_at(ns_decode(pool, bytes, size, &source.text), source.name));
     NS_TRY(ns_case_parse(pool, &source, c));
     NS_TRY(ns_path_beside(pool, path ? path : "", c->mesh.file->value, geometry_path));
-    for (char *slash = (char *)*geometry_path; access(*geometry_path, F_OK) && (slash = strchr(slash, '\\'));)
+    /* A name from Windows: its backslashes become slashes, one by one, until the file is found. */
+    for (char *slash = strchr(*geometry_path, '\\'); slash && access(*geometry_path, F_OK); slash = strchr(slash, '\\'))
         *slash = '/';
     if (access(*geometry_path, R_OK))
         return ns_fail("%s: cannot open %s: %s; the name is relative to the case file", c->mesh.file->place,
@@ -38,6 +39,7 @@ ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *override
     return NS_OK;
 }
 
+/* Turns the model's present mesh into ours, checks it, and fits it to the true boundary. */
 static ns_status take_mesh(ns_pool *pool, const ns_log *log, const ns_model *model, const ns_case *c, ns_mesh *mesh,
                            ns_shape *shape, ns_words *warnings)
 {
@@ -49,6 +51,7 @@ static ns_status take_mesh(ns_pool *pool, const ns_log *log, const ns_model *mod
     return ns_at(ns_model_shape(pool, model, c, log, mesh, shape), model->name);
 }
 
+/* The same, but meshed again or refined where the boundary's nodes cannot reach the true boundary. */
 static ns_status make_first_mesh(ns_pool *pool, const ns_log *log, const ns_model *model, const ns_case *c,
                                  ns_mesh *mesh, ns_shape *shape, ns_words *warnings)
 {
@@ -75,6 +78,8 @@ static ns_status make_first_mesh(ns_pool *pool, const ns_log *log, const ns_mode
     return ns_worst_shortfall(mesh, &place) > 0 ? ns_mesh_refine_to_fit(pool, mesh, shape) : NS_OK;
 }
 
+/* Applies the case's sections to the mesh, and tries its data. An empty group is blamed on the file if that explains
+ * it. */
 static ns_status resolve_case(ns_pool *pool, const ns_model *model, const ns_case *c, const ns_mesh *mesh,
                               ns_boundary *boundary)
 {

@@ -1,3 +1,4 @@
+/* ns-mesh --init: a first case for a geometry, with boundary conditions guessed from the names of its groups. */
 #include "ns/cad/import.h"
 
 #include "gmsh_model.h"
@@ -77,6 +78,7 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
     fputs("; Give each boundary a velocity (a wall or an inflow), a pressure (open), or slip = yes.\n"
           "; Where two sections meet, the later one holds.\n",
           out);
+    /* Inlets and outlets first and walls after them, so that the walls hold at the corners. */
     for (int walls = 0; walls < 2; walls++)
         for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++) {
             const char *name = NULL;
@@ -102,16 +104,22 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
                         zero + 1);
             else
                 fputs("pressure = 0\n\n", out);
-            if (walls && !is_symmetry(g) && ns_distance2(b.low, b.high) < least)
-                least = ns_distance2(b.low, b.high), *body = name;
-            for (int i = 0; i < g->root_count; i++)
-                uncovered -= !covered[g->root[i]], covered[g->root[i]] = true;
+            if (walls && !is_symmetry(g) && ns_distance2(b.low, b.high) < least) {
+                least = ns_distance2(b.low, b.high);
+                *body = name;
+            }
+            for (int i = 0; i < g->root_count; i++) {
+                uncovered -= !covered[g->root[i]];
+                covered[g->root[i]] = true;
+            }
         }
+    const double relative_margin = 1e-6, absolute_margin = 1e-9; /* for rounding, in the example of a `where` */
     if (uncovered)
         fprintf(out,
                 "; To pick facets by position:\n; [boundary outlet]\n; where = x > %.9g\n; pressure = 0\n\n"
                 "[boundary *]   ; the %d facets that are in no group\nvelocity = %s\n\n",
-                box_around(mesh, mesh->facet_count, NULL).high[0] * (1 - 1e-6) - 1e-9, uncovered, zero);
+                box_around(mesh, mesh->facet_count, NULL).high[0] * (1 - relative_margin) - absolute_margin, uncovered,
+                zero);
     return NS_OK;
 }
 
@@ -174,8 +182,9 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
         "marking = dorfler\nfraction = 0.6\n",
         body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
     NS_TRY(print_warnings(&scratch, &model, &mesh, log));
-    for (const ns_group *g = mesh.labels.group;
-         case_path && !log->quiet && g < mesh.labels.group + mesh.labels.group_count; g++) {
+    if (!case_path || log->quiet)
+        return NS_OK;
+    for (const ns_group *g = mesh.labels.group; g < mesh.labels.group + mesh.labels.group_count; g++) {
         const char *name = NULL;
         NS_TRY(spell(&scratch, g, &name));
         if (ns_group_is_automatic(g)) {
@@ -185,8 +194,7 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
             fprintf(stderr, "%s: group %d, %s: %d boundary facets\n", log->tool, g->tag, name, g->root_count);
         }
     }
-    if (case_path && !log->quiet)
-        fprintf(stderr, "%s: wrote %s, whose goal is the drag on %s; check every value in it\n", log->tool, case_path,
-                body);
+    fprintf(stderr, "%s: wrote %s, whose goal is the drag on %s; check every value in it\n", log->tool, case_path,
+            body);
     return NS_OK;
 }

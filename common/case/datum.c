@@ -1,3 +1,4 @@
+/* Finds the cells or facets on which a formula is rough, and projects it on cubics there. */
 #include "ns/case/datum.h"
 
 #include "subdivision.h"
@@ -15,12 +16,12 @@ enum {
     GROUP = 32,     /* neighbours in the mesh's order, which one survey can clear together */
 };
 
-/* The subdivision runs in passes, each to pieces a quarter as long as the last, so that each knows the integral that
- * errors are measured by, and a pass that becomes too large leaves the result of the one before. Lengths are shares of
- * the mesh's diameter. */
-static const double first_length = 1.0 / 16, last_length = 1e-6;
-static const double promised_length = 2.5e-4; /* which shows a feature of a thousandth of the domain */
-enum { MOST_PIECES = 200000, PIECES_FOR_EACH = 100 };
+/* The subdivision runs in passes, each of which allows shorter pieces than the last. A pass measures its errors against
+ * the integral of |f| from the pass before. If it needs too many pieces, the result of the one before stands. */
+static const double first_length = 1.0 / 16, last_length = 1e-6; /* the shortest piece, over the mesh's diameter */
+static const double shortening = 4;                              /* of that length, from pass to pass */
+static const double promised_length = 2.5e-4;         /* which shows a feature of a thousandth of the domain */
+enum { MOST_PIECES = 200000, PIECES_FOR_EACH = 100 }; /* in a pass: in all, and more for each candidate */
 
 /* By the accuracy and the dimension of the simplices: the degree of the rule on each piece, and a bound on its error as
  * a share of the integral of |f|. That bound is far above the true error. */
@@ -58,7 +59,7 @@ struct ns_datum {
     ns_surveyor *surveyor;
     ns_box box, *group_box, *own_box;
     double diameter;
-    int suspect_count, *suspect; /* those that their boxes do not clear */
+    int candidate_count, *candidate; /* those on whose boxes the formula may be rough */
 
     ns_rule rule;
     int monomials, power[MONOMIALS][4];
@@ -108,6 +109,7 @@ static ns_element_map map_of(const ns_datum *d, int where)
     return ns_map_create(d->mesh, d->on_facets, where);
 }
 
+/* Separates the factor in time, if there is one, and puts boxes around the cells or facets and their groups. */
 static ns_status prepare(ns_datum *d)
 {
     NS_TRY(ns_expression_separate(&d->pool, d->expression, &d->in_space, &d->in_time));
@@ -115,7 +117,7 @@ static ns_status prepare(ns_datum *d)
     NS_TRY(ns_surveyor_create(&d->pool, d->in_space, &d->surveyor));
     NS_NEW(&d->pool, d->own_box, d->count);
     NS_NEW(&d->pool, d->group_box, d->count / GROUP + 1);
-    NS_NEW(&d->pool, d->suspect, d->count);
+    NS_NEW(&d->pool, d->candidate, d->count);
     d->box = ns_empty_box();
     for (int i = 0; i < d->count; i++) {
         const ns_element_map map = map_of(d, d->index[i]);
@@ -129,9 +131,11 @@ static ns_status prepare(ns_datum *d)
     return NS_OK;
 }
 
-/* The mean of mu^a over a simplex of dimension d is a! d! / (|a| + d)!. */
+/* Lists the monomials of degree DEGREE in the barycentric coordinates, and inverts their mass matrix. The mean of mu^a
+ * over a simplex of dimension d is a! d! / (|a| + d)!. */
 static ns_status prepare_projection(ns_datum *d)
 {
+    /* Two bits for each power. */
     for (int code = 0; code < 1 << 2 * (d->dim + 1); code++) {
         const int power[4] = {code & 3, code >> 2 & 3, code >> 4 & 3, code >> 6 & 3};
         if (power[0] + power[1] + power[2] + power[3] == DEGREE)
@@ -173,6 +177,7 @@ typedef struct integration {
     double moment[3][MONOMIALS], integral[3], square[3], size; /* size: the integral of |f| */
 } integration;
 
+/* Adds one piece's part of the formula's moments against the monomials. */
 static ns_status integrate(void *context, const ns_part *part, const ns_settled *settled)
 {
     integration *sum = context;
@@ -198,6 +203,7 @@ static ns_status integrate(void *context, const ns_part *part, const ns_settled 
     return NS_OK;
 }
 
+/* Solves for the coefficients. By Pythagoras, what the projection leaves out is |f|^2 less the projection's square. */
 static projection project(const integration *sum)
 {
     const ns_datum *d = sum->datum;
@@ -223,8 +229,8 @@ static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
     memset(next->slot, 0, (size_t)d->range * sizeof *next->slot);
     next->count = 0;
     *size = 0;
-    for (int i = 0; i < d->suspect_count; i++) {
-        integration sum = {d, .map = map_of(d, d->suspect[i])};
+    for (int i = 0; i < d->candidate_count; i++) {
+        integration sum = {d, .map = map_of(d, d->candidate[i])};
         bool divided = false;
         job->context = &sum;
         job->broken = false;
@@ -236,7 +242,7 @@ static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
         NS_GROW(&d->pool, next->projection, next->count + 1);
         next->projection[next->count] = project(&sum);
         next->projection[next->count++].broken = job->broken;
-        next->slot[d->suspect[i]] = next->count;
+        next->slot[d->candidate[i]] = next->count;
         *size += sum.size;
     }
     return NS_OK;
@@ -248,9 +254,10 @@ static bool is_clear(const ns_datum *d, const ns_box *box)
     return found.rough == 0 && found.broken == 0;
 }
 
-static void find_suspects(ns_datum *d)
+/* Surveys the whole, then each group, and then each member of a group that is not clear. */
+static void find_candidates(ns_datum *d)
 {
-    d->suspect_count = 0;
+    d->candidate_count = 0;
     if (!d->count || is_clear(d, &d->box))
         return;
     for (int first = 0; first < d->count; first += GROUP) {
@@ -258,39 +265,40 @@ static void find_suspects(ns_datum *d)
             continue;
         for (int i = first; i < NS_MIN(first + GROUP, d->count); i++)
             if (!is_clear(d, &d->own_box[i]))
-                d->suspect[d->suspect_count++] = d->index[i];
+                d->candidate[d->candidate_count++] = d->index[i];
     }
 }
 
 static ns_status project_rough_parts(ns_datum *d)
 {
     d->now.count = 0;
-    find_suspects(d);
-    if (!d->suspect_count)
+    find_candidates(d);
+    if (!d->candidate_count)
         return NS_OK;
     if (!d->monomials)
         NS_TRY(prepare_projection(d));
+    const double largest_fall = 4; /* of the integral of |f| in one pass, for that pass to be the last */
     double size = 0, length = first_length;
-    while (length > last_length / 4) {
+    while (length > last_length / shortening) {
         ns_subdivision job = {.surveyor = d->surveyor,
                               .t = d->t,
                               .negligible = (d->in_time ? negligible : moving_negligible)[d->accuracy][d->dim] * size,
                               .shortest = length * d->diameter,
-                              .most_pieces = MOST_PIECES + PIECES_FOR_EACH * NS_MIN(d->suspect_count, MOST_PIECES),
+                              .most_pieces = MOST_PIECES + PIECES_FOR_EACH * NS_MIN(d->candidate_count, MOST_PIECES),
                               .visit = integrate};
         const double before = size;
         NS_TRY(run_pass(d, &job, &size));
         if (job.pieces > job.most_pieces) {
-            d->complete &= 4 * length <= promised_length;
+            d->complete &= shortening * length <= promised_length;
             return NS_OK;
         }
         const projections done = d->next;
         d->next = d->now;
         d->now = done;
         /* A point of the last pass may have hit a narrow peak, and so have made too much seem negligible. */
-        if (!job.too_short && size >= before / 4)
+        if (!job.too_short && size >= before / largest_fall)
             return NS_OK;
-        length /= 4;
+        length /= shortening;
     }
     return NS_OK;
 }
@@ -339,6 +347,7 @@ ns_status ns_datum_value(const ns_datum *d, int where, const ns_point *point, do
 {
     if (!ns_datum_is_rough(d, where))
         return d ? ns_expression_evaluate(d->expression, point->x, d->t, value) : NS_OK;
+    /* A facet's coordinates are its cell's, without that of the opposite vertex. A cell skips none. */
     const int opposite = d->on_facets ? d->mesh->facet_side[where] % (d->mesh->dim + 1) : 4;
     double mu[4] = {0}, monomial[MONOMIALS];
     for (int k = 0; k <= d->dim; k++)

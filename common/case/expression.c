@@ -6,7 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_LENGTH = 15000 };
+enum {
+    MAX_LENGTH = 15000, /* characters in a formula */
+    QUOTED_LENGTH = 70, /* of them in a message */
+};
 
 /* Completes an expression whose formula has all its nodes. */
 static ns_status finish(ns_pool *pool, ns_formula *f, ns_expression *e)
@@ -42,8 +45,8 @@ static ns_status about(const ns_entry *entry, ns_status status)
 {
     if (!status)
         return NS_OK;
-    const ns_status placed = ns_fail("%s: %s = %.70s%s: %s", entry->place, entry->key, entry->value,
-                                     strlen(entry->value) > 70 ? "..." : "", status->message);
+    const ns_status placed = ns_fail("%s: %s = %.*s%s: %s", entry->place, entry->key, QUOTED_LENGTH, entry->value,
+                                     strlen(entry->value) > QUOTED_LENGTH ? "..." : "", status->message);
     ns_status_free(status);
     return placed;
 }
@@ -154,6 +157,7 @@ static ns_status keep_factors(const factoring *job, int i, int *kept)
     }
     ns_node copy = *node;
     const ns_node *otherwise = &job->whole->node[node->operand[2]];
+    /* `c ? a : 0` is the product of c and a. */
     const bool gate = node->operation == NS_OP_CHOICE && !otherwise->depends && otherwise->number == 0;
     if (!gate && node->operation != NS_OP_MULTIPLY && node->operation != NS_OP_DIVIDE && node->operation != NS_OP_AND &&
         node->operation != NS_OP_NEGATE)
@@ -164,11 +168,13 @@ static ns_status keep_factors(const factoring *job, int i, int *kept)
             return NS_OK;
     }
     copy.operand[2] = gate ? node->operand[2] : copy.operand[0];
+    /* The factor in space alone takes the sign. */
     if (node->operation == NS_OP_NEGATE && job->dependence == NS_ON_TIME)
         copy.operation = NS_OP_COPY;
     return ns_formula_add(job->pool, job->part, copy, kept);
 }
 
+/* The factor of each component that depends on space alone, or on time alone; NULL if some component has none. */
 static ns_status take_factor(ns_pool *pool, const ns_expression *e, unsigned dependence, const ns_expression **factor)
 {
     ns_expression *made = NULL;

@@ -114,15 +114,18 @@ ns_status ns_formula_add(ns_pool *pool, ns_formula *f, ns_node node, int *index)
         if (!node.depends)
             node = (ns_node){NS_OP_NUMBER, .number = apply(&node, a->number, b->number, c->number)};
     }
-    for (*index = NS_VARIABLES; *index < f->count; ++*index)
-        if (is_same(&node, &f->node[*index]))
+    for (int i = NS_VARIABLES; i < f->count; i++)
+        if (is_same(&node, &f->node[i])) {
+            *index = i;
             return NS_OK;
+        }
     NS_GROW(pool, f->node, f->count + 1);
     *index = f->count++;
     f->node[*index] = node;
     return NS_OK;
 }
 
+/* Lists the operations that the results depend on, by a sweep backward. Numbers get their values once, here. */
 ns_status ns_formula_finish(ns_pool *pool, ns_formula *f)
 {
     NS_SCOPED ns_pool scratch = {0};

@@ -68,6 +68,7 @@ static ns_status resolve(const parser *p, const char *name, const char **known)
         if (!strcmp(all.word[i], name))
             return NS_OK;
     }
+    /* The list leaves out e, which may be part of a number. */
     if (!strcmp(name, "T") && strpbrk(p->text, "abcdfghijklmnopqrstuvwxyz"))
         return ns_fail("unknown name \"T\"; time is t, and other names go under [constants]");
     if (matches == 1)
@@ -137,6 +138,7 @@ static ns_status make_truth(parser *p, int *node)
     return add(p, NS_OP_UNEQUAL, *node, zero, node);
 }
 
+/* The arguments of the function `name`. min and max take any number, and are applied to them from the left. */
 static ns_status parse_call(parser *p, const char *name, int *node)
 {
     const ns_function *function = find_function(name);
@@ -171,9 +173,11 @@ static ns_status parse_name(parser *p, int *node)
     NS_TRY(ns_format(&scratch, &typed, "%.*s", (int)length, p->next));
     NS_TRY(resolve(p, typed, &name));
     p->next += length;
-    for (*node = 0; *node < NS_VARIABLES; ++*node)
-        if (!strcmp(name, own_names[*node]))
+    for (int i = 0; i < NS_VARIABLES; i++)
+        if (!strcmp(name, own_names[i])) {
+            *node = i;
             return NS_OK;
+        }
     if (!strcmp(name, "pi"))
         return add_number(p, M_PI, node);
     for (int i = 0; i < p->constants->names.count; i++)
@@ -202,6 +206,7 @@ static ns_status parse_atom(parser *p, int *node)
     return add_number(p, number, node);
 }
 
+/* Calls `parse` one level of nesting deeper. */
 static ns_status descend(parser *p, ns_status (*parse)(parser *, int *), int *node)
 {
     if (++p->depth > DEEPEST)
@@ -264,6 +269,7 @@ static const symbol *accept_symbol(parser *p, int level)
     return NULL;
 }
 
+/* Operands of the next tighter level, joined by the binary operators of levels[level]. */
 static ns_status parse_level(parser *p, int level, int *node)
 {
     if (level == NS_COUNT(levels))
@@ -271,7 +277,7 @@ static ns_status parse_level(parser *p, int level, int *node)
     NS_TRY(parse_level(p, level + 1, node));
     const association grouping = levels[level].grouping;
     int left = *node, links = 0;
-    for (const symbol *s; (s = accept_symbol(p, level)); links++) {
+    for (const symbol *s = accept_symbol(p, level); s; s = accept_symbol(p, level)) {
         int right = 0, joined = 0;
         NS_TRY(parse_level(p, level + 1, &right));
         if (grouping == LOGICAL) {
@@ -283,6 +289,7 @@ static ns_status parse_level(parser *p, int level, int *node)
             NS_TRY(add(p, NS_OP_AND, *node, joined, &joined));
         *node = joined;
         left = grouping == CHAINED ? right : joined;
+        links++;
     }
     return NS_OK;
 }

@@ -50,6 +50,7 @@ static bool meets(ns_range a, double first, double period)
     return first + period * ceil((a.low - first) / period) <= a.high || !isfinite(a.low);
 }
 
+/* a^b. A varying exponent is bounded as exp(b log a), and a fixed one by the values at the ends and at zero. */
 static ns_range power(ns_range a, ns_range b, bool *smooth)
 {
     const bool integer = b.low == b.high && b.low == floor(b.low);
@@ -74,6 +75,7 @@ static ns_range power(ns_range a, ns_range b, bool *smooth)
     return b.low < 0 ? reciprocal(r) : r;
 }
 
+/* atan2(y, x). Away from the origin and the branch cut, it takes its extremes at the corners of the box. */
 static ns_range angle(ns_range y, ns_range x, bool *smooth)
 {
     const double from_origin = hypot(distance(x, 0), distance(y, 0));
@@ -85,6 +87,7 @@ static ns_range angle(ns_range y, ns_range x, bool *smooth)
                 between(atan2(y.high, x.low), atan2(y.high, x.high)));
 }
 
+/* f(a), on the part of `a` that lies in its domain. */
 static ns_range function(const ns_function *f, ns_range a, bool *smooth)
 {
     a = (ns_range){ns_lesser(ns_greater(a.low, f->least), f->most), ns_lesser(ns_greater(a.high, f->least), f->most)};
@@ -118,6 +121,7 @@ static ns_range function(const ns_function *f, ns_range a, bool *smooth)
     default:
         return ends;
     }
+    /* cosh and abs have their least value at zero. */
     return distance(a, 0) > 0 ? ends : hull(ends, between(f->value(0), f->value(0)));
 }
 
@@ -133,6 +137,7 @@ ns_range ns_range_of(const ns_node *node, const ns_range operand[3], bool *smoot
         return between(a.low + b.low, a.high + b.high);
     case NS_OP_SUBTRACT:
         return between(a.low - b.high, a.high - b.low);
+    /* A square is never negative, which the product of two independent ranges would not show. */
     case NS_OP_MULTIPLY:
         return node->operand[0] == node->operand[1] ? power(a, (ns_range){2, 2}, smooth) : product(a, b);
     case NS_OP_DIVIDE:

@@ -1,3 +1,4 @@
+/* Parses a case file into sections and keys, and applies the overrides. */
 #include "ns/case/settings.h"
 
 #include <ctype.h>
@@ -6,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_SECTIONS = 2000, MAX_KEYS = 1000 };
+enum { MAX_SECTIONS = 2000, MAX_KEYS = 1000, MAX_CONTINUATIONS = 200 };
 
 /* inih cuts lines at 200 bytes and section names at 49, and says nothing of empty sections. So it is shown only the
  * head of each line, to judge the syntax and find the key; the value and the section's name come from the whole. */
@@ -36,11 +37,12 @@ bool ns_section_is_free(const ns_section *section)
 ns_entry *ns_section_find(const ns_section *section, const char *key)
 {
     for (int i = 0; section && i < section->count; i++)
-        if (!(ns_section_is_free(section) ? strcmp : strcasecmp)(section->entry[i].key, key))
+        if (ns_section_is_free(section) ? !strcmp(section->entry[i].key, key) : !strcasecmp(section->entry[i].key, key))
             return &section->entry[i];
     return NULL;
 }
 
+/* "kind label", where blanks, a dot or a colon may part the two. */
 static ns_status parse_header(ns_pool *pool, const char *text, ptrdiff_t length, const char *place, ns_section *section)
 {
     const char *header = NULL;
@@ -70,10 +72,12 @@ static ns_status add_entry(ns_pool *pool, ns_section *section, const ns_entry *e
     return NS_OK;
 }
 
+/* Blanks and quotes do not count. */
 static bool same_label(const char *a, const char *b)
 {
     for (;; a++, b++) {
-        a += strspn(a, " \t\"'"), b += strspn(b, " \t\"'");
+        a += strspn(a, " \t\"'");
+        b += strspn(b, " \t\"'");
         if (*a != *b || !*a)
             return *a == *b;
     }
@@ -124,7 +128,8 @@ static bool continues(const char *next)
            !((c[0] == '=' && c[1] != '=') || (c[0] == ':' && isalpha((unsigned char)*word) && c - word > 2));
 }
 
-static ns_status advance(parser *p)
+/* Reads the next line with its continuations. A header starts its section here; any other line then awaits inih. */
+static ns_status read_logical_line(parser *p)
 {
     NS_TRY(ns_format(p->pool, &p->place, "%s:%d", p->name, p->lines_read + 1));
     NS_TRY(take_line(p, &p->line));
@@ -137,7 +142,7 @@ static ns_status advance(parser *p)
         if (!marked && !(continues(p->next) && (strchr("=,+-*/^(?:&|", p->line[length - 1]) ||
                                                 strchr(",+-*/^)?:&|", p->next[strspn(p->next, " \t")]))))
             break;
-        if (pieces == 200)
+        if (pieces == MAX_CONTINUATIONS)
             return ns_fail("a value may run over at most %d lines", pieces);
         const char *more = NULL;
         NS_TRY(take_line(p, &more));
@@ -147,12 +152,13 @@ static ns_status advance(parser *p)
     return NS_OK;
 }
 
+/* inih's reader. It ends the parse after an error, and after a line that inih did not accept. */
 static char *read_line(char *buffer, int size, void *stream)
 {
     parser *p = stream;
     if (p->status || p->awaited || !*p->next)
         return NULL;
-    p->status = advance(p);
+    p->status = read_logical_line(p);
     snprintf(buffer, (size_t)size, "%.*s\n", size - 4, p->awaited ? p->line : "");
     return p->status ? NULL : buffer;
 }
@@ -172,6 +178,7 @@ static ns_status store(parser *p, const char *key)
     return add_entry(p->pool, section, &entry);
 }
 
+/* inih's handler, which it calls for each line that it accepts as key = value. */
 static int handle(void *user, const char *section, const char *key, const char *value)
 {
     parser *p = user;
@@ -183,6 +190,7 @@ static int handle(void *user, const char *section, const char *key, const char *
     return !p->status;
 }
 
+/* Whether `name` is among the comma-separated names of a section's label. */
 static bool lists(ns_pool *pool, const ns_section *section, const char *name)
 {
     ns_words names;
@@ -205,8 +213,10 @@ static ns_status find_section(ns_pool *pool, ns_settings *settings, const ns_sec
             *found = s;
             return NS_OK;
         }
-        if (!named->label[0])
-            *found = s, matches++;
+        if (!named->label[0]) {
+            *found = s;
+            matches++;
+        }
     }
     if (matches > 1)
         return ns_fail("the case has %d [%s] sections; name one, as in \"%s %s.KEY=VALUE\"", matches, named->kind,
@@ -290,7 +300,8 @@ ns_status ns_settings_split(ns_pool *pool, const char *list, ns_words *overrides
                 NS_TRY(ns_words_add(pool, overrides, override));
             if (!*c)
                 return NS_OK;
-            start = c, has_value = false;
+            start = c;
+            has_value = false;
         } else {
             has_value |= *c == '=';
         }

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A switch that bows less than this is flat but for rounding, and so is a cut this near to a vertex. */
+/* A switch whose nonlinearity is less than this is flat but for rounding, and so is a cut this near to a vertex. */
 static const double flat = 1e-9;
 
 /* Halvings and cuts in a row, which use the stack. */
@@ -60,9 +60,11 @@ ns_element_map ns_map_create(const ns_mesh *mesh, bool on_facet, int index)
 
 static const ns_part whole = {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}, 1};
 
+/* The positions in space of a piece's vertices and mid-edge nodes. */
 static void locate(const ns_element_map *map, const ns_part *part, ns_simplex *simplex)
 {
-    const int dim = simplex->dim = ns_map_dim(map);
+    const int dim = ns_map_dim(map);
+    simplex->dim = dim;
     for (int i = 0; i < dim + 1 + ns_edges_of(dim); i++) {
         const int *ends = i > dim ? ns_edge_vertices[i - dim - 1] : (const int[]){i, i};
         double mu[4], measure;
@@ -86,12 +88,12 @@ ns_box ns_map_box(const ns_element_map *map)
 }
 
 /* The piece whose vertex `moved` has gone this share of the way to its vertex `towards`. */
-static ns_part shrunk(const ns_part *part, int moved, int towards, double way)
+static ns_part shrunk(const ns_part *part, int moved, int towards, double fraction)
 {
     ns_part child = *part;
     for (int k = 0; k < 4; k++)
-        child.mu[moved][k] += way * (part->mu[towards][k] - part->mu[moved][k]);
-    child.share *= 1 - way;
+        child.mu[moved][k] += fraction * (part->mu[towards][k] - part->mu[moved][k]);
+    child.share *= 1 - fraction;
     return child;
 }
 
@@ -118,6 +120,7 @@ static ns_status cut(walk *w, const ns_part *part, const double level[4], ns_set
     return examine(w, part, &side, depth + 1);
 }
 
+/* Cuts a piece along the switch that its survey has found. A cut within rounding of a vertex goes through it. */
 static ns_status cut_along(walk *w, const ns_part *part, const ns_finding *found, const ns_settled *settled, int depth)
 {
     double level[4] = {0}, largest = 0;
@@ -141,6 +144,7 @@ static const int *longest_edge(const ns_simplex *simplex, double *length)
     return longest;
 }
 
+/* Halves a piece while its error is not negligible, then cuts it along each switch, and visits what is left. */
 static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled, int depth)
 {
     ns_subdivision *job = w->job;
@@ -150,11 +154,13 @@ static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled
     locate(w->map, part, &simplex);
     const ns_finding found = ns_survey_simplex(job->surveyor, &simplex, job->t);
     const double measure = part->share * w->map->measure;
-    const bool broken = found.broken > 0, straight = broken && found.bow < flat;
-    const double doubt = straight ? 0 : measure * (found.rough + (broken ? found.broken * found.bow : 0));
+    const bool broken = found.broken > 0, straight = broken && found.nonlinearity < flat;
+    /* A bound on the quadrature error: the rough part, and the jump times the sliver that a flat cut would misplace. A
+     * flat switch is cut at once, since that is exact. */
+    const double error = straight ? 0 : measure * (found.rough + (broken ? found.broken * found.nonlinearity : 0));
     double length = 0;
     const int *ends = longest_edge(&simplex, &length);
-    if (doubt > job->negligible && length > job->shortest && depth < DEEPEST) {
+    if (error > job->negligible && length > job->shortest && depth < DEEPEST) {
         w->divided = true;
         for (int end = 0; end < 2; end++) {
             const ns_part half = shrunk(part, ends[end], ends[1 - end], 0.5);
@@ -162,7 +168,7 @@ static ns_status examine(walk *w, const ns_part *part, const ns_settled *settled
         }
         return NS_OK;
     }
-    job->too_short |= doubt > job->negligible;
+    job->too_short |= error > job->negligible;
     if (broken && depth < DEEPEST)
         return cut_along(w, part, &found, settled, depth);
     job->pieces += w->divided;

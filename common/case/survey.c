@@ -10,8 +10,9 @@
 static const double touching = 1e-9, rounding = 1e-14;
 
 /* A smooth function strays from its chords at most this many times as far as it does at the middles of the edges. */
-static const double most_bow = 2;
+static const double most_deviation = 2;
 
+/* What a survey knows of one node. `rough` and `broken` are as in ns_finding. */
 typedef struct bound {
     ns_range range;
     double rough, broken;
@@ -37,7 +38,8 @@ ns_status ns_surveyor_create(ns_pool *pool, const ns_expression *expression, ns_
     ns_surveyor *s;
     NS_NEW(pool, s, 1);
     *surveyor = s;
-    const ns_formula *f = s->formula = expression->formula;
+    const ns_formula *f = expression->formula;
+    s->formula = f;
     NS_NEW(pool, s->bound, f->count);
     NS_NEW(pool, s->narrowest, f->count);
     NS_NEW(pool, s->at_node, NS_SIMPLEX_NODES * f->count);
@@ -58,6 +60,7 @@ static bool is_switch(const ns_node *node)
            (node->function && node->function->shape >= NS_SHAPE_ABS);
 }
 
+/* The argument of the switch `which`, whose sign decides it, at a node of the sampled piece. */
 static double argument_at(const ns_surveyor *s, int which, int piece_node)
 {
     const ns_node *node = &s->formula->node[which];
@@ -65,9 +68,9 @@ static double argument_at(const ns_surveyor *s, int which, int piece_node)
     return value[node->operand[0]] - (node->function ? s->bound[which].threshold : value[node->operand[1]]);
 }
 
-/* A smooth argument at the piece's vertices. `bows` receives the range of its excess over the chords at the middles of
- * the edges, and `mean` the mean excess over the piece. */
-static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_range *bows, double *mean)
+/* A smooth argument at the piece's vertices. `deviations` receives the range of its excess over the chords at the
+ * middles of the edges, and `mean` the mean excess over the piece. */
+static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_range *deviations, double *mean)
 {
     const int dim = s->piece->dim, edges = ns_edges_of(dim);
     for (int i = 0; !s->sampled && i < dim + 1 + edges; i++) {
@@ -80,18 +83,19 @@ static ns_range sample_argument(ns_surveyor *s, int which, double level[4], ns_r
         level[i] = argument_at(s, which, i);
         range = (ns_range){ns_lesser(range.low, level[i]), ns_greater(range.high, level[i])};
     }
-    *bows = (ns_range){0, 0};
+    *deviations = (ns_range){0, 0};
     *mean = 0;
     for (int e = 0; e < edges; e++) {
-        const double bow =
+        const double deviation =
             argument_at(s, which, dim + 1 + e) - (level[ns_edge_vertices[e][0]] + level[ns_edge_vertices[e][1]]) / 2;
-        *bows = (ns_range){ns_lesser(bows->low, bow), ns_greater(bows->high, bow)};
-        *mean += bow * 4 / ((dim + 1) * (dim + 2)); /* the mean of 4 lambda_i lambda_j */
+        *deviations = (ns_range){ns_lesser(deviations->low, deviation), ns_greater(deviations->high, deviation)};
+        *mean += deviation * 4 / ((dim + 1) * (dim + 2)); /* the mean of 4 lambda_i lambda_j */
     }
     return range;
 }
 
-/* Meshes have nodes on a switch but for rounding. Spans of time are split elsewhere. */
+/* 1 or -1 if the argument keeps that sign, or else 0. In space it has some slack, because meshes often have nodes on a
+ * switch but for rounding. Spans of time need none, as they are split away from round times. */
 static int sign_throughout(const ns_surveyor *s, ns_range argument, double operands)
 {
     const double width = ns_range_width(argument);
@@ -111,70 +115,72 @@ static int side_of(ns_surveyor *s, int which, ns_range a, ns_range b, bool smoot
         return side;
     /* The box around a piece is larger than the piece, and intervals overestimate. */
     double level[4], mean;
-    ns_range bows;
-    const ns_range sampled = sample_argument(s, which, level, &bows, &mean);
+    ns_range deviations;
+    const ns_range sampled = sample_argument(s, which, level, &deviations, &mean);
     if (!isfinite(mean))
         return 0;
-    return sign_throughout(s, (ns_range){sampled.low + most_bow * bows.low, sampled.high + most_bow * bows.high},
-                           operands);
+    return sign_throughout(
+        s, (ns_range){sampled.low + most_deviation * deviations.low, sampled.high + most_deviation * deviations.high},
+        operands);
 }
 
 /* The range of a switch that goes one way, and how much each operand still counts. Where its argument is zero
  * throughout, as for y <= 0 on the line y = 0, only the formula itself can tell, so the range stays as it is. */
-static void settle(const ns_node *node, const ns_range operand[3], int side, bound *b, double gain[3])
+static void settle(const ns_node *node, const ns_range operand[3], int side, bound *b, double sensitivity[3])
 {
     const bool level = ns_range_width(operand[0]) + ns_range_width(operand[1]) == 0;
-    gain[0] = gain[1] = gain[2] = 0;
+    sensitivity[0] = sensitivity[1] = sensitivity[2] = 0;
     if (node->operation == NS_OP_MIN || node->operation == NS_OP_MAX) {
         const int taken = (side > 0) == (node->operation == NS_OP_MIN);
         b->range = operand[taken];
-        gain[taken] = 1;
+        sensitivity[taken] = 1;
     } else if (!node->function) {
         b->range = level ? b->range : (ns_range){side < 0, side < 0};
     } else if (node->function->shape == NS_SHAPE_ABS) {
-        gain[0] = 1;
+        sensitivity[0] = 1;
     } else if (!level) {
         const double value = node->function->value(b->threshold + side / 2.0);
         b->range = (ns_range){value, value};
     }
 }
 
-/* gain[k]: about how much the result moves for each unit by which operand k does. */
-static void find_gains(const ns_node *node, const ns_range operand[3], ns_range result, double gain[3])
+/* sensitivity[k]: about how much the result moves for each unit by which operand k does. */
+static void find_sensitivities(const ns_node *node, const ns_range operand[3], ns_range result, double sensitivity[3])
 {
     const ns_range a = operand[0], b = operand[1];
     const double width = ns_range_width(result);
-    gain[2] = 0;
+    sensitivity[2] = 0;
     switch (node->operation) {
     case NS_OP_ADD:
     case NS_OP_SUBTRACT:
-        gain[0] = gain[1] = 1;
+        sensitivity[0] = sensitivity[1] = 1;
         return;
     case NS_OP_MULTIPLY:
-        gain[0] = ns_range_size(b);
-        gain[1] = ns_range_size(a);
+        sensitivity[0] = ns_range_size(b);
+        sensitivity[1] = ns_range_size(a);
         return;
     case NS_OP_CHOICE:
-        gain[0] = width;
-        gain[1] = a.high;
-        gain[2] = 1 - a.low;
+        sensitivity[0] = width;
+        sensitivity[1] = a.high;
+        sensitivity[2] = 1 - a.low;
         return;
     default:
         for (int k = 0; k < 2; k++) {
             const double own = ns_range_width(operand[k]);
-            gain[k] = own > 0 && isfinite(own) ? width / own : own > 0;
+            sensitivity[k] = own > 0 && isfinite(own) ? width / own : own > 0;
         }
-        gain[1] = node->operand[1] == node->operand[0] ? 0 : gain[1];
+        sensitivity[1] = node->operand[1] == node->operand[0] ? 0 : sensitivity[1];
     }
 }
 
-static void inherit(const ns_surveyor *s, const ns_node *node, const double gain[3], bound *b)
+/* Adds the operands' rough and broken parts to a node's, each times its sensitivity. Neither can exceed its range. */
+static void inherit(const ns_surveyor *s, const ns_node *node, const double sensitivity[3], bound *b)
 {
     double largest = 0;
     for (int k = 0; k < 3; k++) {
         const bound *from = &s->bound[node->operand[k]];
-        const double broken = ns_times(gain[k], from->broken);
-        b->rough += ns_times(gain[k], from->rough);
+        const double broken = ns_times(sensitivity[k], from->broken);
+        b->rough += ns_times(sensitivity[k], from->rough);
         b->broken += broken;
         b->which = broken > largest ? from->which : b->which;
         largest = ns_greater(largest, broken);
@@ -183,15 +189,18 @@ static void inherit(const ns_surveyor *s, const ns_node *node, const double gain
     b->broken = ns_lesser(b->broken, ns_range_width(b->range));
 }
 
-/* For a survey in time. An operation on both x and t is rough or broken somewhere in a box at most times. That is news
- * only if at one end of the span it does less than half of what it does within the span. */
+/* For a survey in time: whether node i only moves a feature about within the box. An operation on both x and t is rough
+ * or broken somewhere in the box at most times. That marks an event only if its range at one end of the span is less
+ * than half as wide as over the whole span. */
 static bool only_travels(const ns_surveyor *s, int i)
 {
     return s->direction == NS_ON_TIME && s->formula->node[i].depends & NS_ON_SPACE &&
            2 * s->narrowest[i] >= ns_range_width(s->bound[i].range);
 }
 
-static void bound_switch(ns_surveyor *s, int i, const ns_range operand[3], double gain[3])
+/* Settles a switch that goes one way throughout the region. One that may go either way is broken over its whole
+ * range. */
+static void bound_switch(ns_surveyor *s, int i, const ns_range operand[3], double sensitivity[3])
 {
     const ns_node *node = &s->formula->node[i];
     const bound *first = &s->bound[node->operand[0]], *second = &s->bound[node->operand[1]];
@@ -208,14 +217,18 @@ static void bound_switch(ns_surveyor *s, int i, const ns_range operand[3], doubl
     const ns_range other = node->function ? (ns_range){b->threshold, b->threshold} : operand[1];
     const int side = side_of(s, i, operand[0], other, !rough && !broken);
     if (side) {
-        settle(node, operand, side, b, gain);
+        settle(node, operand, side, b, sensitivity);
     } else if (!only_travels(s, i)) {
         /* Its argument must be smooth before the place where it switches can be found. */
-        *(rough && !broken ? &b->rough : &b->broken) = ns_range_width(b->range);
+        if (rough && !broken)
+            b->rough = ns_range_width(b->range);
+        else
+            b->broken = ns_range_width(b->range);
         b->which = i;
     }
 }
 
+/* Bounds node i from its operands, which have been bounded already. */
 static void bound_node(ns_surveyor *s, int i)
 {
     const ns_node *node = &s->formula->node[i];
@@ -231,15 +244,17 @@ static void bound_node(ns_surveyor *s, int i)
     if (smooth && !is_switch(node) &&
         first->rough + first->broken + second->rough + second->broken + third->rough + third->broken == 0)
         return;
-    double gain[3];
-    find_gains(node, operand, b->range, gain);
+    double sensitivity[3];
+    find_sensitivities(node, operand, b->range, sensitivity);
     if (is_switch(node))
-        bound_switch(s, i, operand, gain);
+        bound_switch(s, i, operand, sensitivity);
     else if (!smooth && !only_travels(s, i))
         b->rough = ns_range_width(b->range);
-    inherit(s, node, gain, b);
+    inherit(s, node, sensitivity, b);
 }
 
+/* Bounds every operation over a box and a span of time. Only those that vary in `direction` can be rough or broken, so
+ * a direction of 0 gives the ranges alone. */
 static ns_finding survey(ns_surveyor *s, unsigned direction, const ns_box *box, double t0, double t1)
 {
     const ns_formula *f = s->formula;
@@ -291,12 +306,12 @@ ns_finding ns_survey_simplex(ns_surveyor *s, const ns_simplex *piece, double t)
     ns_finding found = survey(s, NS_ON_SPACE, &box, t, t);
     if (found.broken == 0)
         return found;
-    ns_range bows;
+    ns_range deviations;
     double mean = 0;
-    const ns_range range = sample_argument(s, found.which, found.level, &bows, &mean);
-    const double bow = ns_range_size(bows);
+    const ns_range range = sample_argument(s, found.which, found.level, &deviations, &mean);
+    const double deviation = ns_range_size(deviations);
     found.threshold = s->bound[found.which].threshold;
-    found.bow = isfinite(mean) ? bow / (ns_range_width(range) + bow) : 1;
+    found.nonlinearity = isfinite(mean) ? deviation / (ns_range_width(range) + deviation) : 1;
     for (int i = 0; i <= piece->dim; i++)
         found.level[i] += mean;
     return found;
@@ -327,18 +342,20 @@ ns_status ns_settled_value(const ns_expression *e, const ns_settled *settled, co
     return NS_OK;
 }
 
+/* A greedy bisection, which keeps the half with the larger bound. */
 double ns_survey_peak(ns_surveyor *s, const ns_box *box, double end)
 {
-    enum {
-        HALVINGS_IN_SPACE = 14,
-        HALVINGS_IN_TIME = 40
-    }; /* few in space, as the box may hold a pole of the formula */
+    /* Few in space, as the box may hold a pole of the formula. */
+    enum { HALVINGS_IN_SPACE = 14, HALVINGS_IN_TIME = 40 };
     ns_box b = *box;
     double t0 = 0, t1 = end;
     s->piece = NULL;
     for (int i = 0; i < HALVINGS_IN_TIME; i++) {
         const double t = (t0 + t1) / 2;
-        *(survey(s, 0, &b, t0, t).size > survey(s, 0, &b, t, t1).size ? &t1 : &t0) = t;
+        if (survey(s, 0, &b, t0, t).size > survey(s, 0, &b, t, t1).size)
+            t1 = t;
+        else
+            t0 = t;
         for (int k = 0; i < HALVINGS_IN_SPACE && k < 3; k++) {
             ns_box lower = b, upper = b;
             lower.high[k] = upper.low[k] = (b.low[k] + b.high[k]) / 2;
@@ -357,8 +374,8 @@ static double size_of_node(ns_surveyor *s, int node, const ns_box *box, double e
     return ns_range_size(s->bound[node].range);
 }
 
-/* Moves one face of the box inward, over all that is negligible of a node; unless that is under a quarter of the box.
- */
+/* Moves one face of the box inward, by bisection, past the slab in which a node is negligible. It leaves the face and
+ * returns false if that slab is less than a quarter of the box. Face 2 k is the low one along axis k. */
 static bool contract(ns_surveyor *s, int node, double negligible, double end, int face, ns_box *box)
 {
     enum { HALVINGS = 30 };
@@ -372,7 +389,10 @@ static bool contract(ns_surveyor *s, int node, double negligible, double end, in
         return false;
     for (int i = 0; i < HALVINGS; i++) {
         *inner = (clear + occupied) / 2;
-        *(size_of_node(s, node, &slab, end) > negligible ? &occupied : &clear) = *inner;
+        if (size_of_node(s, node, &slab, end) > negligible)
+            occupied = *inner;
+        else
+            clear = *inner;
     }
     *moved = clear;
     return true;
@@ -380,7 +400,8 @@ static bool contract(ns_surveyor *s, int node, double negligible, double end, in
 
 int ns_survey_products(ns_surveyor *s, const ns_box *box, double end, int most, ns_box *found)
 {
-    const double vanishing = 1e-9;
+    enum { FACES = 6, SWEEPS = 2 }; /* moving one face tightens the bounds, and may let an earlier one move again */
+    const double vanishing = 1e-9;  /* of the product's bound on the whole box */
     int count = 0;
     s->piece = NULL;
     for (int i = s->formula->step_count - 1; i >= 0 && count < most; i--) {
@@ -392,9 +413,9 @@ int ns_survey_products(ns_surveyor *s, const ns_box *box, double end, int most, 
         const double negligible = vanishing * size_of_node(s, node, box, end);
         bool smaller = false;
         found[count] = *box;
-        for (int face = 0; face < 2 * 6 && negligible > 0 && isfinite(negligible); face++)
-            smaller |= contract(s, node, negligible, end, face % 6, &found[count]);
-        for (int other = 0; other < count; other++)
+        for (int face = 0; face < SWEEPS * FACES && negligible > 0 && isfinite(negligible); face++)
+            smaller |= contract(s, node, negligible, end, face % FACES, &found[count]);
+        for (int other = 0; other < count; other++) /* a box that is listed already does not count */
             smaller &=
                 ns_distance2(found[other].low, found[count].low) + ns_distance2(found[other].high, found[count].high) >
                 0;

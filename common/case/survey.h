@@ -1,8 +1,9 @@
 /* Interval arithmetic on a formula: what it can do within a region, between any points that sample it.
  *
- * Besides its range, each operation is asked whether it is smooth on the range of its arguments. A sine over several
- * radians is not, nor an exponential over several e-folds, nor a quotient near its pole. A switch (a comparison, abs,
- * min, floor and the like) breaks the formula if it may go either way. Both are carried to the result as amplitudes. */
+ * A survey gives three numbers. The size bounds the value. The rough part comes from operations that are smooth, but
+ * not resolved on the range of their arguments: a sine over several radians, an exponential over several e-folds, a
+ * quotient near its pole. The broken part comes from switches (comparisons, abs, min, floor and the like) that may go
+ * either way. Both parts are amplitudes, carried to the result as errors are in a running error analysis. */
 #ifndef NS_SURVEY_H
 #define NS_SURVEY_H
 
@@ -56,8 +57,8 @@ typedef struct ns_finding {
     /* In a piece that is broken: the first switch to cut along. */
     int which;
     double threshold;
-    double level[4]; /* at the vertices, of the linear function that is nearest to its argument */
-    double bow;      /* how far the argument is from linear, over its range */
+    double level[4];     /* at the vertices, of the linear function that is nearest to its argument */
+    double nonlinearity; /* how far the argument is from linear, over its range */
 } ns_finding;
 
 typedef struct ns_surveyor ns_surveyor;

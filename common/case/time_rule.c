@@ -3,6 +3,22 @@
 #include <math.h>
 #include <string.h>
 
+/* Drops every other probe, but keeps the first of each expression while there is room. From then on, half as many of
+ * the offered points are taken. */
+static void thin_out(ns_probes *p)
+{
+    enum { LARGEST_STRIDE = 30 }; /* so that 2^stride is an int */
+    int kept = 0;
+    for (int i = 0; i < p->count; i++)
+        if (i % 2 == 0 || (p->expression[i] != p->expression[kept - 1] && kept < NS_MOST_PROBES / 2)) {
+            p->expression[kept] = p->expression[i];
+            memmove(p->x[kept], p->x[i], sizeof *p->x);
+            kept++;
+        }
+    p->count = kept;
+    p->stride = NS_MIN(p->stride + 1, LARGEST_STRIDE);
+}
+
 void ns_probes_offer(ns_probes *p, const ns_expression *expression, const double x[3])
 {
     if (!expression || !expression->varies_in_time)
@@ -10,16 +26,12 @@ void ns_probes_offer(ns_probes *p, const ns_expression *expression, const double
     bool is_new = true;
     for (int i = 0; i < p->count; i++)
         is_new &= p->expression[i] != expression;
-    if (!is_new && (!expression->varies_in_space || p->offered++ % (1 << p->stride)))
+    if (!is_new && !expression->varies_in_space)
         return;
-    if (p->count == NS_MOST_PROBES) { /* thin them out, but keep the first of each expression while there is room */
-        int kept = 0;
-        for (int i = 0; i < p->count; i++)
-            if (i % 2 == 0 || (p->expression[i] != p->expression[kept - 1] && kept < NS_MOST_PROBES / 2))
-                p->expression[kept] = p->expression[i], memmove(p->x[kept++], p->x[i], sizeof *p->x);
-        p->count = kept;
-        p->stride = NS_MIN(p->stride + 1, 30);
-    }
+    if (!is_new && p->offered++ % (1 << p->stride) != 0)
+        return;
+    if (p->count == NS_MOST_PROBES)
+        thin_out(p);
     p->expression[p->count] = expression;
     memcpy(p->x[p->count++], x, sizeof *p->x);
 }
@@ -33,14 +45,14 @@ ns_time_rule ns_simpson(void)
 /* Three Gauss points in each of many panels, which end at the events and knots of the timeline. */
 static ns_status many_points(ns_probes *p, double t0, double t1, ns_time_rule *rule)
 {
-    enum { FEWEST_PANELS = 8 };
+    enum { FEWEST_PANELS = 8, FEWEST_IN_SPAN = 2 }; /* in the whole step, and between two events or knots */
     const double offset[] = {0.5 - sqrt(0.15), 0.5, 0.5 + sqrt(0.15)}, weight[] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     const double k = t1 - t0;
     int count = 0;
     double start = t0;
     while (start < t1) {
         const double next = ns_timeline_next(p->timeline, start), end = next > start ? fmin(next, t1) : t1;
-        const int panels = NS_MAX((int)ceil(FEWEST_PANELS * (end - start) / k), 2);
+        const int panels = NS_MAX((int)ceil(FEWEST_PANELS * (end - start) / k), FEWEST_IN_SPAN);
         const double share = (end - start) / k / panels;
         NS_GROW(p->pool, p->at, count + 3 * panels);
         NS_GROW(p->pool, p->weight, count + 3 * panels);
@@ -57,18 +69,20 @@ static ns_status many_points(ns_probes *p, double t0, double t1, ns_time_rule *r
 
 ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *rule)
 {
-    /* Simpson's rule serves if it misses little of what it adds to the trapezoidal rule, or little at all. */
-    const double of_bubble = 0.05, of_size = 1e-7;
+    /* Simpson's rule serves if its error, as the composite Gauss rule measures it, is a small share of its correction
+     * to the trapezoidal rule, or a very small one of the data. */
+    const double of_correction = 0.05, of_size = 1e-7;
     *rule = ns_simpson();
     if (!p->count)
         return NS_OK;
+    enum { TRAPEZOID, SIMPSON, GAUSS };
     ns_time_rule rules[] = {{2, (const double[]){0, 1}, (const double[]){0.5, 0.5}}, ns_simpson(), {0}};
-    NS_TRY(many_points(p, t0, t1, &rules[2]));
-    if (ns_timeline_next(p->timeline, t0) < t1) {
-        *rule = rules[2];
+    NS_TRY(many_points(p, t0, t1, &rules[GAUSS]));
+    if (ns_timeline_next(p->timeline, t0) < t1) { /* the step holds an event or a knot */
+        *rule = rules[GAUSS];
         return NS_OK;
     }
-    double bubble = 0, missed = 0, size = 0;
+    double correction = 0, missed = 0, size = 0;
     for (int probe = 0; probe < p->count; probe++) {
         double mean[3][3] = {{0}}, value[3] = {0};
         for (int r = 0; r < NS_COUNT(rules); r++)
@@ -81,11 +95,11 @@ ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *
                 }
             }
         for (int c = 0; c < 3; c++) {
-            bubble = fmax(bubble, fabs(mean[1][c] - mean[0][c]));
-            missed = fmax(missed, fabs(mean[2][c] - mean[1][c]));
+            correction = fmax(correction, fabs(mean[SIMPSON][c] - mean[TRAPEZOID][c]));
+            missed = fmax(missed, fabs(mean[GAUSS][c] - mean[SIMPSON][c]));
         }
     }
-    if (missed > of_bubble * bubble + of_size * size)
-        *rule = rules[2];
+    if (missed > of_correction * correction + of_size * size)
+        *rule = rules[GAUSS];
     return NS_OK;
 }

@@ -1,3 +1,4 @@
+/* Finds events and knots by bisecting the run, with interval arithmetic to rule out the spans that have none. */
 #include "ns/case/timeline.h"
 
 #include "subdivision.h"
@@ -5,15 +6,20 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* As shares of the run: how exactly an event is placed; how near two may be and count as one; and the shortest step
- * that a feature can ask for, which is a thousandth of the briefest pulse that we promise to find. */
-static const double event_precision = 1e-13, same_event = 1e-10, shortest_step = 1e-7;
+/* As shares of the run. */
+static const double event_precision = 1e-13; /* how exactly an event is placed */
+static const double same_event = 1e-10;      /* two that are nearer count as one */
+static const double shortest_step = 1e-7;    /* a thousandth of the briefest pulse that we promise to find */
+
+/* Spans are split off their middle, because a switch at the very end of a span is not seen, and people choose round
+ * times. */
+static const double split_share = 0.5 - 1e-3 * M_SQRT2;
 
 /* Steps between two events, and between two knots. Step control adds what the goal needs beyond seeing them. */
 static const double steps_between_events = 4, steps_between_knots = 3;
 
 enum {
-    MOST_PRODUCTS = 32,
+    MOST_PRODUCTS = 32,     /* boxes from ns_survey_products that are searched besides the whole */
     MOST_SURVEYS = 4000000, /* of one formula: some 50,000 events, in about a second */
 };
 
@@ -33,6 +39,7 @@ static ns_status add_time(ns_pool *pool, ns_times *times, double t)
     return NS_OK;
 }
 
+/* Adds the events and knots between t0 and t1. A span that is rough gets a knot where it is split. */
 static ns_status bisect(search *s, double t0, double t1)
 {
     if (++s->surveys > MOST_SURVEYS) {
@@ -46,8 +53,7 @@ static ns_status bisect(search *s, double t0, double t1)
         return NS_OK;
     if (t1 - t0 < event_precision * s->timeline->end)
         return add_time(s->pool, &s->timeline->events, middle);
-    /* Off the middle, because a switch at the very end of a span is not seen, and people choose round times. */
-    const double split = t0 + (t1 - t0) * (0.5 - 1e-3 * M_SQRT2);
+    const double split = t0 + (t1 - t0) * split_share;
     if (rough)
         NS_TRY(add_time(s->pool, &s->timeline->knots, split));
     else if (ns_survey_span(s->surveyor, &s->box, t0, split).broken == 0 &&
@@ -60,6 +66,7 @@ static ns_status bisect(search *s, double t0, double t1)
     return bisect(s, split, t1);
 }
 
+/* Adds the events and knots of one formula within a box. `negligible` is a share of its largest value. */
 static ns_status search_formula(search *s, const ns_expression *expression, const ns_box *box, double negligible)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -89,6 +96,7 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+/* Sorts the times, and drops those that coincide with each other or with an end of the run. */
 static void tidy(ns_times *times, double end)
 {
     if (times->count)
@@ -167,7 +175,8 @@ double ns_timeline_next(const ns_timeline *timeline, double t)
                 time_at(timeline, &timeline->knots, passed(&timeline->knots, t)));
 }
 
-/* A step that would reach a shorter span takes that span's size, or goes half way to it. So steps shrink gradually. */
+/* Shortens a step from t so that each span between two of the times gets `steps` steps. A step that would reach a
+ * shorter span takes that span's step size, or goes half way to it, so steps shrink gradually. */
 static double limit_step(const ns_timeline *timeline, const ns_times *times, double steps, double t, double size)
 {
     if (!times->count)
@@ -188,7 +197,7 @@ double ns_timeline_step(const ns_timeline *timeline, double t, double wanted)
 
 bool ns_timeline_has_pulse(const ns_timeline *timeline)
 {
-    const double brief = 0.05;
+    const double brief = 0.05; /* of the run */
     const ns_times *const lists[] = {&timeline->events, &timeline->knots};
     for (int list = 0; list < NS_COUNT(lists); list++)
         for (int i = 1; i < lists[list]->count; i++)

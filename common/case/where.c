@@ -6,8 +6,8 @@
 #include <math.h>
 
 /* People allow for rounding, as in x > 4 - 1e-6, and mean none of the slivers that this cuts off the neighbouring
- * facets. Such slivers are thinner than the first share of the domain, and together less than the second of the part.
- */
+ * facets. So slivers are ignored if each is thinner than thin_sliver times the domain's diameter, and together they are
+ * less than small_slivers times the part that is picked. */
 static const double thin_sliver = 1e-5, small_slivers = 1e-3;
 
 /* The error of a rough facet's share. */
@@ -26,7 +26,8 @@ static double facet_measure(const ns_mesh *mesh, int facet, const ns_rule *rule)
     return measure;
 }
 
-/* `named` are the facets that the formula chooses among. */
+/* Integrates the formula's indicator over each of the `named` facets. If the result differs only by slivers from
+ * picking whole roots by their centres, the selection is those roots. */
 static ns_status select_exactly(ns_pool *pool, const ns_mesh *mesh, const ns_expression *where, const bool *named,
                                 ns_selection *s)
 {

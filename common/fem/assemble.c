@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The element matrix in reference terms. Term 0 of a function is its value, and term j its j-th derivative. */
+/* A bilinear form, with both bases tabulated at the quadrature points of the reference cell. */
 typedef struct integrator {
     ns_bilinear form;
     const ns_space *rows, *columns;
@@ -12,6 +12,7 @@ typedef struct integrator {
     ns_basis *test, *trial; /* [rule.count] */
 } integrator;
 
+/* The chain rule, from derivatives by the barycentric coordinates to gradients in space. */
 static void to_space(const ns_point *p, int count, const ns_basis *reference, double gradient[][3])
 {
     for (int i = 0; i < count; i++)
@@ -21,6 +22,7 @@ static void to_space(const ns_point *p, int count, const ns_basis *reference, do
                              reference->gradient[i][2] * p->gradient[3][k];
 }
 
+/* The element matrix: block[rows' nodes][columns' nodes][components]. */
 static void integrate_cell(const integrator *in, int cell, double *block)
 {
     const ns_mesh *mesh = in->rows->mesh;
@@ -30,12 +32,13 @@ static void integrate_cell(const integrator *in, int cell, double *block)
     double g[NS_MAX_NODES][3] = {{0}};
     ns_point p;
     for (int q = 0; q < in->rule.count; q++) {
-        if (curved || !q)
+        if (curved || q == 0) /* an affine cell has one Jacobian */
             ns_cell_point(mesh, cell, in->rule.lambda[q], &p);
         const double w = in->rule.weight[q] * p.measure, *test = in->test[q].value, *trial = in->trial[q].value;
-        if (in->form != NS_MASS)
-            to_space(&p, in->form == NS_DIVERGENCE ? n : m, in->form == NS_DIVERGENCE ? &in->trial[q] : &in->test[q],
-                     g);
+        if (in->form == NS_DIVERGENCE)
+            to_space(&p, n, &in->trial[q], g);
+        else if (in->form != NS_MASS)
+            to_space(&p, m, &in->test[q], g);
         for (int i = 0; i < m; i++)
             for (int j = 0; j < n; j++) {
                 double *entry = block + (i * n + j) * components;
@@ -50,7 +53,7 @@ static void integrate_cell(const integrator *in, int cell, double *block)
     }
 }
 
-/* The space's table with `components` unknowns at each node, and without the held ones. */
+/* The space's table with `components` unknowns at each node, and -1 at the Dirichlet nodes. */
 static ns_status unknowns(ns_pool *pool, const ns_space *space, int components, const bool *dirichlet,
                           ns_index_table *table)
 {
@@ -72,8 +75,12 @@ ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *ro
     const ns_mesh *mesh = rows->mesh;
     const bool square = form == NS_MASS || form == NS_STIFFNESS;
     integrator in = {.form = form, .rows = rows, .columns = columns, .components = square ? 1 : mesh->dim};
-    const int degree = rows->element.degree + columns->element.degree - (form == NS_STIFFNESS ? 2 : !square);
-    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->bend ? NS_MAX(degree, 5) : degree, &in.rule));
+    /* The rule is exact on affine cells. A curved cell's Jacobian varies, so a mesh with one gets at least this degree.
+     */
+    enum { CURVED_DEGREE = 5 };
+    const int derivatives = form == NS_MASS ? 0 : form == NS_STIFFNESS ? 2 : 1;
+    const int degree = rows->element.degree + columns->element.degree - derivatives;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->bend ? NS_MAX(degree, CURVED_DEGREE) : degree, &in.rule));
     NS_NEW(&scratch, in.test, in.rule.count);
     NS_NEW(&scratch, in.trial, in.rule.count);
     for (int q = 0; q < in.rule.count; q++) {
@@ -139,6 +146,7 @@ double ns_gradient_norm(const ns_density *values)
     return sqrt(square);
 }
 
+/* The basis sums to one, so these are the row sums of the mass matrix. */
 ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **integral)
 {
     NS_SCOPED ns_pool scratch = {0};

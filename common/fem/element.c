@@ -10,10 +10,14 @@ ns_element ns_element_create(int dim, int degree)
             e.lattice[e.count][ns_edge_vertices[edge][0]] = degree - along;
             e.lattice[e.count++][ns_edge_vertices[edge][1]] = along;
         }
-    /* A triangle is the face opposite a fourth vertex. */
-    for (int opposite = dim == 2 ? 3 : 0; degree == 3 && opposite < 4; opposite++, e.count++)
+    if (degree < 3)
+        return e;
+    /* A cubic has a node in the middle of each face. A triangle is the face opposite a fourth vertex. */
+    for (int opposite = dim == 2 ? 3 : 0; opposite < 4; opposite++) {
         for (int i = 0; i < 4; i++)
             e.lattice[e.count][i] = i != opposite;
+        e.count++;
+    }
     return e;
 }
 
@@ -30,7 +34,8 @@ void ns_element_reference(const ns_element *element, const double lambda[4], ns_
     double factor[4][4], slope[4][4];
     for (int i = 0; i < 4; i++) {
         const double scaled = i <= element->dim ? element->degree * lambda[i] : 0;
-        factor[i][0] = 1, slope[i][0] = 0;
+        factor[i][0] = 1;
+        slope[i][0] = 0;
         for (int j = 0; j < 3; j++) {
             factor[i][j + 1] = factor[i][j] * (scaled - j) * reciprocal[j];
             slope[i][j + 1] = (slope[i][j] * (scaled - j) + factor[i][j] * element->degree) * reciprocal[j];
@@ -39,7 +44,7 @@ void ns_element_reference(const ns_element *element, const double lambda[4], ns_
     for (int node = 0; node < element->count; node++) {
         const int *m = element->lattice[node];
         const double a = factor[0][m[0]], b = factor[1][m[1]], c = factor[2][m[2]], d = factor[3][m[3]];
-        const double first = slope[0][m[0]] * b * c * d;
+        const double first = slope[0][m[0]] * b * c * d; /* by lambda_0, which is 1 less the others */
         basis->value[node] = a * b * c * d;
         basis->gradient[node][0] = a * slope[1][m[1]] * c * d - first;
         basis->gradient[node][1] = a * b * slope[2][m[2]] * d - first;

@@ -3,7 +3,23 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_PATCH_CELLS = 64, MAX_PATCH_NODES = 160, GROUP = 1024 };
+enum {
+    MAX_PATCH_CELLS = 64, /* a patch stops growing at either limit */
+    MAX_PATCH_NODES = 160,
+    GROUP = 128,          /* cells that are fitted at a time, which bounds the memory for their patches */
+    WORTH_THREADS = 1024, /* cells */
+};
+
+/* A fit's amplification is the largest sum of the squared weights that give a new node its value. A patch grows until
+ * that is at most the first, so that noise in the nodal values at most doubles. One that cannot grow is accepted up to
+ * the second. */
+static const double stable_amplification = 4, worst_amplification = 1e4;
+
+/* The least ratio of a patch's nodes to the polynomial's coefficients, so that the fit is well overdetermined. */
+static const double oversampling = 1.5;
+
+/* A monomial that keeps less than this share of its squared norm in Gram-Schmidt depends on the earlier ones. */
+static const double rank_tolerance = 1e-18;
 
 typedef struct patch {
     int cell_count, node_count;
@@ -55,7 +71,10 @@ static void monomials(const ns_element *element, const ns_point *centre, const d
     double power[3][4];
     for (int k = 0; k < 3; k++) {
         const double s = ns_dot3(centre->gradient[k + 1], offset);
-        power[k][0] = 1, power[k][1] = s, power[k][2] = s * s, power[k][3] = s * s * s;
+        power[k][0] = 1;
+        power[k][1] = s;
+        power[k][2] = s * s;
+        power[k][3] = s * s * s;
     }
     for (int i = 0; i < element->count; i++)
         value[i] =
@@ -79,6 +98,7 @@ static double fit(const fitter *f, int cell, patch *p)
     const int m = p->node_count, n = element->count;
     if (m < n)
         return INFINITY;
+    /* q[j] is polynomial j at the patch's m nodes, and then at the cell's n new ones. */
     double q[NS_MAX_NODES][MAX_PATCH_NODES + NS_MAX_NODES], value[NS_MAX_NODES];
     ns_point centre;
     ns_cell_centre(f->from->mesh, cell, &centre);
@@ -95,33 +115,34 @@ static double fit(const fitter *f, int cell, patch *p)
                 q[j][i] -= part * q[k][i];
         }
         const double after = dot(m, q[j], q[j]), scale = 1 / sqrt(after);
-        if (!(after > 1e-18 * before))
+        if (!(after > rank_tolerance * before))
             return INFINITY;
         for (int i = 0; i < m + n; i++)
             q[j][i] *= scale;
     }
-    double noise = 0;
+    double amplification = 0;
     for (int node = 0; node < n; node++) {
         memset(p->weight[node], 0, (size_t)m * sizeof(double));
         for (int j = 0; j < n; j++)
             for (int i = 0; i < m; i++)
                 p->weight[node][i] += q[j][m + node] * q[j][i];
-        noise = fmax(noise, dot(m, p->weight[node], p->weight[node]));
+        amplification = fmax(amplification, dot(m, p->weight[node], p->weight[node]));
+        /* Less the function itself. The cell's own nodes are the first of its patch. */
         for (int i = 0; i < f->from->element.count; i++)
             p->weight[node][i] -= f->own[node].value[i];
     }
-    return noise;
+    return amplification;
 }
 
-/* On the smallest patch that has nodes to spare and a steady fit, or else on the largest. */
+/* On the smallest patch that has nodes to spare and a stable fit, or else on the largest. */
 static bool fit_cell(const fitter *f, int cell, patch *p)
 {
     p->cell_count = p->node_count = 0;
     add_cell(f->from, p, cell);
     while (widen(f->from, p))
-        if (2 * p->node_count >= 3 * f->to->element.count && fit(f, cell, p) <= 4)
+        if (p->node_count >= oversampling * f->to->element.count && fit(f, cell, p) <= stable_amplification)
             return true;
-    return fit(f, cell, p) < 1e4;
+    return fit(f, cell, p) < worst_amplification;
 }
 
 /* Every cell's fit, one after the other: its patch's nodes, and a row of weights for each of its new nodes. */
@@ -135,7 +156,7 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = f->from->mesh;
-    const int n = f->to->element.count, group = NS_MIN(GROUP / 8, mesh->cell_count);
+    const int n = f->to->element.count, group = NS_MIN(GROUP, mesh->cell_count);
     patch *patches;
     NS_NEW(&scratch, patches, group);
     NS_NEW(pool, all->start, mesh->cell_count + 1);
@@ -143,7 +164,7 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
     NS_NEW(pool, all->weight, mesh->cell_count);
     for (int first = 0; first < mesh->cell_count; first += group) {
         const int count = NS_MIN(group, mesh->cell_count - first);
-#pragma omp parallel for schedule(static) if (mesh->cell_count > GROUP)
+#pragma omp parallel for schedule(static) if (mesh->cell_count > WORTH_THREADS)
         for (int i = 0; i < count; i++)
             if (!fit_cell(f, first + i, &patches[i]))
                 patches[i].node_count = 0;
@@ -165,7 +186,7 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
 }
 
 ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *dirichlet,
-                                ns_matrix *surplus)
+                                ns_matrix *increment)
 {
     NS_SCOPED ns_pool scratch = {0};
     fitter f = {.from = from, .to = to};
@@ -182,25 +203,34 @@ ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_sp
 
     ns_matrix uses; /* where in to->node each node appears */
     NS_TRY(ns_matrix_incidence(&scratch, &(ns_index_table){from->mesh->cell_count * n, 1, to->count, to->node}, &uses));
+    /* Each row is the mean of its cells' fits, gathered in column[count] and value[count]. place[node] is where a node
+     * stands in those; an entry left from an earlier row fails the test below, so it needs no clearing. */
     int *column, *place;
     double *value;
     NS_NEW(&scratch, column, from->count);
     NS_NEW(&scratch, place, from->count);
     NS_NEW(&scratch, value, from->count);
-    *surplus = (ns_matrix){.columns = from->count};
+    *increment = (ns_matrix){.columns = from->count};
     for (int row = 0; row < to->count; row++) {
         const double share = 1 / (double)(uses.start[row + 1] - uses.start[row]);
         int count = 0;
-        for (int64_t use = uses.start[row]; use < uses.start[row + 1] && !(dirichlet && dirichlet[row]); use++) {
+        if (dirichlet && dirichlet[row]) {
+            NS_TRY(ns_matrix_append_row(pool, increment, 0, column, value));
+            continue;
+        }
+        for (int64_t use = uses.start[row]; use < uses.start[row + 1]; use++) {
             const ptrdiff_t at = all.start[uses.column[use] / n], m = all.start[uses.column[use] / n + 1] - at;
             for (ptrdiff_t i = 0; i < m; i++) {
                 const int node = all.node[at + i];
-                if (place[node] >= count || column[place[node]] != node)
-                    column[count] = node, value[count] = 0, place[node] = count++;
+                if (place[node] >= count || column[place[node]] != node) {
+                    column[count] = node;
+                    value[count] = 0;
+                    place[node] = count++;
+                }
                 value[place[node]] += share * all.weight[at * n + uses.column[use] % n * m + i];
             }
         }
-        NS_TRY(ns_matrix_append_row(pool, surplus, count, column, value));
+        NS_TRY(ns_matrix_append_row(pool, increment, count, column, value));
     }
     return NS_OK;
 }

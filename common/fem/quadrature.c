@@ -1,3 +1,4 @@
+/* Symmetric rules from a table up to degree 6, and collapsed Gauss rules beyond it and on a segment. */
 #include "ns/fem/quadrature.h"
 
 #include <math.h>
@@ -37,6 +38,8 @@ static const orbit orbits[] = {
     {3, 6, 27.0 / 560, {0.06366100187501753, 0.06366100187501753, 0.26967233145831581, 0.60300566479164914}},
 };
 
+/* Appends an orbit's points. Each `code` picks a coordinate for each corner, with two bits for each; it counts if it is
+ * a permutation and gives a new point. */
 static void add_orbit(const orbit *o, ns_rule *rule)
 {
     const int corners = o->dim + 1, first = rule->count;
@@ -61,12 +64,15 @@ static void add_orbit(const orbit *o, ns_rule *rule)
 /* The i-th of n Gauss-Legendre points on [0, 1], by Newton's method. */
 static double gauss_point(int n, int i, double *weight)
 {
+    enum { NEWTON_STEPS = 8 }; /* ample: the first guess has two digits, and each step doubles them */
     double x = cos(M_PI * (i + 0.75) / (n + 0.5)), slope = 1;
-    for (int iteration = 0; iteration < 8; iteration++) {
+    for (int iteration = 0; iteration < NEWTON_STEPS; iteration++) {
+        /* Legendre's P_n and P_{n-1}, by their recurrence. */
         double value = x, before = 1;
         for (int k = 2; k <= n; k++) {
             const double next = ((2 * k - 1) * x * value - (k - 1) * before) / k;
-            before = value, value = next;
+            before = value;
+            value = next;
         }
         slope = n * (x * value - before) / (x * x - 1);
         x -= value / slope;
@@ -75,7 +81,8 @@ static double gauss_point(int n, int i, double *weight)
     return (1 - x) / 2;
 }
 
-/* Gauss points on a cube that is collapsed to the simplex. */
+/* Gauss points on a cube that is collapsed to the simplex (Duffy's map). Its Jacobian raises the degree along axis k by
+ * k. */
 static ns_status create_collapsed(ns_pool *pool, int dim, int degree, ns_rule *rule)
 {
     rule->count = 1;
@@ -101,7 +108,7 @@ static ns_status create_collapsed(ns_pool *pool, int dim, int degree, ns_rule *r
 
 ns_status ns_rule_create(ns_pool *pool, int dim, int degree, ns_rule *rule)
 {
-    enum { MOST_POINTS = 24 };
+    enum { MOST_POINTS = 24 }; /* in any rule of the table */
     *rule = (ns_rule){0};
     const orbit *first = orbits, *end = orbits + NS_COUNT(orbits);
     while (first < end && (first->dim != dim || first->degree < degree))

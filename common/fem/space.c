@@ -21,6 +21,7 @@ ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_spa
             *node++ = v[i];
         for (int e = 0; e < ns_edges_of(dim); e++)
             for (int along = 0; along < per_edge; along++) {
+                /* An edge's nodes are numbered from its lower vertex, so that all of its cells agree. */
                 const bool forward = v[ns_edge_vertices[e][0]] < v[ns_edge_vertices[e][1]];
                 *node++ = mesh->vertex_count + per_edge * ns_cell_edges(mesh, cell)[e] +
                           (forward ? along : per_edge - 1 - along);
@@ -84,13 +85,14 @@ ns_status ns_space_positions(ns_pool *pool, const ns_space *space, double (**x)[
 ns_status ns_space_transfer(ns_pool *pool, const ns_space *from, const ns_space *to, ns_matrix *transfer)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const double rounding = 1e-12; /* a smaller value of a basis function is a zero */
     ns_basis at_node[NS_MAX_NODES];
     for (int i = 0; i < to->element.count; i++) {
         double lambda[4];
         ns_element_node(&to->element, i, lambda);
         ns_element_reference(&from->element, lambda, &at_node[i]);
         for (int j = 0; j < from->element.count; j++)
-            at_node[i].value[j] = fabs(at_node[i].value[j]) < 1e-12 ? 0 : at_node[i].value[j];
+            at_node[i].value[j] = fabs(at_node[i].value[j]) < rounding ? 0 : at_node[i].value[j];
     }
     int *owner = NULL;
     NS_TRY(find_owners(&scratch, to, &owner));

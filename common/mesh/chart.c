@@ -1,3 +1,4 @@
+/* Evaluates a chart, and finds the point on it that is nearest to a given one. */
 #include "ns/mesh/chart.h"
 
 #include "triangle_tree.h"
@@ -32,6 +33,8 @@ typedef struct basis {
     double value[NS_MAX_CHART_DEGREE + 1], slope[NS_MAX_CHART_DEGREE + 1];
 } basis;
 
+/* At t in [0, 1]. Polynomial i is weight_i prod_{j != i} (t - t_j); two sweeps give all of them and their derivatives
+ * in linear time. */
 static basis basis_in_piece(const ns_chart *chart, int piece, double t)
 {
     basis b = {.first = piece * chart->degree, .count = chart->degree + 1};
@@ -53,6 +56,7 @@ static basis basis_in_piece(const ns_chart *chart, int piece, double t)
     return b;
 }
 
+/* At the chart's parameter s. Along a curve's second parameter the basis is the constant 1. */
 static basis basis_at(const ns_chart *chart, int direction, double s)
 {
     if (!chart->pieces[direction])
@@ -61,7 +65,8 @@ static basis basis_at(const ns_chart *chart, int direction, double s)
     return basis_in_piece(chart, piece, s - piece);
 }
 
-/* Relative to a node of the piece, so that a small piece far from the origin keeps its digits. */
+/* The tensor product of two bases with the nodes. It sums offsets from a node of the piece, so that a small piece far
+ * from the origin keeps its digits. */
 static void combine(const ns_chart *chart, const basis *u, const basis *v, double x[3], double tangent[2][3])
 {
     const ptrdiff_t width = ns_chart_nodes_along(chart, 0);
@@ -89,67 +94,76 @@ void ns_chart_point(const ns_chart *chart, const double s[2], double x[3], doubl
     combine(chart, &u, &v, x, tangent);
 }
 
-/* The way from a point of the chart to x, and the chart's tangents there, less the parts that do not count. */
-typedef struct miss {
-    double s[2], way[3], tangent[2][3], square;
-} miss;
+/* The least-squares problem at the parameters s: the offset from the chart's point to x, its squared length, and the
+ * tangents, which are the columns of the Jacobian. */
+typedef struct residual {
+    double s[2], offset[3], tangent[2][3], square;
+} residual;
 
-static void keep_what_counts(const ns_chart *chart, const double *axis, double vector[3])
+/* Keeps the part of a vector that must vanish at an intersection: along `axis` for a curve and a plane, and across it
+ * for a surface and a line. Without an axis it keeps all. */
+static void project_for_intersection(const ns_chart *chart, const double *axis, double vector[3])
 {
     const double along = axis ? ns_dot3(axis, vector) : 0;
     for (int k = 0; axis && k < 3; k++)
         vector[k] = chart->kind == NS_CHART_CURVE ? along * axis[k] : vector[k] - along * axis[k];
 }
 
-static miss miss_at(const ns_chart *chart, const double x[3], const double *axis, double u, double v)
+/* At (u, v), clamped to the chart. */
+static residual residual_at(const ns_chart *chart, const double x[3], const double *axis, double u, double v)
 {
-    miss m = {.s = {fmax(fmin(u, chart->pieces[0]), 0), fmax(fmin(v, chart->pieces[1]), 0)}};
-    ns_chart_point(chart, m.s, m.way, m.tangent);
-    ns_subtract3(x, m.way, m.way);
-    keep_what_counts(chart, axis, m.way);
-    keep_what_counts(chart, axis, m.tangent[0]);
-    keep_what_counts(chart, axis, m.tangent[1]);
-    m.square = ns_dot3(m.way, m.way);
+    residual m = {.s = {fmax(fmin(u, chart->pieces[0]), 0), fmax(fmin(v, chart->pieces[1]), 0)}};
+    ns_chart_point(chart, m.s, m.offset, m.tangent);
+    ns_subtract3(x, m.offset, m.offset);
+    project_for_intersection(chart, axis, m.offset);
+    project_for_intersection(chart, axis, m.tangent[0]);
+    project_for_intersection(chart, axis, m.tangent[1]);
+    m.square = ns_dot3(m.offset, m.offset);
     return m;
 }
 
 /* The Gauss-Newton step, in the parameters that are free to move. It is at most one piece long, because the next piece
  * may have quite another size. Returns the square of its length in space. */
-static double choose_step(const ns_chart *chart, const miss *m, double step[2])
+static double choose_step(const ns_chart *chart, const residual *m, double step[2])
 {
     const double collapsed = 1e-20; /* a squared tangent over the other's, as at a pole */
     const double square[2] = {ns_dot3(m->tangent[0], m->tangent[0]), ns_dot3(m->tangent[1], m->tangent[1])};
-    double pull[2];
+    double rhs[2];
     bool free[2];
     for (int i = 0; i < 2; i++) {
-        pull[i] = ns_dot3(m->tangent[i], m->way);
-        free[i] = square[i] > collapsed * square[1 - i] && (pull[i] < 0 ? m->s[i] > 0 : m->s[i] < chart->pieces[i]);
-        step[i] = free[i] ? pull[i] / square[i] : 0;
+        rhs[i] = ns_dot3(m->tangent[i], m->offset);
+        /* A parameter is fixed at a pole, and at a bound that the descent would cross. */
+        free[i] = square[i] > collapsed * square[1 - i] && (rhs[i] < 0 ? m->s[i] > 0 : m->s[i] < chart->pieces[i]);
+        step[i] = free[i] ? rhs[i] / square[i] : 0;
     }
+    /* The normal equations in both parameters. If they are singular, the separate steps above stand. */
     const double mixed = ns_dot3(m->tangent[0], m->tangent[1]), determinant = square[0] * square[1] - mixed * mixed;
     if (free[0] && free[1] && determinant > DBL_EPSILON * square[0] * square[1]) {
-        step[0] = (square[1] * pull[0] - mixed * pull[1]) / determinant;
-        step[1] = (square[0] * pull[1] - mixed * pull[0]) / determinant;
+        step[0] = (square[1] * rhs[0] - mixed * rhs[1]) / determinant;
+        step[1] = (square[0] * rhs[1] - mixed * rhs[0]) / determinant;
     }
-    const double length2 = step[0] * pull[0] + step[1] * pull[1], longest = fmax(fmax(fabs(step[0]), fabs(step[1])), 1);
+    const double length2 = step[0] * rhs[0] + step[1] * rhs[1], longest = fmax(fmax(fabs(step[0]), fabs(step[1])), 1);
     step[0] /= longest;
     step[1] /= longest;
     return length2;
 }
 
-static miss minimise(const ns_chart *chart, const double x[3], const double *axis, const double s[2])
+/* Gauss-Newton from s, with each step halved until it lowers the residual. Beyond the steps for converging within a
+ * piece, it has one for each piece that it may have to cross. */
+static residual minimise(const ns_chart *chart, const double x[3], const double *axis, const double s[2])
 {
     enum { STEPS_IN_PIECE = 60, HALVINGS = 30 };
-    const double settled = 1e-12; /* a step's square over the distance's, at which that stops changing */
-    const double exact = 1e-4 * chart->precision * chart->precision;
-    miss m = miss_at(chart, x, axis, s[0], s[1]);
+    const double stagnant = 1e-12;    /* a step's square over the distance's, at which that stops changing */
+    const double of_precision = 1e-4; /* squared: a step of a hundredth of the chart's precision is the last */
+    const double exact = of_precision * chart->precision * chart->precision;
+    residual m = residual_at(chart, x, axis, s[0], s[1]);
     for (int steps = STEPS_IN_PIECE + chart->pieces[0] + chart->pieces[1]; steps > 0; steps--) {
         double step[2];
-        if (choose_step(chart, &m, step) <= fmax(settled * m.square, exact))
+        if (choose_step(chart, &m, step) <= fmax(stagnant * m.square, exact))
             break;
-        miss next = m;
+        residual next = m;
         for (int halving = 0; halving < HALVINGS && !(next.square < m.square); halving++)
-            next = miss_at(chart, x, axis, m.s[0] + ldexp(step[0], -halving), m.s[1] + ldexp(step[1], -halving));
+            next = residual_at(chart, x, axis, m.s[0] + ldexp(step[0], -halving), m.s[1] + ldexp(step[1], -halving));
         if (!(next.square < m.square))
             break;
         m = next;
@@ -159,7 +173,7 @@ static miss minimise(const ns_chart *chart, const double x[3], const double *axi
 
 double ns_chart_descend(const ns_chart *chart, const double x[3], double s[2])
 {
-    const miss m = minimise(chart, x, NULL, s);
+    const residual m = minimise(chart, x, NULL, s);
     s[0] = m.s[0];
     s[1] = m.s[1];
     return sqrt(m.square);
@@ -167,10 +181,10 @@ double ns_chart_descend(const ns_chart *chart, const double x[3], double s[2])
 
 bool ns_chart_intersect(const ns_chart *chart, const double x[3], const double axis[3], double s[2])
 {
-    const double nearby = 10; /* times the distance at the start */
-    const miss m = minimise(chart, x, axis, s);
-    if (sqrt(m.square) > chart->precision ||
-        miss_at(chart, x, NULL, m.s[0], m.s[1]).square > nearby * nearby * miss_at(chart, x, NULL, s[0], s[1]).square)
+    const double nearby = 10; /* a point this many times as far from x as the start is on another part of the chart */
+    const residual m = minimise(chart, x, axis, s);
+    if (sqrt(m.square) > chart->precision || residual_at(chart, x, NULL, m.s[0], m.s[1]).square >
+                                                 nearby * nearby * residual_at(chart, x, NULL, s[0], s[1]).square)
         return false;
     s[0] = m.s[0];
     s[1] = m.s[1];
@@ -181,6 +195,8 @@ bool ns_chart_intersect(const ns_chart *chart, const double x[3], const double a
  * far nearer to each other than the nodes on either. */
 double ns_chart_search(const ns_chart *curve, const double x[3], double low, double high, double *s)
 {
+    /* Every point of a straight segment is within half its length of an end; a little more allows for a curved one. */
+    const double of_segment = 0.6;
     const int degree = curve->degree, first = degree * (int)fmax(fmin(floor(low), curve->pieces[0] - 1), 0);
     const int last = NS_MAX(degree * (int)fmax(fmin(ceil(high), curve->pieces[0]), 0), first + degree);
     double nearest_node = INFINITY, best = INFINITY;
@@ -189,7 +205,7 @@ double ns_chart_search(const ns_chart *curve, const double x[3], double low, dou
     *s = low;
     for (int i = first; i < last && best > curve->precision; i++) {
         const double *a = curve->node[i], *b = curve->node[i + 1];
-        const double reach = fmin(sqrt(nearest_node), best) + 0.6 * ns_distance(a, b);
+        const double reach = fmin(sqrt(nearest_node), best) + of_segment * ns_distance(a, b);
         if (fmin(ns_distance2(a, x), ns_distance2(b, x)) > reach * reach)
             continue;
         const int piece = i / degree;
@@ -213,7 +229,8 @@ double ns_chart_kink(const ns_chart *curve, int i)
     return ns_angle3(arriving[0], leaving[0]);
 }
 
-/* Each round takes the direction in which the nodes reach farthest, of those that are left. */
+/* Gram-Schmidt with pivoting on the nodes' offsets: each round takes the longest that is left. The chart is flat if
+ * nothing is left after as many rounds as it has dimensions. */
 bool ns_chart_is_flat(const ns_chart *chart)
 {
     const int dim = chart->kind == NS_CHART_CURVE ? 1 : 2;
@@ -251,6 +268,7 @@ double ns_points_extent(int count, double (*x)[3])
 
 double ns_points_precision(int count, double (*x)[3])
 {
+    /* Eleven digits of the size, and the rounding of coordinates far from the origin. */
     const double of_extent = 1e-11, of_position = 100 * DBL_EPSILON;
     return count ? of_extent * ns_points_extent(count, x) + of_position * sqrt(ns_dot3(x[0], x[0])) : 0;
 }

@@ -1,3 +1,6 @@
+/* After the prescribed moves, three remedies are tried in order on the cells that have degraded: a harmonic extension
+ * of the moves into a region around them, a local search for each inner node, and backtracking of the moves
+ * themselves. */
 #include "deform.h"
 
 #include "nodes.h"
@@ -9,9 +12,12 @@
 #include <limits.h>
 #include <string.h>
 
-/* A cell is spoilt if its validity falls below the first, or below the second share of what it was if that is less; or
- * if it shrinks to the third share of its size. */
-static const double least_validity = 0.1, kept_validity = 0.8, kept_size = 0.25;
+/* A cell is degraded if ns_cell_validity falls below least_validity. One that was poor from the start need only keep
+ * the share kept_validity of what it had. */
+static const double least_validity = 0.1, kept_validity = 0.8;
+
+/* It is also degraded if it shrinks below this share of its size. */
+static const double kept_size = 0.25;
 
 /* An inner edge is straightened if the cells around it stay at least this valid. */
 static const double ample_validity = 0.6;
@@ -26,6 +32,7 @@ typedef struct deformer {
     ns_matrix around;                /* the cells at each node */
 } deformer;
 
+/* Puts a node at its origin plus this share of its move. */
 static void apply(const deformer *d, int node, double share)
 {
     ns_copy3(d->origin[node], ns_node_place(d->mesh, node));
@@ -50,7 +57,7 @@ static bool moves(const deformer *d, int node)
     return ns_dot3(d->move[node], d->move[node]) > 0;
 }
 
-static bool is_spoilt(const deformer *d, int cell)
+static bool is_degraded(const deformer *d, int cell)
 {
     int nodes[NS_CELL_NODES];
     bool moved = false;
@@ -63,7 +70,7 @@ static bool is_spoilt(const deformer *d, int cell)
 /* Adds to the region each cell that is within reach[vertices] of a vertex, measured across the cells. */
 static void grow_region(const deformer *d, double *reach, double *stiffness)
 {
-    enum { MOST_PASSES = 100 };
+    enum { MOST_PASSES = 100 }; /* each adds at least one layer of cells */
     const ns_mesh *mesh = d->mesh;
     bool grown = true;
     for (int pass = 0; grown && pass < MOST_PASSES; pass++) {
@@ -85,10 +92,10 @@ static void grow_region(const deformer *d, double *reach, double *stiffness)
     }
 }
 
-/* How far the cells around a node are from being sound with a margin. */
+/* How far the cells around a node are from being valid with a margin: a sum of squares. */
 static double penalty(const deformer *d, int node)
 {
-    const double margin = 2;
+    const double margin = 2; /* on both limits, so that the search does not stop right at them */
     double sum = 0;
     for (int64_t i = d->around.start[node]; i < d->around.start[node + 1]; i++) {
         const int cell = d->around.column[i];
@@ -99,60 +106,65 @@ static double penalty(const deformer *d, int node)
     return sum;
 }
 
-/* A pattern search for a better place of one inner node. Returns whether it has found one. */
-static bool nudge(const deformer *d, int node, double step)
+/* Tries a step each way along each axis, then halves the step, and keeps whatever lowers the penalty of one inner node.
+ * Returns whether that has fallen notably. */
+static bool pattern_search(const deformer *d, int node, double step)
 {
     enum { HALVINGS = 3 };
-    const double first = penalty(d, node), notable = 0.98;
+    const double notable_share = 0.98; /* of the penalty; smaller gains do not justify another sweep */
+    const double first = penalty(d, node);
     double best = first;
     for (int halving = 0; halving < HALVINGS && best > 0; halving++)
-        for (int way = 0; way < 2 * d->mesh->dim; way++) {
-            double *move = &d->move[node][way / 2];
+        for (int direction = 0; direction < 2 * d->mesh->dim; direction++) {
+            double *move = &d->move[node][direction / 2];
             const double before = *move;
-            *move += ldexp(way % 2 ? step : -step, -halving);
+            *move += ldexp(direction % 2 ? step : -step, -halving);
             apply(d, node, 1);
             const double tried = penalty(d, node);
             *move = tried < best ? *move : before;
             best = fmin(best, tried);
             apply(d, node, 1);
         }
-    return best < notable * first;
+    return best < notable_share * first;
 }
 
 /* Slivers between boundary vertices have too few free nodes for a smooth field of moves to suit them all. Returns how
- * many cells were spoilt at the last look. */
+ * many cells were degraded at the last look. */
 static int untangle(const deformer *d)
 {
-    enum { SWEEPS = 30, MOST_VISITS = 3000 };
-    const double step = 0.4; /* of the cell's height */
-    int spoilt = 0;
+    enum { SWEEPS = 30, MOST_VISITS = 3000 }; /* bound the work where the search keeps making small gains */
+    const double step = 0.4;                  /* of the cell's height */
+    int degraded = 0;
     bool helps = true;
     for (int sweep = 0, visits = 0; helps; sweep++) {
         helps = false;
-        spoilt = 0;
+        degraded = 0;
         for (int cell = 0; cell < d->mesh->cell_count; cell++) {
-            if (!is_spoilt(d, cell))
+            if (!is_degraded(d, cell))
                 continue;
-            spoilt++;
+            degraded++;
             int nodes[NS_CELL_NODES];
-            if (sweep < SWEEPS && visits++ < MOST_VISITS)
-                for (int i = ns_cell_nodes(d->mesh, cell, nodes); i-- > 0;)
-                    helps |= !d->on_boundary[nodes[i]] && nudge(d, nodes[i], step * d->height[cell]);
+            if (sweep >= SWEEPS || visits >= MOST_VISITS)
+                continue;
+            visits++;
+            for (int i = ns_cell_nodes(d->mesh, cell, nodes); i-- > 0;)
+                if (!d->on_boundary[nodes[i]])
+                    helps |= pattern_search(d, nodes[i], step * d->height[cell]);
         }
     }
-    return spoilt;
+    return degraded;
 }
 
-/* Stiffens the spoilt cells, and lets the region around them reach so many times as far as their nodes move. Returns
+/* Stiffens the degraded cells, and lets the region around them reach so many times as far as their nodes move. Returns
  * how many there are. */
 static int widen_region(const deformer *d, double multiple, double *reach, double *stiffness)
 {
-    const double stiffening = 4;
-    int spoilt = 0;
+    const double stiffening = 4; /* in each round; a stiffer cell passes more of the strain to its neighbours */
+    int degraded = 0;
     for (int cell = 0; cell < d->mesh->cell_count; cell++) {
-        if (!is_spoilt(d, cell))
+        if (!is_degraded(d, cell))
             continue;
-        spoilt++;
+        degraded++;
         stiffness[cell] = stiffening * fmax(stiffness[cell], 1);
         int nodes[NS_CELL_NODES];
         double farthest = 0;
@@ -161,20 +173,25 @@ static int widen_region(const deformer *d, double multiple, double *reach, doubl
         for (int i = 0; i <= d->mesh->dim; i++)
             reach[nodes[i]] = fmax(reach[nodes[i]], multiple * farthest);
     }
-    if (spoilt)
+    if (degraded)
         grow_region(d, reach, stiffness);
-    return spoilt;
+    return degraded;
 }
 
-static ns_status give_way(const deformer *d, const bool *prescribed)
+/* Extends the prescribed moves into a region around the degraded cells, which grows until none is left or their number
+ * stalls. */
+static ns_status move_free_nodes(const deformer *d, const bool *prescribed)
 {
     enum { ROUNDS = 6, ROUNDS_WITHOUT_GAIN = 2 };
-    const double first_reach = 3, widening = 1.5, gain = 0.7;
+    const double first_reach = 3; /* of the region, in units of the longest move in a degraded cell */
+    const double widening = 1.5;  /* of that reach in each round */
+    const double gain = 0.7; /* a round gains if it leaves less than this share of the fewest degraded cells so far */
     NS_SCOPED ns_pool scratch = {0};
     double *stiffness, *reach;
     NS_NEW(&scratch, stiffness, d->mesh->cell_count);
     NS_NEW(&scratch, reach, d->mesh->vertex_count);
-    for (int round = 0, fewest = INT_MAX, in_vain = 0; round < ROUNDS && in_vain < ROUNDS_WITHOUT_GAIN; round++) {
+    int fewest = INT_MAX, stalled = 0;
+    for (int round = 0; round < ROUNDS && stalled < ROUNDS_WITHOUT_GAIN; round++) {
         if (!widen_region(d, first_reach * pow(widening, round), reach, stiffness))
             break;
         apply_all(d, 0);
@@ -182,25 +199,29 @@ static ns_status give_way(const deformer *d, const bool *prescribed)
         apply_all(d, 1);
         if (status == ns_out_of_memory())
             return status;
-        ns_status_free(status); /* cells so thin that the system is singular to rounding: the nodes then retreat */
-        const int spoilt = untangle(d);
-        in_vain = spoilt < gain * fewest ? 0 : in_vain + 1;
-        fewest = NS_MIN(fewest, spoilt);
+        ns_status_free(status); /* cells so thin that the system is singular to rounding: the nodes then backtrack */
+        const int degraded = untangle(d);
+        stalled = degraded < gain * fewest ? 0 : stalled + 1;
+        fewest = NS_MIN(fewest, degraded);
     }
     return NS_OK;
 }
 
-static void retreat(const deformer *d)
+/* Shortens the moves of each degraded cell's nodes until no such cell is left. After the gentle rounds it drops those
+ * moves altogether, so that it always ends. */
+static void backtrack(const deformer *d)
 {
     enum { GENTLE_ROUNDS = 20 };
-    const double kept = 0.75;
+    const double kept = 0.75; /* of a move, in each gentle round */
     bool changed = true;
     for (int round = 0; changed; round++) {
         changed = false;
         for (int cell = 0; cell < d->mesh->cell_count; cell++) {
+            if (!is_degraded(d, cell))
+                continue;
+            changed = true;
             int nodes[NS_CELL_NODES];
-            for (int i = is_spoilt(d, cell) ? ns_cell_nodes(d->mesh, cell, nodes) : 0; i-- > 0;) {
-                changed = true;
+            for (int i = ns_cell_nodes(d->mesh, cell, nodes); i-- > 0;) {
                 for (int k = 0; k < 3; k++)
                     d->move[nodes[i]][k] *= round < GENTLE_ROUNDS ? kept : 0;
                 apply(d, nodes[i], 1);
@@ -226,7 +247,8 @@ static void straighten_inner_edges(const deformer *d)
     }
 }
 
-static ns_status survey(ns_pool *pool, deformer *d)
+/* Fills the deformer from the mesh as it is before any move. */
+static ns_status measure_cells(ns_pool *pool, deformer *d)
 {
     const ns_mesh *mesh = d->mesh;
     const int width = mesh->dim + 1 + ns_edges_of(mesh->dim);
@@ -257,12 +279,12 @@ ns_status ns_mesh_deform(ns_mesh *mesh, const bool *prescribed, double (*move)[3
 {
     NS_SCOPED ns_pool scratch = {0};
     deformer d = {.mesh = mesh, .nodes = mesh->vertex_count + mesh->edge_count, .move = move};
-    NS_TRY(survey(&scratch, &d));
+    NS_TRY(measure_cells(&scratch, &d));
     apply_all(&d, 1);
-    NS_TRY(give_way(&d, prescribed));
+    NS_TRY(move_free_nodes(&d, prescribed));
     for (int cell = 0; blocking && cell < mesh->cell_count; cell++)
-        blocking[cell] = is_spoilt(&d, cell);
-    retreat(&d);
+        blocking[cell] = is_degraded(&d, cell);
+    backtrack(&d);
     straighten_inner_edges(&d);
     return NS_OK;
 }

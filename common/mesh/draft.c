@@ -26,8 +26,11 @@ ns_status ns_draft_add_cell(ns_draft *draft, const ns_draft_cell *cell)
 
 ns_status ns_draft_set_bend(ns_draft *draft, int a, int b, const double bend[3])
 {
+    /* Squares of a bend over the edge's length, and over its distance from the origin: a chart's eleven digits, and
+     * the rounding of the coordinates. */
+    const double of_length = 1e-22, of_position = 1e-30;
     if (ns_dot3(bend, bend) <=
-        1e-22 * ns_distance2(draft->x[a], draft->x[b]) + 1e-30 * ns_dot3(draft->x[a], draft->x[a]))
+        of_length * ns_distance2(draft->x[a], draft->x[b]) + of_position * ns_dot3(draft->x[a], draft->x[a]))
         return NS_OK;
     int number;
     NS_TRY(ns_keymap_add(&draft->bent, 2, (const int[]){a, b}, &number));
@@ -43,6 +46,9 @@ const double *ns_draft_bend(const ns_draft *draft, int a, int b)
     return number < 0 ? straight : draft->bend[number];
 }
 
+/* Replaces a tetrahedron by four that keep its quadratic map. The centre is that map at l_i = 1/4, where each vertex
+ * lies on three of the six edges. An edge with barycentric direction d has the bend -sum_{i<j} d_i d_j bend_ij, and
+ * from a corner to the centre d is -3/4 for the corner and 1/4 for the others. */
 static ns_status split_at_centre(ns_draft *draft, int cell)
 {
     const ns_draft_cell parent = draft->cell[cell];
@@ -103,8 +109,10 @@ static int longest_axis(const centre *c, int count)
     double extent[3];
     for (int k = 0; k < 3; k++) {
         double low = c[0].x[k], high = low;
-        for (int i = 1; i < count; i++)
-            low = NS_MIN(low, c[i].x[k]), high = NS_MAX(high, c[i].x[k]);
+        for (int i = 1; i < count; i++) {
+            low = NS_MIN(low, c[i].x[k]);
+            high = NS_MAX(high, c[i].x[k]);
+        }
         extent[k] = high - low;
         axis = extent[k] > extent[axis] ? k : axis;
     }
@@ -146,7 +154,8 @@ static void sort_in_space(centre *c, int count)
         }
 }
 
-/* By the Jacobian at the centre: a thin curved cell can be sound though its vertices lie the other way round. */
+/* Swaps two vertices if the Jacobian at the centre is negative. The vertices alone do not tell: a thin curved cell can
+ * be valid though they lie the other way round. x is the straight simplex that has that Jacobian. */
 static void orient(const ns_draft *draft, ns_draft_cell *cell)
 {
     double x[4][3] = {{0}};
@@ -161,8 +170,10 @@ static void orient(const ns_draft *draft, ns_draft_cell *cell)
     if (ns_simplex_determinant(draft->dim, x, (const int[]){0, 1, 2, 3}) >= 0)
         return;
     const ns_draft_cell old = *cell;
-    for (int i = 0; i < 2; i++)
-        cell->vertex[i] = old.vertex[1 - i], cell->root[i] = old.root[1 - i];
+    for (int i = 0; i < 2; i++) {
+        cell->vertex[i] = old.vertex[1 - i];
+        cell->root[i] = old.root[1 - i];
+    }
 }
 
 ns_status ns_draft_finish(ns_pool *pool, ns_draft *draft, ns_mesh *mesh, int **origin)
@@ -181,19 +192,20 @@ ns_status ns_draft_finish(ns_pool *pool, ns_draft *draft, ns_mesh *mesh, int **o
     sort_in_space(order, draft->cell_count);
 
     *mesh = (ns_mesh){.dim = draft->dim, .cell_count = draft->cell_count};
-    int *old, *taken; /* taken[v]: the new number plus one */
+    int *old, *renumbered; /* renumbered[v]: the new number plus one */
     NS_NEW(origin ? pool : &scratch, old, draft->vertex_count);
-    NS_NEW(&scratch, taken, draft->vertex_count);
+    NS_NEW(&scratch, renumbered, draft->vertex_count);
     NS_NEW(pool, mesh->cell, draft->cell_count * corners);
     NS_NEW(pool, mesh->x, draft->vertex_count);
+    /* Vertices are numbered as the sorted cells first use them. */
     for (int corner = 0; corner < draft->cell_count * corners; corner++) {
         const int v = draft->cell[order[corner / corners].cell].vertex[corner % corners];
-        if (!taken[v]) {
+        if (!renumbered[v]) {
             memcpy(mesh->x[mesh->vertex_count], draft->x[v], sizeof *mesh->x);
             old[mesh->vertex_count] = v;
-            taken[v] = ++mesh->vertex_count;
+            renumbered[v] = ++mesh->vertex_count;
         }
-        mesh->cell[corner] = taken[v] - 1;
+        mesh->cell[corner] = renumbered[v] - 1;
     }
     NS_TRY(ns_mesh_connect(pool, mesh));
     NS_NEW(pool, mesh->facet_root, mesh->facet_count);

@@ -1,4 +1,5 @@
-/* The moves are a quadratic field: a hat for each vertex, and 4 l_i l_j for each edge, as in a cell's own map. */
+/* The harmonic extension of prescribed moves into a region of cells, by finite elements. The moves are a quadratic
+ * field: a hat for each vertex, and 4 l_i l_j for each edge, as in a cell's own map. */
 #include "deform.h"
 
 #include "nodes.h"
@@ -20,6 +21,7 @@ typedef struct region {
     freedom *freedom;       /* [free_count] */
 } region;
 
+/* Lists the region's cells. A node is free if it is not prescribed, and all of its cells are in the region. */
 static ns_status find_free_nodes(ns_pool *pool, region *r)
 {
     const ns_mesh *mesh = r->extension->mesh;
@@ -43,6 +45,7 @@ static ns_status find_free_nodes(ns_pool *pool, region *r)
     return NS_OK;
 }
 
+/* Takes a unit direction out of those in which a node may move: P -= q q^T, with q = P direction / |P direction|. */
 static void forbid(const region *r, int node, const double direction[3])
 {
     const double parallel = 1e-9; /* what is left of a unit vector that is forbidden already */
@@ -91,6 +94,7 @@ static ns_status keep_boundary(const region *r)
         int nodes[NS_FACET_NODES];
         for (int i = ns_facet_nodes(mesh, facet, nodes) - 1; i >= 0; i--) {
             ns_point p;
+            /* The normals at a vertex and at the centre: on a curved facet they differ, and both are forbidden. */
             ns_side_point(mesh, mesh->facet_side[facet], (const double[]){1, 0, 0}, &p);
             forbid(r, nodes[i], p.normal);
             ns_side_centre(mesh, mesh->facet_side[facet], &p);
@@ -101,7 +105,7 @@ static ns_status keep_boundary(const region *r)
                 continue;
             if (mesh->dim == 2) {
                 fix(r, nodes[i]);
-            } else if (i >= mesh->dim) {
+            } else if (i >= mesh->dim) { /* an edge of the border: its three nodes may only slide along it */
                 const int *ends = mesh->edge[nodes[i] - mesh->vertex_count];
                 double along[3], across[3];
                 ns_subtract3(mesh->x[ends[1]], mesh->x[ends[0]], along);
@@ -138,7 +142,8 @@ static void cell_energy(const ns_mesh *mesh, int cell, double energy[NS_CELL_NOD
     }
 }
 
-/* A forbidden direction keeps an unknown, which is coupled to no other and comes out as zero. */
+/* Adds a cell's part of P^T A P to the matrix, where P projects each node on its free directions, and the terms of the
+ * known moves to b. A forbidden direction keeps an unknown, which is coupled to no other and comes out as zero. */
 static void add_cell(const region *r, int cell, const int *unknown, double (*move)[3], ns_matrix *a, double *b)
 {
     const int dim = r->extension->mesh->dim == 2 ? 2 : 3;

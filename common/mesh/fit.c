@@ -1,3 +1,5 @@
+/* Projects the boundary's vertices and then its mid-edge nodes on their charts, deforms the mesh to follow them, and
+ * measures the gap that is left. */
 #include "ns/mesh/fit.h"
 
 #include "deform.h"
@@ -7,7 +9,7 @@
 #include "ns/base/threads.h"
 #include "ns/mesh/gap.h"
 
-/* A curve that turns by more than this at one point has a corner, and gets a vertex there. */
+/* A curve whose tangent jumps by more than this angle has a corner, and gets a vertex there. */
 static const double corner_angle = 10 * M_PI / 180;
 
 /* What a node on a curved boundary belongs on. */
@@ -31,6 +33,8 @@ static const ns_chart *chart_at(const fitter *f, int node)
     return f->contact[node].anchor ? ns_anchor_chart(f->shape, f->contact[node].anchor) : NULL;
 }
 
+/* Gives each boundary node the anchor of one of its facets. On a crease the curve takes precedence over both
+ * surfaces. */
 static ns_status find_contacts(fitter *f)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -68,6 +72,7 @@ static bool is_end(const ns_chart *curve, const double x[3])
     return fmin(ns_distance(x, curve->node[0]), ns_distance(x, curve->node[curve->node_count - 1])) <= curve->precision;
 }
 
+/* Sets each boundary vertex's move to the nearest point of its chart. For ns_over_parts, whose sum is not used. */
 static double place_vertices(const void *context, int first, int end)
 {
     const fitter *f = context;
@@ -83,10 +88,12 @@ static double place_vertices(const void *context, int first, int end)
     return 0;
 }
 
+/* Whether x is at the joint of two pieces, and the curve has a corner there. */
 static bool is_corner(const ns_chart *curve, int joint, const double x[3])
 {
+    const double same_point = 100; /* times the curve's precision */
     return joint > 0 && joint < curve->pieces[0] && ns_chart_kink(curve, joint) > corner_angle &&
-           ns_distance(x, curve->node[joint * curve->degree]) <= 100 * curve->precision;
+           ns_distance(x, curve->node[joint * curve->degree]) <= same_point * curve->precision;
 }
 
 /* If an edge cuts off a corner of its curve, the nearer vertex moves there. One that is at a corner already stays, and
@@ -138,6 +145,7 @@ static double place_edges(const void *context, int first, int end)
             ns_add3(i ? 1 : -1, mesh->x[ends[i]], chord);
             ns_add3(i ? 1 : -1, f->move[ends[i]], chord);
         }
+        /* An edge whose vertex has jumped to a corner starts again from its chord. */
         if (f->contact[ends[0]].at_corner || f->contact[ends[1]].at_corner)
             ns_add3(-1, mesh->bend[e], f->move[node]);
         else
@@ -156,6 +164,7 @@ static double place_edges(const void *context, int first, int end)
     return 0;
 }
 
+/* The signed distance along each facet's normal to its chart, at the gap nodes. For ns_over_parts. */
 static double measure_gaps(const void *context, int first, int end)
 {
     const fitter *f = context;
@@ -181,7 +190,7 @@ static double measure_gaps(const void *context, int first, int end)
     return 0;
 }
 
-enum { PROJECTION_COST = 5000 }; /* in entries of a vector sum */
+enum { PROJECTION_COST = 5000 }; /* of ns_shape_project, in the units of ns_over_parts */
 
 static ns_status move_nodes(ns_pool *pool, fitter *f)
 {

@@ -6,8 +6,10 @@
 static void gap_lattice(int dim, int i, int count[3])
 {
     count[2] = 0;
-    while (dim == 3 && i > NS_GAP_DEGREE - count[2])
-        i -= NS_GAP_DEGREE + 1 - count[2]++;
+    while (dim == 3 && i > NS_GAP_DEGREE - count[2]) { /* past a whole row of the triangle */
+        i -= NS_GAP_DEGREE + 1 - count[2];
+        count[2]++;
+    }
     count[1] = i;
     count[0] = NS_GAP_DEGREE - count[1] - count[2];
 }
@@ -20,10 +22,14 @@ void ns_gap_node(int dim, int i, double mu[3])
         mu[k] = (double)count[k] / NS_GAP_DEGREE;
 }
 
+/* Lagrange interpolation: the node with the counts m has the function prod_k prod_{j < m_k} (degree mu_k - j) / (j +
+ * 1). */
 double ns_gap_at(const ns_mesh *mesh, const double *gap, int facet, const double *mu)
 {
+    if (!gap)
+        return 0;
     double sum = 0;
-    for (int i = 0; gap && i < ns_gap_nodes(mesh->dim); i++) {
+    for (int i = 0; i < ns_gap_nodes(mesh->dim); i++) {
         int count[3];
         gap_lattice(mesh->dim, i, count);
         double term = gap[facet * ns_gap_nodes(mesh->dim) + i];
@@ -37,7 +43,9 @@ double ns_gap_at(const ns_mesh *mesh, const double *gap, int facet, const double
 
 bool ns_has_gap(const ns_mesh *mesh, const double *gap, int facet)
 {
-    for (int i = 0; gap && i < ns_gap_nodes(mesh->dim); i++)
+    if (!gap)
+        return false;
+    for (int i = 0; i < ns_gap_nodes(mesh->dim); i++)
         if (gap[facet * ns_gap_nodes(mesh->dim) + i] != 0)
             return true;
     return false;
@@ -45,9 +53,11 @@ bool ns_has_gap(const ns_mesh *mesh, const double *gap, int facet)
 
 double ns_shortfall(const ns_mesh *mesh, int facet)
 {
-    const double negligible = 1e-6;
+    const double negligible = 1e-6; /* of the facet's size; a node that is this near has arrived */
+    if (!mesh->gap)
+        return 0;
     double largest = 0;
-    for (int i = 0; mesh->gap && i < ns_gap_nodes(mesh->dim); i++) {
+    for (int i = 0; i < ns_gap_nodes(mesh->dim); i++) {
         int count[3];
         gap_lattice(mesh->dim, i, count);
         if (2 * count[0] % NS_GAP_DEGREE == 0 && 2 * count[1] % NS_GAP_DEGREE == 0) /* a vertex, or an edge's middle */

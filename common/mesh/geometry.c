@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+/* The determinant of three vectors, a . (b x c). */
 static double triple(const double a[3], const double b[3], const double c[3])
 {
     double normal[3];
@@ -44,6 +45,8 @@ void ns_cell_point(const ns_mesh *mesh, int cell, const double lambda[4], ns_poi
     double tangent[3][3];
     map(mesh, cell, p.lambda, p.x, tangent);
     const double determinant = triple(tangent[0], tangent[1], tangent[2]), inverse = 1 / determinant;
+    /* The gradients of l_1 to l_dim are the rows of the inverse Jacobian, by cofactors. All the gradients sum to
+     * zero. */
     for (int j = 0; j < mesh->dim; j++) {
         ns_cross3(tangent[(j + 1) % 3], tangent[(j + 2) % 3], p.gradient[j + 1]);
         for (int k = 0; k < 3; k++) {
@@ -65,6 +68,7 @@ void ns_side_point(const ns_mesh *mesh, int side, const double *mu, ns_point *po
     const double *inward = point->gradient[opposite], length = sqrt(ns_dot3(inward, inward));
     for (int k = 0; k < 3; k++)
         point->normal[k] = -inward[k] / length;
+    /* The height over the side is 1 / |grad l|, and a simplex's volume is its base times its height over dim. */
     point->measure *= mesh->dim * length;
 }
 
@@ -152,19 +156,22 @@ double ns_cell_height(const ns_mesh *mesh, int cell)
 
 double ns_cell_invert(const ns_mesh *mesh, int cell, const double x[3], ns_point *p)
 {
+    enum { MAX_ITERATIONS = 20 };
+    const double tolerance = 1e-7; /* on a step in the barycentric coordinates; the error after it is near its square */
+    const double far_outside = -2; /* a barycentric coordinate at which the search is given up */
     ns_cell_centre(mesh, cell, p);
-    for (int iteration = 0; iteration < 20; iteration++) {
-        const double miss[3] = {x[0] - p->x[0], x[1] - p->x[1], x[2] - p->x[2]};
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        const double residual[3] = {x[0] - p->x[0], x[1] - p->x[1], x[2] - p->x[2]};
         double lambda[4] = {0}, least = INFINITY, change = 0;
         for (int i = 0; i <= mesh->dim; i++) {
-            lambda[i] = p->lambda[i] + ns_dot3(p->gradient[i], miss);
+            lambda[i] = p->lambda[i] + ns_dot3(p->gradient[i], residual);
             least = fmin(least, lambda[i]);
             change = fmax(change, fabs(lambda[i] - p->lambda[i]));
         }
-        if (least < -2)
+        if (least < far_outside)
             break;
         ns_cell_point(mesh, cell, lambda, p);
-        if (change < 1e-7 || !ns_cell_is_curved(mesh, cell))
+        if (change < tolerance || !ns_cell_is_curved(mesh, cell))
             return least;
     }
     return -INFINITY;
@@ -172,12 +179,17 @@ double ns_cell_invert(const ns_mesh *mesh, int cell, const double x[3], ns_point
 
 bool ns_mesh_locate(const ns_mesh *mesh, const double x[3], ns_point *point)
 {
+    /* How far outside a cell a point may be, in barycentric coordinates: the true boundary can pass outside a curved
+     * cell, whereas a straight one need only allow for rounded input. */
+    const double curved_margin = 0.05, straight_margin = 1e-6;
     double best = -INFINITY;
     for (int cell = 0; cell < mesh->cell_count && best < 0; cell++) {
         ns_point candidate;
         const double depth = ns_cell_invert(mesh, cell, x, &candidate);
-        if (depth > best && depth > (ns_cell_is_curved(mesh, cell) ? -0.05 : -1e-6))
-            best = depth, *point = candidate;
+        if (depth > best && depth > (ns_cell_is_curved(mesh, cell) ? -curved_margin : -straight_margin)) {
+            best = depth;
+            *point = candidate;
+        }
     }
     return isfinite(best);
 }

@@ -1,3 +1,4 @@
+/* A mesh's connectivity: edges, faces, neighbours and connected pieces. */
 #include "ns/mesh/mesh.h"
 
 #include "ns/mesh/coordinates.h"
@@ -24,8 +25,10 @@ static ns_status number_edges(ns_pool *pool, ns_mesh *mesh)
         }
     mesh->edge_count = edges.count;
     NS_NEW(pool, mesh->edge, edges.count);
-    for (int e = 0; e < edges.count; e++)
-        mesh->edge[e][0] = edges.key[e][0], mesh->edge[e][1] = edges.key[e][1];
+    for (int e = 0; e < edges.count; e++) {
+        mesh->edge[e][0] = edges.key[e][0];
+        mesh->edge[e][1] = edges.key[e][1];
+    }
     return NS_OK;
 }
 
@@ -35,6 +38,7 @@ ns_status ns_mesh_fault(const ns_mesh *mesh, int cell, const char *what)
                    ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, cell)[0]]).text);
 }
 
+/* Matches the sides that have the same vertices. Those that stay single are the facets. */
 static ns_status pair_sides(ns_pool *pool, ns_mesh *mesh)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -51,15 +55,17 @@ static ns_status pair_sides(ns_pool *pool, ns_mesh *mesh)
         NS_TRY(ns_keymap_add(&faces, mesh->dim, vertices, &mesh->side_face[side]));
         int *first = &first_side[mesh->side_face[side]];
         mesh->neighbour[side] = -1;
-        if (faces.count > known)
+        if (faces.count > known) {
             *first = side;
-        else if (mesh->neighbour[*first] < 0)
-            mesh->neighbour[*first] = side, mesh->neighbour[side] = *first;
-        else
+            continue;
+        }
+        if (mesh->neighbour[*first] >= 0)
             return ns_mesh_fault(mesh, side / (mesh->dim + 1), "more than two cells share a side");
+        mesh->neighbour[*first] = side;
+        mesh->neighbour[side] = *first;
     }
     mesh->face_count = faces.count;
-    mesh->facet_count = 2 * faces.count - sides;
+    mesh->facet_count = 2 * faces.count - sides; /* an inner face has two sides, and a facet one */
     NS_NEW(pool, mesh->facet_side, mesh->facet_count);
     for (int side = 0, facet = 0; side < sides; side++)
         if (mesh->neighbour[side] < 0)
@@ -83,14 +89,18 @@ ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)
         piece[c] = -1;
     *count = 0;
     for (int seed = 0; seed < mesh->cell_count; seed++) {
-        if (piece[seed] < 0)
-            piece[stack[height++] = seed] = (*count)++;
+        if (piece[seed] >= 0)
+            continue;
+        piece[seed] = (*count)++;
+        stack[height++] = seed;
         while (height) {
             const int cell = stack[--height];
             for (int s = 0; s < corners; s++) {
                 const int other = mesh->neighbour[cell * corners + s];
-                if (other >= 0 && piece[other / corners] < 0)
-                    piece[stack[height++] = other / corners] = piece[cell];
+                if (other >= 0 && piece[other / corners] < 0) {
+                    piece[other / corners] = piece[cell];
+                    stack[height++] = other / corners;
+                }
             }
         }
     }

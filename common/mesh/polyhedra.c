@@ -1,4 +1,5 @@
-/* Each quadrilateral is cut from its lowest vertex, so two cells always cut their common face alike. */
+/* Cuts pyramids, prisms and hexahedra into tetrahedra. Each quadrilateral is cut from its lowest-numbered vertex, so
+ * two cells always cut their common face alike. */
 #include "ns/mesh/draft.h"
 
 #include "vector3.h"
@@ -7,7 +8,7 @@
 
 enum { MOST_FACES = 6, MOST_TRIANGLES = 2 * MOST_FACES };
 
-/* In Gmsh's and VTK's order of the corners, all turning the same way. A triangle ends in -1. */
+/* In Gmsh's and VTK's order of the corners, all oriented alike. A triangle ends in -1. */
 typedef struct faces {
     int count, corner[MOST_FACES][4];
 } faces;
@@ -17,7 +18,7 @@ static const faces prism = {5, {{0, 2, 1, -1}, {3, 4, 5, -1}, {0, 1, 4, 3}, {1, 
 static const faces hexahedron = {6,
                                  {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}};
 
-/* Of `count` vertices, or of those that `pick` names. */
+/* The position of the lowest-numbered among `count` vertices, or among those that `pick` names. */
 static int lowest(int count, const int *vertex, const int *pick)
 {
     int best = 0;
@@ -60,7 +61,7 @@ static double evenness(const ns_cone *cone, double (*x)[3])
 
 void ns_split_polyhedron(const ns_draft *draft, int corners, const int *vertex, ns_cone *cone)
 {
-    const double even_enough = 0.1;
+    const double even_enough = 0.1; /* below this evenness, a new vertex at the centre is taken if it does better */
     double x[NS_MOST_CORNERS + 1][3] = {{0}};
     for (int i = 0; i < corners; i++) {
         ns_copy3(draft->x[vertex[i]], x[i]);

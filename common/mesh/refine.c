@@ -1,3 +1,5 @@
+/* Refines a draft in place. Halving an edge leaves a hanging node in the other cells around it, and closing the mesh
+ * bisects those until none is left. */
 #include "ns/mesh/refine.h"
 
 #include "ns/mesh/draft.h"
@@ -20,6 +22,7 @@ typedef struct child_shape {
     int between[4][2];
 } child_shape;
 
+/* The vertex in the middle of the edge from a to b, which is made on the first call. */
 static ns_status halve(refiner *r, int a, int b, int *middle)
 {
     int number;
@@ -31,7 +34,8 @@ static ns_status halve(refiner *r, int a, int b, int *middle)
     double x[3];
     for (int k = 0; k < 3; k++)
         x[k] = (r->draft.x[a][k] + r->draft.x[b][k]) / 2 + bend[k];
-    if (ns_distance2(r->draft.x[a], r->draft.x[b]) < 1e-24 * ns_dot3(x, x))
+    const double shortest = 1e-24; /* squared, of the distance from the origin: such an edge has four digits left */
+    if (ns_distance2(r->draft.x[a], r->draft.x[b]) < shortest * ns_dot3(x, x))
         return ns_fail("cells near %s have become too small for double precision; the goal is probably unbounded there",
                        ns_place_text(r->draft.dim, x).text);
     NS_TRY(ns_draft_add_vertex(&r->draft, x, middle));
@@ -53,8 +57,10 @@ static ns_status inherit_bends(ns_draft *draft, const ns_draft_cell *parent, con
     for (int e = 0; e < edges; e++) {
         const int a = ns_edge_vertices[e][0], b = ns_edge_vertices[e][1];
         double d[4] = {0}, bend[3] = {0};
-        for (int end = 0; end < 2; end++)
-            d[shape->between[a][end]] += 0.5, d[shape->between[b][end]] -= 0.5;
+        for (int end = 0; end < 2; end++) {
+            d[shape->between[a][end]] += 0.5;
+            d[shape->between[b][end]] -= 0.5;
+        }
         for (int f = 0; f < edges; f++)
             for (int k = 0; k < 3; k++)
                 bend[k] -= d[ns_edge_vertices[f][0]] * d[ns_edge_vertices[f][1]] * old[f][k];
@@ -66,7 +72,7 @@ static ns_status inherit_bends(ns_draft *draft, const ns_draft_cell *parent, con
 /* The root of the parent's side that holds the child's side s, or -1 if that lies inside the parent. */
 static int inherit_root(int dim, const ns_draft_cell *parent, const child_shape *shape, int s)
 {
-    unsigned used = 0;
+    unsigned used = 0; /* a bit for each vertex of the parent that the side's vertices are made from */
     for (int i = 0; i <= dim; i++)
         if (i != s)
             used |= 1U << shape->between[i][0] | 1U << shape->between[i][1];
@@ -76,7 +82,8 @@ static int inherit_root(int dim, const ns_draft_cell *parent, const child_shape 
     return -1;
 }
 
-/* The first child takes its parent's place. */
+/* Replaces a cell by `count` children, each with `cuts` bisections still to make. The first takes its parent's
+ * place. */
 static ns_status replace(refiner *r, int cell, int count, const child_shape *shapes, int cuts)
 {
     const ns_draft_cell parent = r->draft.cell[cell];
@@ -112,8 +119,11 @@ static const int *longest_edge(const ns_draft *draft, const ns_keymap *among, co
         const int64_t rank = (int64_t)high << 32 | low;
         if (among && ns_keymap_find(among, 2, (const int[]){a, b}) < 0)
             continue;
-        if (length > best_length || (length == best_length && rank < best_rank))
-            best = ns_edge_vertices[e], best_length = length, best_rank = rank;
+        if (length > best_length || (length == best_length && rank < best_rank)) {
+            best = ns_edge_vertices[e];
+            best_length = length;
+            best_rank = rank;
+        }
     }
     return best;
 }
@@ -131,6 +141,7 @@ static ns_status bisect(refiner *r, int cell, const int ends[2])
 /* A child at each corner, and the middle triangle, or the middle octahedron cut along its shortest diagonal. */
 static ns_status cut_regularly(refiner *r, int cell)
 {
+    /* Each joins the middles of two opposite edges, which are given by their vertices. */
     static const int diagonals[3][4] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 3, 1, 2}};
     const int dim = r->draft.dim, *v = r->draft.cell[cell].vertex;
     child_shape shapes[8];
@@ -147,9 +158,12 @@ static ns_status cut_regularly(refiner *r, int cell)
         double span[3];
         for (int k = 0; k < 3; k++)
             span[k] = r->draft.x[v[q[0]]][k] + r->draft.x[v[q[1]]][k] - r->draft.x[v[q[2]]][k] - r->draft.x[v[q[3]]][k];
-        if (ns_dot3(span, span) < shortest)
-            shortest = ns_dot3(span, span), d = q;
+        if (ns_dot3(span, span) < shortest) {
+            shortest = ns_dot3(span, span);
+            d = q;
+        }
     }
+    /* The octahedron's other four vertices, in a closed loop around that diagonal. */
     const int ring[5][2] = {{d[0], d[2]}, {d[0], d[3]}, {d[1], d[3]}, {d[1], d[2]}, {d[0], d[2]}};
     for (int n = 0; n < 4; n++)
         shapes[4 + n] =
@@ -157,6 +171,7 @@ static ns_status cut_regularly(refiner *r, int cell)
     return replace(r, cell, 8, shapes, 0);
 }
 
+/* Only an edge whose ends were both touched in this pass or the last can have one, which spares most look-ups. */
 static bool has_hanging_node(const refiner *r, const int *v)
 {
     for (int e = 0; e < ns_edges_of(r->draft.dim); e++) {
@@ -168,25 +183,27 @@ static bool has_hanging_node(const refiner *r, const int *v)
     return false;
 }
 
-/* Bisects until no cell owes a cut or has a hanging node. A shared side is always cut across its own longest edge, so
- * its two cells come to agree. */
-static ns_status close_mesh(refiner *r, bool pay_cuts)
+/* Bisects until no cell has a hanging node or, if asked, a cut still to make. A shared side is always cut across its
+ * own longest edge, so its two cells come to agree. */
+static ns_status close_mesh(refiner *r, bool cut_marked_cells)
 {
-    for (int before = -1; before != r->draft.cell_count; r->pass++) {
+    int before;
+    do {
         before = r->draft.cell_count;
         for (int cell = 0; cell < r->draft.cell_count; cell++) {
-            if (!(pay_cuts && r->draft.cell[cell].cuts) && !has_hanging_node(r, r->draft.cell[cell].vertex))
-                continue;
-            for (int i = 0; i <= r->draft.dim; i++) /* the children are looked at afresh */
-                r->touched[r->draft.cell[cell].vertex[i]] = r->pass;
-            NS_TRY(bisect(r, cell, longest_edge(&r->draft, NULL, r->draft.cell[cell].vertex)));
-            cell--;
+            /* The first child takes the cell's number, and may need a cut itself. */
+            while ((cut_marked_cells && r->draft.cell[cell].cuts) || has_hanging_node(r, r->draft.cell[cell].vertex)) {
+                for (int i = 0; i <= r->draft.dim; i++) /* the children are looked at afresh */
+                    r->touched[r->draft.cell[cell].vertex[i]] = r->pass;
+                NS_TRY(bisect(r, cell, longest_edge(&r->draft, NULL, r->draft.cell[cell].vertex)));
+            }
         }
-    }
+        r->pass++;
+    } while (r->draft.cell_count != before);
     return NS_OK;
 }
 
-/* One regular cut of each cell that still owes `level` or more bisections. */
+/* One regular cut of each cell that is marked for `level` or more bisections. */
 static ns_status cut_marked(refiner *r, int level)
 {
     const int dim = r->draft.dim;
@@ -216,7 +233,7 @@ static ns_status copy_mesh(ns_pool *pool, const ns_mesh *mesh, const int *cuts, 
                    .draft = {.dim = mesh->dim, .bent.pool = pool},
                    .first_new = mesh->vertex_count,
                    .halved.pool = pool,
-                   .pass = 2};
+                   .pass = 2}; /* so that a `touched` of 0 is neither this pass nor the last */
     NS_NEW(r->pool, r->draft.cell, mesh->cell_count);
     for (int v = 0, number; v < mesh->vertex_count; v++)
         NS_TRY(ns_draft_add_vertex(&r->draft, mesh->x[v], &number));
@@ -247,6 +264,7 @@ ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement metho
         int deepest = 0;
         for (int cell = 0; cell < mesh->cell_count; cell++)
             deepest = NS_MAX(deepest, cuts[cell]);
+        /* A regular cut makes as many cells as `dim` bisections. */
         for (int level = 1; level <= deepest; level += mesh->dim)
             NS_TRY(cut_marked(&r, level));
     }
@@ -263,9 +281,13 @@ ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *ch
     for (int e = 0, middle; e < mesh->edge_count; e++)
         if (chosen[e])
             NS_TRY(halve(&r, mesh->edge[e][0], mesh->edge[e][1], &middle));
-    for (int cell = 0; cell < r.draft.cell_count; cell++)
-        for (const int *ends; (ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex));)
+    for (int cell = 0; cell < r.draft.cell_count; cell++) {
+        const int *ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex);
+        while (ends) {
             NS_TRY(bisect(&r, cell, ends));
+            ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex);
+        }
+    }
     NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
     refined->labels = mesh->labels;
     return NS_OK;

@@ -1,3 +1,4 @@
+/* Alternates fitting with refinement of the cells that keep nodes from reaching the true boundary. */
 #include "ns/mesh/fit.h"
 
 #include "vector3.h"
@@ -20,7 +21,7 @@ static double missing_volume(const ns_mesh *mesh)
 /* Whether the triangle of two boundary edges lies along the wall at both. */
 static bool is_tangent(const ns_mesh *mesh, int (*facets)[2], const int edges[2])
 {
-    const double along = 0.7; /* the cosine between their normals */
+    const double along = 0.7; /* the least cosine between their normals: about 45 degrees */
     double chord[2][3], normal[3];
     for (int i = 0; i < 2; i++)
         ns_subtract3(mesh->x[mesh->edge[edges[i]][1]], mesh->x[mesh->edge[edges[i]][0]], chord[i]);
@@ -63,9 +64,10 @@ static ns_status find_tangent_triangles(ns_pool *pool, const ns_mesh *mesh, cons
 ns_status ns_mesh_refine_to_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
 {
     enum { ROUNDS = 10, ROUNDS_WITHOUT_GAIN = 4, FREE_CELLS = 2000 };
-    const double gain = 0.8, most_cells = 2.0 * mesh->cell_count + FREE_CELLS;
+    const double gain = 0.8; /* a round gains if it leaves at most this share of the least missing volume so far */
+    const double most_cells = 2.0 * mesh->cell_count + FREE_CELLS; /* the mesh may double, and a small one do more */
     double least = INFINITY;
-    for (int round = 0, in_vain = 0;; round++) {
+    for (int round = 0, stalled = 0;; round++) {
         NS_SCOPED ns_pool scratch = {0};
         bool *split = NULL, blocked = false;
         int *blocking;
@@ -74,9 +76,9 @@ ns_status ns_mesh_refine_to_fit(ns_pool *pool, ns_mesh *mesh, ns_shape *shape)
         for (int cell = 0; cell < mesh->cell_count; cell++)
             blocked |= blocking[cell];
         const double missing = blocked ? missing_volume(mesh) : 0;
-        in_vain = missing > gain * least ? in_vain + 1 : 0;
+        stalled = missing > gain * least ? stalled + 1 : 0;
         least = fmin(least, missing);
-        if (missing == 0 || round == ROUNDS || in_vain == ROUNDS_WITHOUT_GAIN || mesh->cell_count > most_cells)
+        if (missing == 0 || round == ROUNDS || stalled == ROUNDS_WITHOUT_GAIN || mesh->cell_count > most_cells)
             return NS_OK;
         const ns_mesh coarse = *mesh;
         if (mesh->dim == 3)

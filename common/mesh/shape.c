@@ -1,3 +1,4 @@
+/* Anchors facets on their charts, and projects points from there. */
 #include "ns/mesh/shape.h"
 
 #include "nodes.h"
@@ -99,6 +100,7 @@ static start nearest_node(const ns_chart *surface, int column, int row, const do
     return best;
 }
 
+/* The search for a point on a surface descends from this many of the nearest pieces. */
 enum { STARTS = 12 };
 
 /* A corner counts as on a surface within this share of its triangle's size. A CAD file's own edges may be off its faces
@@ -146,20 +148,24 @@ static double anchor_on_surface(const ns_chart *surface, const triangle *t, doub
     for (int i = 0; i < 3; i++)
         at[i] = find_places(surface, t->corner[i], t->size);
     double least = INFINITY;
+    /* Every combination of one place for each corner. */
     for (int choice = 0; choice < at[0].count * at[1].count * at[2].count; choice++) {
         const double *own[3] = {at[0].s[choice % at[0].count], at[1].s[choice / at[0].count % at[1].count],
                                 at[2].s[choice / at[0].count / at[1].count]};
         const double mean[2] = {(own[0][0] + own[1][0] + own[2][0]) / 3, (own[0][1] + own[1][1] + own[2][1]) / 3};
         double x[3], tangent[2][3];
         ns_chart_point(surface, mean, x, tangent);
-        for (int i = 0; ns_distance2(x, t->centre) < least && i < 3; i++)
-            memcpy(s[i], own[i], sizeof s[i]);
-        least = fmin(least, ns_distance2(x, t->centre));
+        if (ns_distance2(x, t->centre) < least) {
+            least = ns_distance2(x, t->centre);
+            for (int i = 0; i < 3; i++)
+                memcpy(s[i], own[i], sizeof s[i]);
+        }
     }
     return fmax(fmax(at[0].distance, at[1].distance), at[2].distance);
 }
 
-/* The triangles face the way in which they are nearer to the facet's centre. */
+/* Sets `side` to 1 if the nearest triangles face out of the fluid, and to -1 if into it. Returns the distance of the
+ * farthest corner, over the facet's size. */
 static double anchor_on_triangles(const ns_chart *chart, const triangle *t, const double outward[3], double *side)
 {
     const double inward[3] = {-outward[0], -outward[1], -outward[2]}, any_side[3] = {0};
@@ -196,6 +202,7 @@ static void interpolate_parameters(const ns_chart *surface, const ns_anchor *anc
         ns_chart_point(surface, anchor->s + 2 * i, corner[i], tangent);
         ns_subtract3(corner[i], x, corner[i]);
     }
+    /* Barycentric coordinates by areas, kept positive so that the result lies within the triangle. */
     double area[3][3], normal[3] = {0};
     for (int i = 0; i < 3; i++) {
         ns_cross3(corner[(i + 1) % 3], corner[(i + 2) % 3], area[i]);

@@ -28,8 +28,9 @@ typedef struct patch {
  * where the two walls meet. */
 static void edge_tangent(const smoother *s, int from, int to, const double chord[3], double tangent[3])
 {
-    const double steepest = 35 * M_PI / 180; /* beyond what the ends of any gentle edge turn by */
-    const int ridge = from - from % 3 + (3 - from % 3 - to % 3) % 3;
+    const double steepest = 35 * M_PI / 180; /* from the chord; more than at the end of any gently curved edge */
+    const double least_sine = 0.1; /* between two walls' normals, for their line of intersection to be reliable */
+    const int ridge = from - from % 3 + (3 - from % 3 - to % 3) % 3; /* opposite the facet's third corner */
     ns_copy3(chord, tangent);
     if (s->mesh->dim == 2 || !s->w.sharp[ridge]) {
         ns_reject3(s->w.normal[from], tangent);
@@ -37,7 +38,7 @@ static void edge_tangent(const smoother *s, int from, int to, const double chord
         double meeting[3];
         ns_cross3(s->w.normal[from], s->w.normal[ns_corner_at(s->mesh, &s->w, s->w.across[ridge], s->w.vertex[from])],
                   meeting);
-        const bool distinct = ns_normalise3(meeting) > 0.1;
+        const bool distinct = ns_normalise3(meeting) > least_sine;
         for (int k = 0; distinct && k < 3; k++)
             tangent[k] = meeting[k] * copysign(1, ns_dot3(meeting, chord));
     }
@@ -67,6 +68,7 @@ static patch make_patch(const smoother *s, int facet)
     return p;
 }
 
+/* The cubic Bezier triangle at the barycentric coordinates mu. */
 static void evaluate(const patch *p, const double mu[3], double x[3])
 {
     x[0] = x[1] = x[2] = 0;
@@ -99,6 +101,7 @@ static bool bulges(ns_chart chart)
     return !ns_chart_is_flat(&chart);
 }
 
+/* Copies a chart of one piece into the shape, and gives the anchor that spans all of it. */
 static ns_status keep(const smoother *s, ns_chart chart, ns_anchor *anchor)
 {
     double(*node)[3] = chart.node;
@@ -162,6 +165,7 @@ ns_status ns_shape_add_smooth(ns_shape *shape, const ns_mesh *mesh, const bool *
     return NS_OK;
 }
 
+/* A flood fill over the facets that stops at sharp ridges. */
 ns_status ns_number_faces(ns_pool *pool, const ns_mesh *mesh, int **face)
 {
     NS_SCOPED ns_pool scratch = {0};

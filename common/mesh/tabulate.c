@@ -1,5 +1,6 @@
-/* The knots and creases of CAD surfaces lie along their parameters. So each parameter is cut into pieces by itself, on
- * a few lines across the other, and the grid is checked as a whole afterwards. */
+/* Approximates a curve or a surface by polynomial pieces. The knots and creases of CAD surfaces lie along their
+ * parameters. So each parameter is cut into pieces by itself, on a few lines across the other, and the grid is checked
+ * as a whole afterwards. */
 #include "ns/mesh/chart.h"
 
 #include "vector3.h"
@@ -8,14 +9,19 @@ enum {
     DEGREE = NS_MAX_CHART_DEGREE,
     LINES = 7,
     MOST_PIECES = 50000, /* along one parameter */
-    MOST_NODES = 500000,
+    MOST_NODES = 500000, /* in one chart; beyond either limit the tolerance is loosened */
     /* Evenly spaced points on each line, which show a feature that falls between the nodes of a long piece. */
-    CURVE_WITNESSES = 2048,
-    SURFACE_WITNESSES = 256,
+    CURVE_CHECK_POINTS = 2048,
+    SURFACE_CHECK_POINTS = 256,
 };
 
+/* Both borders, and lines between them that avoid the simple fractions at which knots tend to lie. */
 static const double line_position[LINES] = {0, 1, 0.11, 0.29, 0.53, 0.71, 0.92};
 
+/* A chart's precision over the tolerance on each line: room for the errors along both parameters together. */
+static const double allowance = 4;
+
+/* The ends of the pieces along one of the source's parameters. */
 typedef struct breaks {
     int pieces;
     double *at; /* [pieces + 1] */
@@ -23,15 +29,16 @@ typedef struct breaks {
 
 typedef struct cutter {
     const ns_parametric *source;
-    int direction, lines, witnesses;
-    double (*witness)[3]; /* [lines * witnesses] */
+    int direction, lines, check_points;
+    double (*check_point)[3]; /* [lines * check_points] */
     double tolerance;
     ns_chart piece; /* a curve of one piece, without nodes */
 } cutter;
 
-static double witness_position(const cutter *c, int i)
+/* Check point i along a line, between 0 and 1. */
+static double check_position(const cutter *c, int i)
 {
-    return (i + 0.5) / c->witnesses;
+    return (i + 0.5) / c->check_points;
 }
 
 static void set_parameters(const cutter *c, int line, double along, double s[2])
@@ -46,27 +53,27 @@ static ns_status create_cutter(ns_pool *pool, const ns_parametric *source, int d
     *c = (cutter){.source = source,
                   .direction = direction,
                   .lines = curve ? 1 : LINES,
-                  .witnesses = curve ? CURVE_WITNESSES : SURFACE_WITNESSES,
+                  .check_points = curve ? CURVE_CHECK_POINTS : SURFACE_CHECK_POINTS,
                   .piece = {.kind = NS_CHART_CURVE, .degree = DEGREE, .pieces = {1, 0}}};
-    const int count = c->lines * c->witnesses;
+    const int count = c->lines * c->check_points;
     double(*s)[2];
     NS_NEW(pool, s, count);
-    NS_NEW(pool, c->witness, count);
+    NS_NEW(pool, c->check_point, count);
     for (int i = 0; i < count; i++)
-        set_parameters(c, i / c->witnesses, witness_position(c, i % c->witnesses), s[i]);
-    NS_TRY(source->evaluate(source->context, count, s, c->witness));
-    c->tolerance = ns_points_precision(count, c->witness) / 4;
+        set_parameters(c, i / c->check_points, check_position(c, i % c->check_points), s[i]);
+    NS_TRY(source->evaluate(source->context, count, s, c->check_point));
+    c->tolerance = ns_points_precision(count, c->check_point) / allowance;
     return ns_chart_prepare(pool, &c->piece);
 }
 
-static double miss(const ns_chart *chart, double u, double v, const double truth[3])
+static double error_at(const ns_chart *chart, double u, double v, const double truth[3])
 {
     double x[3], tangent[2][3];
     ns_chart_point(chart, (const double[]){u, v}, x, tangent);
     return ns_distance(x, truth);
 }
 
-/* The error of one piece from a to b: between its nodes, and at the witnesses. */
+/* The error of one piece from a to b: between its nodes, and at the check points. */
 static ns_status measure_piece(const cutter *c, double a, double b, double *error)
 {
     enum { SAMPLES = 2 * DEGREE + 1 };
@@ -81,10 +88,10 @@ static ns_status measure_piece(const cutter *c, double a, double b, double *erro
         ns_chart piece = c->piece;
         piece.node = x + line * SAMPLES;
         for (int i = DEGREE + 1; i < SAMPLES; i++)
-            *error = fmax(*error, miss(&piece, t[i], 0, piece.node[i]));
-        for (int i = (int)ceil(a * c->witnesses - 0.5); witness_position(c, i) < b && *error <= c->tolerance; i++)
-            *error = fmax(*error,
-                          miss(&piece, (witness_position(c, i) - a) / (b - a), 0, c->witness[line * c->witnesses + i]));
+            *error = fmax(*error, error_at(&piece, t[i], 0, piece.node[i]));
+        for (int i = (int)ceil(a * c->check_points - 0.5); check_position(c, i) < b && *error <= c->tolerance; i++)
+            *error = fmax(*error, error_at(&piece, (check_position(c, i) - a) / (b - a), 0,
+                                           c->check_point[line * c->check_points + i]));
     }
     return NS_OK;
 }
@@ -93,13 +100,17 @@ static ns_status measure_piece(const cutter *c, double a, double b, double *erro
  * closes in on it, and ends just beyond. */
 static ns_status find_end(const cutter *c, double a, double width, double *end)
 {
-    const double shortest = 1e-13, used_up = 1.0 / 8; /* of the tolerance */
+    const double shortest = 1e-13;      /* the bracket at which the bisection ends, near the rounding of a parameter */
+    const double long_enough = 1.0 / 8; /* a piece whose error is this share of the tolerance could grow but little */
     double good = a, bad = INFINITY, trial = fmin(a + width, 1);
     while (bad - good > shortest && good < 1) {
         double error = 0;
         NS_TRY(measure_piece(c, a, trial, &error));
-        *(error <= c->tolerance ? &good : &bad) = trial;
-        if (good == trial && isfinite(bad) && error > used_up * c->tolerance)
+        if (error <= c->tolerance)
+            good = trial;
+        else
+            bad = trial;
+        if (good == trial && isfinite(bad) && error > long_enough * c->tolerance)
             break;
         trial = isfinite(bad) ? (good + bad) / 2 : fmin(a + 2 * (good - a), 1);
     }
@@ -107,7 +118,7 @@ static ns_status find_end(const cutter *c, double a, double width, double *end)
     return NS_OK;
 }
 
-/* It gives up after `most` pieces. */
+/* Cuts one parameter into pieces from 0 to 1, each as long as the tolerance allows. It gives up after `most` pieces. */
 static ns_status cut(ns_pool *pool, const cutter *c, int most, breaks *b)
 {
     *b = (breaks){0};
@@ -133,6 +144,7 @@ static double source_parameter(const breaks *b, int piece, double t)
     return piece == b->pieces ? b->at[piece] : b->at[piece] + t * (b->at[piece + 1] - b->at[piece]);
 }
 
+/* The chart on this grid: the source at every node. */
 static ns_status fill(ns_pool *pool, const ns_parametric *source, const breaks grid[2], ns_chart *chart)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -152,12 +164,13 @@ static ns_status fill(ns_pool *pool, const ns_parametric *source, const breaks g
     return source->evaluate(source->context, chart->node_count, s, chart->node);
 }
 
-/* Measures a surface's error inside each piece, and gives the grid in which those that miss the tolerance are halved.
+/* Measures a surface's error inside each piece, and gives the grid in which those that error_at the tolerance are
+ * halved.
  */
 static ns_status check_grid(ns_pool *pool, const ns_parametric *source, const ns_chart *chart, double tolerance,
                             breaks grid[2], double *error)
 {
-    const double inside[2] = {0.41, 0.59};
+    const double inside[2] = {0.41, 0.59}; /* between the nodes near a piece's middle, where they are farthest apart */
     const int count = grid[0].pieces * grid[1].pieces;
     double(*s)[2], (*x)[3];
     bool *halved[2];
@@ -173,7 +186,7 @@ static ns_status check_grid(ns_pool *pool, const ns_parametric *source, const ns
     *error = 0;
     for (int i = 0; i < count; i++) {
         const int column = i % grid[0].pieces, row = i / grid[0].pieces;
-        const double own = miss(chart, column + inside[0], row + inside[1], x[i]);
+        const double own = error_at(chart, column + inside[0], row + inside[1], x[i]);
         *error = fmax(*error, own);
         if (own > tolerance)
             halved[0][column] = halved[1][row] = true;
@@ -195,7 +208,7 @@ static ns_status check_grid(ns_pool *pool, const ns_parametric *source, const ns
 static ns_status choose_grid(ns_pool *pool, const ns_parametric *source, breaks grid[2], double *tolerance)
 {
     enum { ATTEMPTS = 5 };
-    const double loosening = 30;
+    const double loosening = 30; /* of the tolerance, after each attempt that needs too many pieces */
     const int directions = source->kind == NS_CHART_CURVE ? 1 : 2;
     cutter cutters[2];
     *tolerance = 0;
@@ -224,7 +237,6 @@ static ns_status choose_grid(ns_pool *pool, const ns_parametric *source, breaks 
 ns_status ns_chart_tabulate(ns_pool *pool, const ns_parametric *source, ns_chart *chart)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const double allowance = 4; /* on the tolerance, for the errors along both parameters together */
     breaks grid[2];
     double tolerance = 0, error = 0;
     NS_TRY(choose_grid(&scratch, source, grid, &tolerance));

@@ -31,6 +31,7 @@ static int by_key(const void *a, const void *b)
                                    : left->triangle - right->triangle;
 }
 
+/* Sorts a range of triangles by their centres along the longest side of its box, and goes on with both halves. */
 static void build(ns_triangle_tree *tree, int first, int end)
 {
     if (end - first <= LEAF)
@@ -78,6 +79,7 @@ typedef struct search {
     double square, nearest[3], normal[3]; /* of the best so far */
 } search;
 
+/* Keeps a point if it is the nearest so far. */
 static void offer(search *s, const double point[3], const double normal[3])
 {
     if (!(ns_distance2(point, s->x) < s->square))
@@ -90,8 +92,8 @@ static void offer(search *s, const double point[3], const double normal[3])
 /* The nearest point is the foot on the triangle's plane, or else lies on an edge that the foot is outside of. */
 static void visit_triangle(search *s, const int corner[3])
 {
-    const double facing = 0.5; /* the cosine of the angle */
-    double(*node)[3] = s->tree->node, edge[3][3], normal[3], way[3], point[3];
+    const double facing = 0.5; /* the cosine of 60 degrees, the most by which a triangle may face away from `side` */
+    double(*node)[3] = s->tree->node, edge[3][3], normal[3], offset[3], point[3];
     for (int i = 0; i < 3; i++)
         ns_subtract3(node[corner[(i + 1) % 3]], node[corner[i]], edge[i]);
     ns_cross3(edge[0], edge[1], normal);
@@ -101,18 +103,18 @@ static void visit_triangle(search *s, const int corner[3])
     for (int i = 0; i < 3; i++) {
         double inward[3];
         ns_cross3(normal, edge[i], inward);
-        ns_subtract3(s->x, node[corner[i]], way);
-        if (ns_dot3(way, inward) >= 0)
+        ns_subtract3(s->x, node[corner[i]], offset);
+        if (ns_dot3(offset, inward) >= 0)
             continue;
         inside = false;
         ns_copy3(node[corner[i]], point);
-        ns_add3(fmax(fmin(ns_dot3(way, edge[i]) / ns_dot3(edge[i], edge[i]), 1), 0), edge[i], point);
+        ns_add3(fmax(fmin(ns_dot3(offset, edge[i]) / ns_dot3(edge[i], edge[i]), 1), 0), edge[i], point);
         offer(s, point, normal);
     }
     if (!inside)
         return;
     ns_copy3(s->x, point);
-    ns_add3(-ns_dot3(way, normal), normal, point);
+    ns_add3(-ns_dot3(offset, normal), normal, point);
     offer(s, point, normal);
 }
 
@@ -128,6 +130,7 @@ static double bound(const search *s, int first, int end)
     return square;
 }
 
+/* Branch and bound: the nearer half first, and neither half if it cannot beat the best so far. */
 static void visit(search *s, int first, int end)
 {
     if (end - first <= LEAF) {
@@ -137,8 +140,9 @@ static void visit(search *s, int first, int end)
     }
     const int cut[3] = {first, first + (end - first) / 2, end};
     const double least[2] = {bound(s, cut[0], cut[1]), bound(s, cut[1], cut[2])};
-    for (int turn = 0; turn < 2; turn++) {
-        const int half = (least[1] < least[0]) ^ turn;
+    const int nearer = least[1] < least[0];
+    for (int i = 0; i < 2; i++) {
+        const int half = i == 0 ? nearer : 1 - nearer;
         if (least[half] < s->square)
             visit(s, cut[half], cut[half + 1]);
     }

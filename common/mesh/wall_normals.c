@@ -6,12 +6,13 @@
 
 #include <string.h>
 
-/* Two facets that turn by less than the first angle are in one plane, and by more than the second meet at a real edge.
- * A circle of eight facets turns by 45 degrees. */
+/* A ridge's angle is that between the normals of its two facets. Below level_angle they are in one plane, and above
+ * sharp_angle they meet at a real edge. A circle of eight facets has angles of 45 degrees, and still counts as
+ * smooth. */
 static const double level_angle = 1e-3, sharp_angle = 50 * M_PI / 180;
 
-/* Between those, a ridge is real if it turns by this many times the most that the ridges beside it do. Where a flat
- * wall runs smoothly into a curved one, it turns by half as much as they do; at a chamfer, by as much. */
+/* Between those, a ridge is real if its angle is this many times the largest at the ridges beside it. Where a flat wall
+ * runs smoothly into a curved one the ratio is a half, and at a chamfer it is one. */
 static const double isolated = 3, isolated_beside_plane = 0.8;
 
 /* A sector is the corners around one vertex that no sharp ridge parts. It is named by one of them. */
@@ -44,6 +45,7 @@ static double ridge_angle(const survey *s, int ridge)
     return ns_angle3(s->facet_normal[ridge / s->mesh->dim], s->facet_normal[s->w->across[ridge] / s->mesh->dim]);
 }
 
+/* Fills w->across, by matching the ridges that have the same vertices. */
 static ns_status pair_ridges(const survey *s)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -73,6 +75,8 @@ static int sector_of(const survey *s, int corner)
     return corner;
 }
 
+/* Union-find: joins the corners at one vertex across each ridge that is not sharp, and then finds each sector's
+ * bend. */
 static void find_sectors(const survey *s)
 {
     for (int corner = 0; corner < s->corners; corner++) {
@@ -106,6 +110,7 @@ static bool is_planar(const survey *s, int facet)
     return planar;
 }
 
+/* First by the angle alone, and then by comparison with the ridges nearby. */
 static ns_status find_sharp_ridges(const survey *s)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -160,6 +165,7 @@ static void average_normals(const survey *s, double (*normal)[3], bool *settled)
  * mends the averages where the facets lie to one side of their vertex, or curve in one direction only. */
 static ns_status relax_normals(const survey *s, double (*normal)[3], const bool *settled)
 {
+    /* A fixed number of damped Jacobi sweeps on (n_a + n_b) . edge = 0. */
     enum { SWEEPS = 60 };
     const double damping = 0.8;
     NS_SCOPED ns_pool scratch = {0};

@@ -25,6 +25,7 @@ ns_status ns_stage_info(ns_pool *pool, const ns_arguments *arguments)
         NS_TRY(ns_info_row(record, false, stdout));
     if (line)
         NS_TRY(ns_info_line(record, stdout));
+    /* The summary is printed only if nothing else was asked for. */
     if (!ns_argument(arguments, "result"))
         return text || json || series || header || row || line ? NS_OK : ns_info_summary(record, stdout);
     NS_TRY(ns_info_result(pool, record, &text));

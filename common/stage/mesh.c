@@ -23,6 +23,7 @@ static ns_status write_template(ns_pool *pool, const ns_arguments *arguments, co
     return ns_output_commit_stream(output, stream);
 }
 
+/* For ns-adapt: a hash of the case and its geometry, and then the limits of the loop. */
 static ns_status print_fingerprint(const ns_case *c, const char *geometry)
 {
     uint64_t fingerprint = 0;

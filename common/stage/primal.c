@@ -12,18 +12,18 @@ static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer
     if (ns_pair_size(&r->mesh, 2) > r->c.adapt.max_dofs)
         return ns_fail("the mesh has %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
                        ns_pair_size(&r->mesh, 2), r->c.adapt.max_dofs);
-    if (steps > r->c.time.max_steps + 0.5)
+    if (steps > r->c.time.max_steps + 0.5) /* to the nearest whole step */
         return ns_fail(
             "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance%s",
             round(steps), r->c.time.max_steps, ns_scheme_advice(&r->c));
-    ns_checkpointer keeper = {.record = r, .writer = writer};
-    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 0, &keeper.history));
-    NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(keeper.history)));
-    ns_primal_task task = {&r->boundary, &r->loop.plan, log, .history = ns_history_stream(keeper.history)};
-    NS_TRY(ns_checkpointer_start(pool, &keeper, &task));
-    NS_TRY(ns_checkpointer_end(&keeper, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
-    r->fingerprint = keeper.identity + ns_history_checksum(keeper.history);
-    return ns_history_finish(keeper.history);
+    ns_checkpointer checkpointer = {.record = r, .writer = writer};
+    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 0, &checkpointer.history));
+    NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(checkpointer.history)));
+    ns_primal_task task = {&r->boundary, &r->loop.plan, log, .history = ns_history_stream(checkpointer.history)};
+    NS_TRY(ns_checkpointer_start(pool, &checkpointer, &task));
+    NS_TRY(ns_checkpointer_end(&checkpointer, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
+    r->fingerprint = checkpointer.identity + ns_history_checksum(checkpointer.history);
+    return ns_history_finish(checkpointer.history);
 }
 
 ns_status ns_stage_primal(ns_pool *pool, const ns_arguments *arguments)

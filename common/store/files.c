@@ -21,14 +21,19 @@ static ns_status cannot(const char *name, const char *what)
 static ns_status copy_all(int from, const char *from_name, int to, const char *to_name)
 {
     char buffer[1 << 16];
-    for (ssize_t count; (count = read(from, buffer, sizeof buffer));) {
+    for (;;) {
+        const ssize_t count = read(from, buffer, sizeof buffer);
+        if (count == 0)
+            return NS_OK;
         if (count < 0)
             return cannot(from_name, "read it");
-        for (ssize_t done = 0, part; done < count; done += part)
-            if ((part = write(to, buffer + done, (size_t)(count - done))) < 0)
+        for (ssize_t done = 0; done < count;) {
+            const ssize_t written = write(to, buffer + done, (size_t)(count - done));
+            if (written < 0)
                 return cannot(to_name, "write it");
+            done += written;
+        }
     }
-    return NS_OK;
 }
 
 static void close_descriptor(void *descriptor)
@@ -75,15 +80,17 @@ static ns_status lock_working_file(ns_pool *pool, ns_output *o)
             ns_status_free(status);
             return cannot(o->name, "create it");
         }
-        struct stat held, named;
+        struct stat opened, named;
         const bool taken = flock(o->descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
-        if (!taken && !fstat(o->descriptor, &held) && !stat(o->working, &named) && held.st_ino == named.st_ino)
+        /* The last writer may have renamed the file between our open and our lock. */
+        if (!taken && !fstat(o->descriptor, &opened) && !stat(o->working, &named) && opened.st_ino == named.st_ino)
             return NS_OK;
         usleep(PAUSE_MICROSECONDS);
     }
     return ns_fail("%s: another process is writing it; wait for that one, or choose another name", o->name);
 }
 
+/* Removes what is no longer needed of the working files, when the pool is cleared. */
 static void abandon(void *output)
 {
     const ns_output *o = output;
@@ -93,6 +100,7 @@ static void abandon(void *output)
         unlink(o->left);
 }
 
+/* Locks and empties PATH.part. With `keep_left`, what a killed writer left there first moves to PATH.part.old. */
 static ns_status open_named(ns_pool *pool, bool keep_left, ns_output *o)
 {
     NS_TRY(ns_format(pool, &o->working, "%s.part", o->path));
@@ -153,6 +161,7 @@ static bool is_synced(int descriptor)
     return !fsync(descriptor) || errno == EINVAL || errno == ENOTSUP;
 }
 
+/* A rename survives a power cut only once its folder is on the disk. */
 static ns_status sync_folder(const ns_output *o)
 {
     NS_SCOPED ns_pool scratch = {0};

@@ -9,10 +9,17 @@
 
 enum { MAX_TEXT = 1 << 28 }; /* bytes in one string */
 
+/* HDF5 asks this before it follows a link to another file. */
 static herr_t refuse_link(const char *file, const char *group, const char *child_file, const char *child,
                           unsigned *flags, hid_t access, void *data)
 {
-    (void)file, (void)group, (void)child_file, (void)child, (void)flags, (void)access, (void)data;
+    (void)file;
+    (void)group;
+    (void)child_file;
+    (void)child;
+    (void)flags;
+    (void)access;
+    (void)data;
     return -1;
 }
 
@@ -25,6 +32,7 @@ static void close_file(void *object)
     h5->file = -1;
 }
 
+/* Sets up the library and a handle without a file. `settings` receives the properties to open or create that with. */
 static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result, hid_t *settings)
 {
     unsetenv("HDF5_USE_FILE_LOCKING"); /* it would override the setting below, and collide with our own lock */
@@ -108,7 +116,7 @@ ns_status ns_h5_rows(const ns_h5 *h5, const char *object, int least, int most, i
     return NS_OK;
 }
 
-/* `rows` is negative for a scalar. When reading an array, *data is allocated. */
+/* Writes or reads one dataset. `rows` is negative for a scalar. When reading an array, *data is allocated. */
 static ns_status transfer(const ns_h5 *h5, const char *object, hid_t type, int rows, int columns, void **data)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -126,8 +134,11 @@ static ns_status transfer(const ns_h5 *h5, const char *object, hid_t type, int r
     NS_TRY(ns_h5_dataset(&scratch, h5, object, &dataset, shape));
     if (memcmp(shape, wanted, sizeof shape) != 0)
         return ns_h5_damaged(h5, object, "has the wrong shape");
-    if (rows >= 0 && !(*data = ns_pool_allocate(h5->pool, (ptrdiff_t)rows * NS_MAX(columns, 1), H5Tget_size(type))))
-        return ns_out_of_memory();
+    if (rows >= 0) {
+        *data = ns_pool_allocate(h5->pool, (ptrdiff_t)rows * NS_MAX(columns, 1), H5Tget_size(type));
+        if (!*data)
+            return ns_out_of_memory();
+    }
     return rows ? ns_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, *data), object) : NS_OK;
 }
 
@@ -161,7 +172,7 @@ ns_status ns_h5_ints(const ns_h5 *h5, const char *object, int rows, int columns,
 ns_status ns_h5_points(const ns_h5 *h5, const char *object, int rows, int dim, double z, double (**points)[3])
 {
     NS_SCOPED ns_pool scratch = {0};
-    ns_h5 brief = *h5;
+    ns_h5 brief = *h5; /* the same file, but what it reads goes to the scratch pool */
     double *packed = NULL;
     brief.pool = &scratch;
     if (rows < 0)

@@ -22,8 +22,8 @@ struct ns_history_file {
     const ns_h5 *h5;
     int count, rows, width;
     field field[2];
-    bool summed; /* only a primal history has a checksum */
-    uint64_t checksum;
+    bool summed;       /* only a primal history has a checksum */
+    uint64_t checksum; /* a sum of the rows' hashes, so their order does not matter */
 };
 
 static void close_handles(void *history)
@@ -31,6 +31,7 @@ static void close_handles(void *history)
     ns_pool_clear(&((ns_history_file *)history)->handles);
 }
 
+/* The datasets that make up a row of these fields, and their shapes. It opens none of them. */
 static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns_fields fields,
                           ns_history_file **history)
 {
@@ -56,6 +57,7 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
     return ns_pool_defer(pool, close_handles, h);
 }
 
+/* HDF5's dataspaces for one row in memory, and for the whole field in the file. */
 static ns_status make_spaces(ns_history_file *h, field *f)
 {
     const hsize_t row[3] = {1, f->shape[1], f->shape[2]}, most[3] = {H5S_UNLIMITED, f->shape[1], f->shape[2]};
@@ -103,6 +105,7 @@ ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_f
     return fields == NS_FIELDS_REACTION ? NS_OK : write_nodes(file, r, fields);
 }
 
+/* Opens datasets that have `rows` rows, or at least as many unless `exactly`. */
 static ns_status open_fields(ns_history_file *h, int rows, bool exactly)
 {
     h->rows = rows;
@@ -138,6 +141,7 @@ static ns_status follow_link(ns_pool *pool, const ns_record *r, ns_h5 **holder)
     NS_TRY(
         ns_h5_check(r->file, H5Lget_val(r->file->file, "/primal", value, link.u.val_size, r->file->access), "/primal"));
     NS_TRY(ns_h5_check(r->file, H5Lunpack_elink_val(value, link.u.val_size, NULL, &name, NULL), "/primal"));
+    /* The link is relative to the dual's own file, which may also be on standard input by a redirection. */
     char *real = r->path ? realpath(r->path, NULL) : realpath("/dev/stdin", NULL);
     NS_TRY(ns_pool_defer(pool, free, real));
     struct stat status;
@@ -181,12 +185,13 @@ static ns_status read_row(void *context, int level, double *row)
 {
     ns_history_file *h = context;
     double *part = row;
-    for (const field *f = h->field; f < h->field + h->count; part += f++->width) {
+    for (const field *f = h->field; f < h->field + h->count; f++) {
         NS_TRY(select_row(h, f, level));
         NS_TRY(ns_h5_check(h->h5, H5Dread(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, part),
                            f->object));
         if (!isfinite(ns_vector_max(f->width, part)))
             return ns_h5_damaged(h->h5, f->object, "holds a number that is not finite");
+        part += f->width;
     }
     if (h->summed && !h->h5->writing)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
@@ -199,12 +204,13 @@ static ns_status write_row(void *context, int level, const double *row)
     if (h->summed)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     h->rows = NS_MAX(h->rows, level + 1);
-    for (field *f = h->field; f < h->field + h->count; row += f++->width) {
+    for (field *f = h->field; f < h->field + h->count; f++) {
         if ((hsize_t)level >= f->shape[0])
             NS_TRY(resize(h, f, (hsize_t)level + 1));
         NS_TRY(select_row(h, f, level));
         NS_TRY(ns_h5_check(h->h5, H5Dwrite(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, row),
                            f->object));
+        row += f->width;
     }
     return NS_OK;
 }

@@ -1,3 +1,4 @@
+/* The datasets of a record. Each function both writes and reads its part, as the file's handle says. */
 #include "layout.h"
 
 #include "ns/adapt/space_error.h"
@@ -8,6 +9,7 @@
 
 enum { MAX_LEVEL = 10000 };
 
+/* A case is stored as its text and overrides, and parsed again when it is read. */
 static ns_status case_text(const ns_h5 *h5, ns_record *r)
 {
     ns_case_text source = r->c.source;
@@ -40,6 +42,7 @@ static ns_status geometry(const ns_h5 *h5, ns_geometry *g)
     return g->scale > 0 ? NS_OK : ns_h5_damaged(h5, "/geometry/scale", "is not positive");
 }
 
+/* An array of times, which must ascend strictly. */
 static ns_status ascending(const ns_h5 *h5, const char *object, int count, double **times)
 {
     NS_TRY(ns_h5_doubles(h5, object, count, 0, times));
@@ -105,7 +108,8 @@ ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
 {
     int levels = s->steps + 1;
     NS_TRY(ns_h5_rows(h5, "/series/time", 2, NS_MAX_STEPS + 1, &levels));
-    s->steps = levels - 1, s->columns = columns;
+    s->steps = levels - 1;
+    s->columns = columns;
     NS_TRY(ascending(h5, "/series/time", levels, &s->time));
     NS_TRY(ns_h5_doubles(h5, "/series/residual_norm", levels, 0, &s->residual));
     NS_TRY(ns_h5_doubles(h5, "/series/values", levels, columns, &s->value));
@@ -165,6 +169,7 @@ static ns_status estimate(const ns_h5 *h5, ns_record *r)
     char object[48];
     for (int i = 0; i < NS_TOTAL_COUNT; i++) {
         snprintf(object, sizeof object, "/estimate/%s", ns_total_names[i]);
+        /* The extrapolated dual does not give these four. */
         if (enriched || (i != NS_eta && i != NS_corrected && i != NS_eta_h && i != NS_eta_k))
             NS_TRY(ns_h5_double(h5, object, &e->total[i]));
         else
@@ -182,7 +187,7 @@ static ns_status estimate(const ns_h5 *h5, ns_record *r)
 
 ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
 {
-    enum { MOST_CUTS = 12 };
+    enum { MOST_CUTS = 12 }; /* each doubles the cells, so this bounds what a damaged file can ask for */
     NS_TRY(ns_h5_text(h5, "/commands", &r->commands));
     NS_TRY(case_text(h5, r));
     NS_TRY(ns_layout_mesh(h5, &r->mesh));

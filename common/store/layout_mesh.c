@@ -1,3 +1,4 @@
+/* A mesh and its labels in a file. */
 #include "layout.h"
 
 #include "ns/mesh/check.h"

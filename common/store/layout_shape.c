@@ -15,6 +15,7 @@ typedef struct tables {
     int *triangle;     /* [triangle_count * 3] */
 } tables;
 
+/* Packs the charts into the tables, for writing. */
 static ns_status gather(ns_pool *pool, const ns_shape *shape, tables *t)
 {
     NS_NEW(pool, t->chart, shape->chart_count * CHART_COLUMNS);
@@ -39,6 +40,7 @@ static ns_status gather(ns_pool *pool, const ns_shape *shape, tables *t)
     return NS_OK;
 }
 
+/* Whether a chart that was read can be evaluated without leaving its arrays. */
 static bool is_sound(const ns_chart *c)
 {
     if (c->kind == NS_CHART_TRIANGLES) {
@@ -53,6 +55,7 @@ static bool is_sound(const ns_chart *c)
            (int64_t)ns_chart_nodes_along(c, 0) * ns_chart_nodes_along(c, 1) == c->node_count;
 }
 
+/* Makes the charts from the tables that were read. They point into those tables. */
 static ns_status scatter(const ns_h5 *h5, const tables *t, ns_shape *shape)
 {
     NS_NEW(h5->pool, shape->chart, shape->chart_count);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 const char *const ns_kind_names[] = {"mesh", "primal", "dual", "estimate", "marks"};
+/* The tools that write and that read each kind. */
 static const char *const makers[] = {"ns-mesh", "ns-primal", "ns-dual", "ns-estimate", "ns-mark"};
 static const char *const takers[] = {"ns-primal", "ns-dual", "ns-estimate", "ns-mark", "ns-refine"};
 
@@ -80,6 +81,7 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
     if (late)
         return ns_fail("%s: %s already depends on \"%s\"; give this to %s instead", late->place, r->file->name,
                        late->key, makers[stage]);
+    /* The plan for the steps was made for the old values. */
     if (r->c.time.step != before.time.step || r->c.time.scheme != before.time.scheme ||
         r->c.flow.end_time != before.flow.end_time)
         r->loop.plan = (ns_step_plan){0};

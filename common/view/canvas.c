@@ -1,8 +1,19 @@
+/* Rasterises a mesh: finds the cell and the barycentric coordinates at the centre of each pixel. */
 #include "plot.h"
 
 #include <math.h>
 
-enum { MOST_WIDTH = 1600, MOST_HEIGHT = 800, FEWEST = 8 };
+enum { MOST_WIDTH = 1600, MOST_HEIGHT = 800, FEWEST = 8 }; /* pixels */
+
+/* The slice through a solid weights its two faces by these. It is just off the middle, where many meshes have a plane
+ * of sides. */
+static const double slice_low = 0.5001, slice_high = 0.4999;
+
+/* The line of sight is z, unless the extent along another axis is below this share of that along z. */
+static const double clearly_shorter = 0.9;
+
+/* In barycentric coordinates, so that a pixel on a side belongs to one of its cells. */
+static const double rounding = 1e-9;
 
 typedef struct view {
     int axis[3]; /* across, up, and along the line of sight */
@@ -11,10 +22,13 @@ typedef struct view {
 
 static void extend(view *v, const double x[3], double margin)
 {
-    for (int k = 0; k < 3; k++)
-        v->low[k] = fmin(v->low[k], x[k] - margin), v->high[k] = fmax(v->high[k], x[k] + margin);
+    for (int k = 0; k < 3; k++) {
+        v->low[k] = fmin(v->low[k], x[k] - margin);
+        v->high[k] = fmax(v->high[k], x[k] + margin);
+    }
 }
 
+/* The box of `v`, extended around a cell with room for its curved edges. */
 static view around_cell(const ns_mesh *mesh, int cell, view v)
 {
     double bulge = 0;
@@ -26,11 +40,12 @@ static view around_cell(const ns_mesh *mesh, int cell, view v)
     return v;
 }
 
+/* Claims the free pixels within the cell's `own` box that lie in the cell. */
 static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const view *own, ns_canvas *c)
 {
     const int *axis = whole->axis, size[2] = {c->width, c->height};
     double x[3];
-    x[axis[2]] = mesh->dim == 2 ? mesh->x[0][2] : 0.5001 * whole->low[axis[2]] + 0.4999 * whole->high[axis[2]];
+    x[axis[2]] = mesh->dim == 2 ? mesh->x[0][2] : slice_low * whole->low[axis[2]] + slice_high * whole->high[axis[2]];
     if (x[axis[2]] < own->low[axis[2]] || x[axis[2]] > own->high[axis[2]])
         return;
     int first[2], end[2];
@@ -44,7 +59,7 @@ static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const v
             ns_point p;
             x[axis[0]] = whole->low[axis[0]] + (column + 0.5) * whole->pixel;
             x[axis[1]] = whole->low[axis[1]] + (row + 0.5) * whole->pixel;
-            if (c->cell[at] >= 0 || ns_cell_invert(mesh, cell, x, &p) < -1e-9)
+            if (c->cell[at] >= 0 || ns_cell_invert(mesh, cell, x, &p) < -rounding)
                 continue;
             c->cell[at] = cell;
             for (int i = 0; i < 4; i++)
@@ -60,8 +75,9 @@ ns_status ns_canvas_create(ns_pool *pool, const ns_mesh *mesh, ns_canvas *c)
         whole = around_cell(mesh, cell, whole);
     const double extent[3] = {whole.high[0] - whole.low[0], whole.high[1] - whole.low[1], whole.high[2] - whole.low[2]};
     for (int k = 1; mesh->dim == 3 && k >= 0; k--)
-        whole.axis[2] = extent[k] < 0.9 * extent[whole.axis[2]] ? k : whole.axis[2];
-    whole.axis[0] = whole.axis[2] == 0, whole.axis[1] = whole.axis[2] == 2 ? 1 : 2;
+        whole.axis[2] = extent[k] < clearly_shorter * extent[whole.axis[2]] ? k : whole.axis[2];
+    whole.axis[0] = whole.axis[2] == 0 ? 1 : 0;
+    whole.axis[1] = whole.axis[2] == 2 ? 1 : 2;
     whole.pixel = fmax(extent[whole.axis[0]] / MOST_WIDTH, extent[whole.axis[1]] / MOST_HEIGHT);
     *c = (ns_canvas){.width = (int)fmax(round(extent[whole.axis[0]] / whole.pixel), FEWEST),
                      .height = (int)fmax(round(extent[whole.axis[1]] / whole.pixel), FEWEST)};

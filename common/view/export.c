@@ -17,10 +17,11 @@ static int nearest_level(const ns_export_task *task, const ns_snapshot *s)
     return best;
 }
 
+/* Fails if --every or --time does not suit the format, which holds a `single` time, a `series`, or neither. */
 static ns_status check_times(const ns_export_task *task, bool single, bool series)
 {
     const ns_record *r = task->record;
-    const double end = r->c.flow.end_time;
+    const double end = r->c.flow.end_time, rounding = 1e-9;
     if (task->every > 1 && !series)
         return ns_fail_usage("--every thins a time series; end the output's name in .pvd or .xdmf");
     if (isnan(task->time))
@@ -29,7 +30,7 @@ static ns_status check_times(const ns_export_task *task, bool single, bool serie
         return ns_fail_usage("--time picks the one time of a .vtu; end the output's name in that, or use --every");
     if (r->kind != NS_STAGE_PRIMAL && r->kind != NS_STAGE_DUAL)
         return ns_fail_usage("%s has no fields in time; give --time with a primal or a dual", ns_h5_name(r->file));
-    if (task->time < 0 || task->time > end * (1 + 1e-9))
+    if (task->time < 0 || task->time > end * (1 + rounding))
         return ns_fail_usage("--time %s lies outside the run, which goes from 0 to %s", ns_exact(task->time).text,
                              ns_exact(end).text);
     return NS_OK;

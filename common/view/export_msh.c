@@ -27,7 +27,8 @@ static void write_element(const ns_space *space, int number, int tag, int cell, 
     fputc('\n', out);
 }
 
-/* Counts the facets of every group, and writes them if `out` is not NULL. */
+/* Counts the facets of every group, and writes them if `out` is not NULL. member[roots] is work space: each group and
+ * each of the two passes marks it with a number of its own, so it needs no clearing. */
 static int write_facets(const ns_space *space, int *member, FILE *out)
 {
     const ns_mesh *mesh = space->mesh;

@@ -1,3 +1,4 @@
+/* VTK's XML formats: a .vtu for one time, and a .pvd that lists one of those for each time. */
 #include "export_formats.h"
 
 #include "ns/base/markup.h"
@@ -9,6 +10,7 @@
 
 enum { VTK_QUADRATIC_TRIANGLE = 22, VTK_QUADRATIC_TETRA = 24 };
 
+/* Inline binary data: the size in bytes and then the bytes, in base 64. */
 static void write_array(const char *type, const char *name, int components, const void *data, ptrdiff_t bytes,
                         FILE *out)
 {

@@ -1,3 +1,4 @@
+/* XDMF 3: an XML index, with the arrays in an HDF5 file beside it. */
 #include "export_formats.h"
 
 #include "ns/base/markup.h"
@@ -6,6 +7,7 @@
 
 #include <string.h>
 
+/* A reference to one dataset of that file. */
 static void write_item(const char *type, int rows, int columns, const char *file, const char *object, FILE *out)
 {
     fprintf(out, "<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"%d\" Dimensions=\"%d", type,

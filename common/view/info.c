@@ -28,6 +28,7 @@ static ns_status add_text(ns_pool *pool, ns_facts *f, const char *key, const cha
     return ns_words_add(pool, &f->values, value);
 }
 
+/* Adds those facts that a record of this kind has. NaN marks one that does not apply to it. */
 static ns_status add_numbers(ns_pool *pool, const ns_record *r, int count, const fact *facts, ns_facts *f)
 {
     for (const fact *one = facts; one < facts + count; one++)
@@ -46,8 +47,10 @@ static ns_status add_totals(ns_pool *pool, const ns_record *r, int first, int en
 ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
 {
     int marked = 0, curved = 0;
-    for (int cell = 0; cell < r->mesh.cell_count; cell++)
-        marked += r->cuts && r->cuts[cell], curved += ns_cell_is_curved(&r->mesh, cell);
+    for (int cell = 0; cell < r->mesh.cell_count; cell++) {
+        marked += r->cuts && r->cuts[cell];
+        curved += ns_cell_is_curved(&r->mesh, cell);
+    }
     const fact first[] = {
         {"level", NS_STAGE_MESH, r->loop.level},
         {"cells", NS_STAGE_MESH, r->mesh.cell_count},
@@ -133,7 +136,7 @@ ns_status ns_info_summary(const ns_record *r, FILE *out)
     for (int i = 0; i < f.keys.count; i++)
         if (i < f.numbers)
             fprintf(out, "\n  %-22s %.9g", f.keys.word[i], strtod(f.values.word[i], NULL));
-        else if (i > f.numbers)
+        else if (i > f.numbers) /* the first word is the kind, which the heading has */
             fprintf(out, "\n  %-22s %s", f.keys.word[i], f.values.word[i]);
     for (const ns_group *g = r->mesh.labels.group; g < r->mesh.labels.group + r->mesh.labels.group_count; g++) {
         fprintf(out, "\n  group %-16d", abs(g->tag));
@@ -143,7 +146,8 @@ ns_status ns_info_summary(const ns_record *r, FILE *out)
         double least = INFINITY, most = -INFINITY, value = 0;
         for (int n = 0; n <= r->series.steps; n++) {
             value = r->series.value[(ptrdiff_t)n * r->series.columns + i];
-            least = fmin(least, value), most = fmax(most, value);
+            least = fmin(least, value);
+            most = fmax(most, value);
         }
         print_name("\n  monitor ", r->c.term[r->c.goal_count + i - 1].name, out);
         fprintf(out, ": %.9g at the end, from %.9g to %.9g", value, least, most);
@@ -212,7 +216,7 @@ static ns_status need_estimate(const ns_record *r)
                                                   ns_h5_name(r->file), ns_kind_names[r->kind]);
 }
 
-/* Rounded up, so that the printed bar is never shorter than the computed one. */
+/* To three digits, and upward, so that the printed bar is never shorter than the computed one. */
 static double round_up(double bound)
 {
     const double unit = pow(10, floor(log10(bound)) - 2);
@@ -237,8 +241,11 @@ ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
     NS_TRY(need_estimate(r));
     const double *t = r->estimate.total;
     const ns_verdict verdict = ns_record_verdict(r);
-    const int digits =
-        t[NS_E] > 0 && r->series.goal != 0 ? (int)fmin(fmax(log10(fabs(r->series.goal) / t[NS_E]) + 5, 7), 17) : 7;
+    /* The goal is printed to a few digits beyond those that its error bar leaves certain. */
+    enum { EXTRA_DIGITS = 5, FEWEST_DIGITS = 7, MOST_DIGITS = 17 };
+    int digits = FEWEST_DIGITS;
+    if (t[NS_E] > 0 && r->series.goal != 0)
+        digits = (int)fmin(fmax(log10(fabs(r->series.goal) / t[NS_E]) + EXTRA_DIGITS, FEWEST_DIGITS), MOST_DIGITS);
     NS_TRY(ns_format(pool, result, "goal = %.*g +/- %.2e", digits, r->series.goal, round_up(t[NS_E])));
     if (!isnan(t[NS_eta]))
         NS_TRY(ns_format(

@@ -10,12 +10,17 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* Stands for zero in a logarithm or a colour range, and is still a normal float. */
+static const double tiny = 1e-30;
+
+/* A temporary file for gnuplot's commands. It is opened as an output to a stream, and never committed. */
 static ns_status begin_script(ns_pool *pool, ns_output **script, FILE **stream)
 {
     NS_TRY(ns_output_open(pool, NULL, false, false, script));
     return ns_output_stream(pool, *script, stream);
 }
 
+/* Runs gnuplot on the script, and prints its image of the MIME subtype `type` as an <img>. */
 static ns_status draw(const ns_output *script, FILE *stream, const char *type, FILE *out)
 {
     enum { LARGEST_IMAGE = 1 << 28 };
@@ -46,6 +51,7 @@ static ns_status draw(const ns_output *script, FILE *stream, const char *type, F
     return NS_OK;
 }
 
+/* On a logarithmic axis the magnitude is drawn, and a zero is left out. */
 static double curve_at(const ns_graph *c, int curve, int point)
 {
     const double y = c->curve[curve].y[(ptrdiff_t)point * c->curve[curve].stride];
@@ -55,22 +61,26 @@ static double curve_at(const ns_graph *c, int curve, int point)
 /* gnuplot's own ranges fail on data that are constant or absent. */
 static void set_range(const char *axis, bool logarithmic, double low, double high, FILE *s)
 {
+    const double of_span = 0.05, of_size = 1e-9; /* the margin on a linear axis; the second is for constant data */
+    const double log_margin = 1.6;               /* a factor */
+    const double few_decades = 100;              /* a range below this ratio gets ticks at 2 and 5 too */
     if (low > high)
         low = high = 1;
-    const double margin =
-        axis[0] == 'x' && high > low ? 0 : fmax(0.05 * (high - low), high != 0 || low != 0 ? 1e-9 * fabs(high) : 1);
+    const double least_margin = high != 0 || low != 0 ? of_size * fabs(high) : 1;
+    const double margin = axis[0] == 'x' && high > low ? 0 : fmax(of_span * (high - low), least_margin);
     if (!logarithmic) {
         fprintf(s, "set %srange [%.17g:%.17g]\n", axis, low - margin, high + margin);
         return;
     }
-    fprintf(s, "set logscale %s; set %srange [%.17g:%.17g]\n", axis, axis, low / 1.6, high * 1.6);
-    for (int power = (int)floor(log10(low)) - 1; high < 100 * low && pow(10, power) < high; power++)
+    fprintf(s, "set logscale %s; set %srange [%.17g:%.17g]\n", axis, axis, low / log_margin, high * log_margin);
+    for (int power = (int)floor(log10(low)) - 1; high < few_decades * low && pow(10, power) < high; power++)
         fprintf(s, "set %stics add (%g, %g)\n", axis, 2 * pow(10, power), 5 * pow(10, power));
 }
 
 ns_status ns_plot_chart(const ns_graph *c, FILE *out)
 {
-    enum { MOST_POINTS = 3000 };
+    enum { MOST_POINTS = 3000 };   /* a longer series is thinned */
+    const double log_depth = 1e-8; /* a logarithmic axis ends at this share of the largest value */
     static const char *const colours[] = {"#1b4f9c", "#d9730d", "#1f8a5b", "#b0327a", "#6b6b6b", "#00a0b0"};
     NS_SCOPED ns_pool scratch = {0};
     ns_output *script = NULL;
@@ -81,10 +91,11 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
     for (int i = 0; i < c->points; i += 1 + c->points / MOST_POINTS) {
         const double bar = c->bar ? c->bar[i] : 0;
         fprintf(s, "%.17g %.17g", c->x[i], bar);
-        low[0] = fmin(low[0], c->x[i]), high[0] = fmax(high[0], c->x[i]);
+        low[0] = fmin(low[0], c->x[i]);
+        high[0] = fmax(high[0], c->x[i]);
         for (int k = 0; k < c->curve_count; k++) {
             fprintf(s, " %.17g", curve_at(c, k, i));
-            low[1] = fmin(low[1], curve_at(c, k, i) - (k ? 0 : bar)),
+            low[1] = fmin(low[1], curve_at(c, k, i) - (k ? 0 : bar));
             high[1] = fmax(high[1], curve_at(c, k, i) + (k ? 0 : bar));
         }
         fputc('\n', s);
@@ -94,7 +105,7 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
             "set border 3 lc rgb '#555555'; set tics nomirror; set key above; set xlabel '%s'\n",
             c->x_label);
     set_range("x", c->log_x, low[0], high[0], s);
-    set_range("y", c->log_y, c->log_y ? fmax(low[1], 1e-8 * high[1]) : low[1], high[1], s);
+    set_range("y", c->log_y, c->log_y ? fmax(low[1], log_depth * high[1]) : low[1], high[1], s);
     fputs(c->log_y ? "set format y '%g'\nplot " : "set format y '%.10g'\nplot ", s);
     if (c->bar)
         fprintf(s, "$data using 1:3:2 with yerrorbars pt 0 lc rgb '%s' notitle, ", colours[0]);
@@ -106,6 +117,8 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
     return draw(script, s, "svg+xml", out);
 }
 
+/* The value at pixel `at`, or NaN outside the mesh. For the mesh itself, it is 1 where the cell changes and 0
+ * elsewhere. */
 static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading, int at)
 {
     const ns_space *space = &snapshot->pair.velocity;
@@ -124,7 +137,7 @@ static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_fie
         for (int k = 0; k < field->components; k++)
             value[k] += basis.value[i] * field->value[ns_space_nodes(space, cell)[i] * field->components + k];
     const double size = field->components > 1 ? sqrt(ns_dot3(value, value)) : value[0];
-    return (float)(shading == NS_SHADE_LOG ? log10(fmax(size, 1e-30)) : size);
+    return (float)(shading == NS_SHADE_LOG ? log10(fmax(size, tiny)) : size);
 }
 
 static int ascending(const void *a, const void *b)
@@ -135,7 +148,9 @@ static int ascending(const void *a, const void *b)
 /* The colours span all but the outermost pixels, so that a spike at a corner does not take them all. */
 static ns_status set_colours(const float *pixel, int count, ns_shading shading, FILE *s)
 {
-    enum { SAMPLE = 31 };
+    enum { SAMPLE = 31 };                    /* one pixel in so many is sorted */
+    enum { SIGNED_TAIL = 100, TAIL = 1000 }; /* one in so many of those is left out at each end */
+    const double narrowest = 1e-6;           /* the colour range of a constant field, over its value */
     NS_SCOPED ns_pool scratch = {0};
     float *sorted;
     int n = 0;
@@ -144,15 +159,17 @@ static ns_status set_colours(const float *pixel, int count, ns_shading shading, 
         if (isfinite(pixel[at]))
             sorted[n++] = pixel[at];
     qsort(sorted, (size_t)n, sizeof *sorted, ascending);
-    const int trimmed = n / (shading == NS_SHADE_SIGN ? 100 : 1000);
+    const int trimmed = n / (shading == NS_SHADE_SIGN ? SIGNED_TAIL : TAIL);
     double low = sorted[trimmed], high = sorted[NS_MAX(n - 1 - trimmed, 0)];
-    if (shading == NS_SHADE_SIGN)
-        high = fmax(fabs(low), fabs(high)), low = -high;
+    if (shading == NS_SHADE_SIGN) {
+        high = fmax(fabs(low), fabs(high));
+        low = -high;
+    }
     if (shading == NS_SHADE_MESH)
         fputs("unset colorbox; set cbrange [0:1]; set palette defined (0 'white', 1 '#1b2f4c')\n", s);
     else
         fprintf(s, "set cbrange [%.9g:%.9g]; set palette defined %s\n", low,
-                fmax(high, low + fmax(1e-6 * fabs(low), 1e-30)),
+                fmax(high, low + fmax(narrowest * fabs(low), tiny)),
                 shading == NS_SHADE_SIGN ? "(0 '#2166ac', 1 '#92c5de', 2 '#f3f3f3', 3 '#f4a582', 4 '#b2182b')"
                                          : "(0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')");
     return NS_OK;
@@ -161,7 +178,8 @@ static ns_status set_colours(const float *pixel, int count, ns_shading shading, 
 ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading,
                         FILE *out)
 {
-    enum { LEGEND = 170, SHORTEST = 260, RIM = 14 };
+    enum { LEGEND = 170, SHORTEST = 260, RIM = 14 }; /* pixels: beside the picture, its least height, above and below */
+    const double bar_gap = 24, bar_width = 22;       /* of the colour bar, in pixels */
     NS_SCOPED ns_pool scratch = {0};
     const int count = c->width * c->height, width = c->width + LEGEND, height = NS_MAX(c->height, SHORTEST) + 2 * RIM;
     const int below = (height - c->height) / 2;
@@ -179,7 +197,7 @@ ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const n
             "yrange [-0.5:%d.5]\n"
             "set colorbox user origin screen %.9f,%.9f size screen %.9f,%.9f noborder; set format cb '%%.3g'\n",
             width, height, (double)c->width / width, (double)below / height, (double)(below + c->height) / height,
-            c->width - 1, c->height - 1, (c->width + 24.0) / width, (double)RIM / height, 22.0 / width,
+            c->width - 1, c->height - 1, (c->width + bar_gap) / width, (double)RIM / height, bar_width / width,
             1 - 2.0 * RIM / height);
     NS_TRY(set_colours(pixel, count, shading, s));
     fprintf(s, "plot '-' binary array=(%d,%d) format='%%float32' with image\n", c->width, c->height);

@@ -9,7 +9,10 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_LEVELS = 100, DOFS = NS_TOTAL_COUNT, STEPS, CELLS, GOAL, TOLERANCE, COLUMNS };
+enum { MAX_LEVELS = 100 };
+
+/* What is kept of each level: the estimate's totals, and then these. */
+enum { DOFS = NS_TOTAL_COUNT, STEPS, CELLS, GOAL, TOLERANCE, COLUMNS };
 
 typedef struct run {
     const char *folder;
@@ -51,8 +54,9 @@ static ns_status count_levels(run *r)
     NS_TRY(ns_format(&scratch, &path, "%s/summary.tsv", r->folder));
     if (!access(path, R_OK)) {
         NS_TRY(ns_read_file(&scratch, path, LARGEST_SUMMARY, &text, &size));
-        for (rows = -1; (text = strchr(text, '\n')); text++)
-            rows++;
+        rows = -1; /* the first line is the header */
+        for (const char *c = text; *c; c++)
+            rows += *c == '\n';
     }
     for (; r->levels < NS_MIN(rows, MAX_LEVELS); r->levels++) {
         NS_TRY(level_file(&scratch, r, r->levels, "estimate", &path));
@@ -63,6 +67,7 @@ static ns_status count_levels(run *r)
                      : ns_fail("%s has no level-00/estimate.h5; name the folder of a run by ns-adapt", r->folder);
 }
 
+/* Fills a level's columns, and leaves its record in r->last. */
 static ns_status read_level(ns_pool *pool, run *r, int level, const ns_words *overrides)
 {
     const char *path = NULL;
@@ -81,6 +86,7 @@ static ns_status read_level(ns_pool *pool, run *r, int level, const ns_words *ov
     return NS_OK;
 }
 
+/* The page's head, and the box with the goal, the verdict and the caveats. */
 static ns_status write_result(const run *r)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -191,6 +197,7 @@ static ns_status picture(const run *r, const ns_canvas *canvas, const ns_snapsho
     return NS_OK;
 }
 
+/* Pictures of the last level's primal and dual, if its histories were kept. */
 static ns_status write_flow(const run *r, const ns_canvas *canvas)
 {
     NS_SCOPED ns_pool scratch = {0};

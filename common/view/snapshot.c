@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+/* The fields of a primal or a dual, in the order in which add_histories adds them. */
 enum { VELOCITY, PRESSURE, VORTICITY, DUAL_VELOCITY, DUAL_PRESSURE };
 
 static ns_status add_field(ns_pool *pool, ns_snapshot *s, const char *name, bool on_cells, int components,
@@ -28,7 +29,7 @@ static ns_status add_histories(ns_pool *pool, ns_snapshot *s)
     NS_TRY(add_field(pool, s, "velocity", false, 3, &unused));
     NS_TRY(add_field(pool, s, "pressure", false, 1, &unused));
     NS_TRY(add_field(pool, s, "vorticity", false, r->mesh.dim == 2 ? 1 : 3, &unused));
-    NS_NEW(pool, s->row, ns_pair_size(&r->mesh, 3));
+    NS_NEW(pool, s->row, ns_pair_size(&r->mesh, 3)); /* room for the enriched dual too */
     NS_NEW(pool, s->work, s->pair.velocity_size);
     if (r->kind != NS_STAGE_DUAL)
         return NS_OK;
@@ -67,7 +68,7 @@ ns_status ns_snapshot_create(ns_pool *pool, const ns_record *r, ns_snapshot *s)
     return NS_OK;
 }
 
-static void widen(const ns_snapshot *s, const double *velocity, double *three)
+static void pad_to_three_components(const ns_snapshot *s, const double *velocity, double *three)
 {
     const int dim = s->pair.mesh->dim;
     for (int i = 0; i < s->pair.velocity_size; i++)
@@ -91,6 +92,8 @@ static void find_vorticity(ns_snapshot *s)
             ns_cell_point(space->mesh, cell, lambda, &p);
             ns_evaluate_state(&s->pair, &p, s->row, &u);
             s->work[node]++;
+            /* A running mean of component k of the curl; in 2D only the last. s->work counts the node's cells so
+             * far. */
             for (int c = 0, k = 3 - field->components; c < field->components; c++, k++) {
                 double *mean = &field->value[node * field->components + c];
                 *mean += (u.gradient[(k + 2) % 3][(k + 1) % 3] - u.gradient[(k + 1) % 3][(k + 2) % 3] - *mean) /
@@ -104,14 +107,14 @@ ns_status ns_snapshot_load(ns_snapshot *s, int level)
     if (!s->primal)
         return NS_OK;
     NS_TRY(ns_history_stream(s->primal).read(s->primal, level, s->row));
-    widen(s, s->row, s->field[VELOCITY].value);
+    pad_to_three_components(s, s->row, s->field[VELOCITY].value);
     ns_matrix_apply(&s->pressure_to_nodes, 1, s->row + s->pair.velocity_size, s->field[PRESSURE].value);
     find_vorticity(s);
     if (!s->dual)
         return NS_OK;
     NS_TRY(ns_history_stream(s->dual).read(s->dual, level, s->row));
     ns_matrix_apply(&s->dual_to_nodes[0], s->pair.mesh->dim, s->row, s->work);
-    widen(s, s->work, s->field[DUAL_VELOCITY].value);
+    pad_to_three_components(s, s->work, s->field[DUAL_VELOCITY].value);
     ns_matrix_apply(&s->dual_to_nodes[1], 1, s->row + s->dual_pair.velocity_size, s->field[DUAL_PRESSURE].value);
     return NS_OK;
 }

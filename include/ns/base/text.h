@@ -20,7 +20,7 @@ ns_status ns_words_add(ns_pool *pool, ns_words *words, const char *word);
 ns_status ns_split(ns_pool *pool, const char *text, char separator, ns_words *words);
 ns_status ns_join(ns_pool *pool, const ns_words *words, const char *separator, const char **text);
 
-/* `; did you mean "WORD"?` if one of `known` is a few slips from `typed`, otherwise `; LEAD: ` and all of them. */
+/* `; did you mean "WORD"?` if one of `known` is within two edits of `typed`, or else `; LEAD: ` and all of them. */
 ns_status ns_suggest(ns_pool *pool, const char *typed, const ns_words *known, const char *lead, const char **advice);
 
 /* Whether `text` ends in `suffix`, in any letter case. */

@@ -5,8 +5,9 @@
 
 #include "ns/base/status.h"
 
-/* The sum of work(context, first, end) over parts of [0, count), in parallel if the job is large enough. `cost` is an
- * item's, in entries of a vector sum. The parts depend on those two alone, so the sum does too. */
+/* The sum of work(context, first, end) over parts of [0, count), in parallel if the job is large enough. `cost` is the
+ * time for one item, in units of the time to add one entry of a vector. The parts depend on `count` and `cost` alone,
+ * so the sum does not depend on the number of threads. */
 double ns_over_parts(int count, int cost, double (*work)(const void *context, int first, int end), const void *context);
 
 /* Calls work(context, item) for each item below start[rounds]. Round r is the items [start[r], start[r + 1]), which run

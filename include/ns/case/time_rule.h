@@ -9,13 +9,14 @@ enum { NS_MOST_PROBES = 24 };
 /* A smooth variation below this share of its formula's largest value is left to Simpson's rule and the probes. */
 static const double ns_negligible_in_time = 1e-9;
 
-/* The timeline knows when features come and go. Those that travel are watched at a few points: the probes.
+/* The timeline knows when features of the data come and go. Those that travel are sampled at a few points: the probes.
  * Start from (ns_probes){pool, timeline}. */
 typedef struct ns_probes {
     ns_pool *pool;
     const ns_timeline *timeline;
     double *at, *weight; /* of the last rule */
-    int count, offered, stride;
+    int count, offered;
+    int stride; /* one in 2^stride of the offered points is kept */
     const ns_expression *expression[NS_MOST_PROBES];
     double x[NS_MOST_PROBES][3];
 } ns_probes;

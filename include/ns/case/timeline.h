@@ -13,7 +13,7 @@ typedef struct ns_times {
 typedef struct ns_timeline {
     double end;
     ns_times events; /* jumps and kinks */
-    ns_times knots;  /* which part smooth variations into spans that a few points can follow */
+    ns_times knots;  /* which divide fast but smooth variations into spans that a few points can follow */
     bool complete;   /* false if there were too many to find */
 } ns_timeline;
 

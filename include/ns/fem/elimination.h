@@ -7,7 +7,7 @@
 
 #include "ns/fem/space.h"
 
-/* rank[vertex]: its turn. */
+/* rank[vertex]: its position in the elimination order. */
 ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank);
 
 /* For `components` unknowns side by side at each node of `velocity`, followed by those of `pressure` unless that is

@@ -21,7 +21,7 @@ typedef struct ns_chart {
     int (*triangle)[3]; /* [triangle_count] all oriented alike */
     double precision;   /* a point that is nearer than this is on it */
 
-    /* From ns_chart_prepare. */
+    /* From ns_chart_prepare: a piece's nodes in [0, 1], and their weights 1 / prod_{j != i} (t_i - t_j). */
     double abscissa[NS_MAX_CHART_DEGREE + 1], weight[NS_MAX_CHART_DEGREE + 1];
     struct ns_triangle_tree *tree;
 } ns_chart;
@@ -41,7 +41,7 @@ ns_status ns_chart_prepare(ns_pool *pool, ns_chart *chart);
 /* The point of a curve or a surface at the parameters s, and its derivatives by them. */
 void ns_chart_point(const ns_chart *chart, const double s[2], double x[3], double tangent[2][3]);
 
-/* Goes downhill from s to the nearest point to x, and returns its distance. It crosses no seam. */
+/* Minimises the distance to x locally, starting at s, and returns it. It crosses no seam. */
 double ns_chart_descend(const ns_chart *chart, const double x[3], double s[2]);
 
 /* Goes from s to where a surface meets the line through x along the unit vector `axis`, or to where a curve
@@ -51,7 +51,7 @@ bool ns_chart_intersect(const ns_chart *chart, const double x[3], const double a
 /* The parameter of the nearest point to x on the part of a curve from `low` to `high`. Returns its distance. */
 double ns_chart_search(const ns_chart *curve, const double x[3], double low, double high, double *s);
 
-/* The angle by which a curve turns between piece i - 1 and piece i. */
+/* The angle by which a curve's tangent jumps between piece i - 1 and piece i. */
 double ns_chart_kink(const ns_chart *curve, int i);
 
 /* Whether a curve is a straight line, or a surface a plane. */

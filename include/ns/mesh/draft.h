@@ -7,7 +7,7 @@
 typedef struct ns_draft_cell {
     int vertex[4];
     int root[4]; /* of each side that lies on the boundary */
-    int cuts;    /* bisections that a refinement still owes the cell */
+    int cuts;    /* bisections that a refinement has yet to make in the cell */
 } ns_draft_cell;
 
 /* Start from (ns_draft){.dim = dim, .bent.pool = pool}; everything grows in that pool. */

@@ -16,9 +16,9 @@ typedef struct ns_checkpointer {
 } ns_checkpointer;
 
 /* Has the task save checkpoints, and resume if a sound one is there; anything else is ignored. */
-ns_status ns_checkpointer_start(ns_pool *pool, ns_checkpointer *keeper, ns_primal_task *task);
+ns_status ns_checkpointer_start(ns_pool *pool, ns_checkpointer *checkpointer, ns_primal_task *task);
 
 /* Passes on the run's outcome, and removes the checkpoint unless the run failed for lack of memory or disk. */
-ns_status ns_checkpointer_end(const ns_checkpointer *keeper, ns_status outcome);
+ns_status ns_checkpointer_end(const ns_checkpointer *checkpointer, ns_status outcome);
 
 #endif
