@@ -1,8 +1,7 @@
+/* A mesh's connectivity: edges, faces, neighbours and connected pieces. */
 #include "ns/mesh/mesh.h"
 
-#include "ns/mesh/geometry.h"
-
-#include <math.h>
+#include "ns/mesh/coordinates.h"
 
 const int ns_edge_vertices[6][2] = {{0, 1}, {1, 2}, {0, 2}, {0, 3}, {1, 3}, {2, 3}};
 
@@ -26,17 +25,20 @@ static ns_status number_edges(ns_pool *pool, ns_mesh *mesh)
         }
     mesh->edge_count = edges.count;
     NS_NEW(pool, mesh->edge, edges.count);
-    for (int e = 0; e < edges.count; e++)
-        mesh->edge[e][0] = edges.key[e][0], mesh->edge[e][1] = edges.key[e][1];
+    for (int e = 0; e < edges.count; e++) {
+        mesh->edge[e][0] = edges.key[e][0];
+        mesh->edge[e][1] = edges.key[e][1];
+    }
     return NS_OK;
 }
 
-static ns_status fail_near(const ns_mesh *mesh, int cell, const char *what)
+ns_status ns_mesh_fault(const ns_mesh *mesh, int cell, const char *what)
 {
     return ns_fail("the mesh is not valid: %s near %s; mend the geometry and mesh it again", what,
                    ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, cell)[0]]).text);
 }
 
+/* Matches the sides that have the same vertices. Those that stay single are the facets. */
 static ns_status pair_sides(ns_pool *pool, ns_mesh *mesh)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -53,15 +55,17 @@ static ns_status pair_sides(ns_pool *pool, ns_mesh *mesh)
         NS_TRY(ns_keymap_add(&faces, mesh->dim, vertices, &mesh->side_face[side]));
         int *first = &first_side[mesh->side_face[side]];
         mesh->neighbour[side] = -1;
-        if (faces.count > known)
+        if (faces.count > known) {
             *first = side;
-        else if (mesh->neighbour[*first] < 0)
-            mesh->neighbour[*first] = side, mesh->neighbour[side] = *first;
-        else
-            return fail_near(mesh, side / (mesh->dim + 1), "more than two cells share a side");
+            continue;
+        }
+        if (mesh->neighbour[*first] >= 0)
+            return ns_mesh_fault(mesh, side / (mesh->dim + 1), "more than two cells share a side");
+        mesh->neighbour[*first] = side;
+        mesh->neighbour[side] = *first;
     }
     mesh->face_count = faces.count;
-    mesh->facet_count = 2 * faces.count - sides;
+    mesh->facet_count = 2 * faces.count - sides; /* an inner face has two sides, and a facet one */
     NS_NEW(pool, mesh->facet_side, mesh->facet_count);
     for (int side = 0, facet = 0; side < sides; side++)
         if (mesh->neighbour[side] < 0)
@@ -75,36 +79,6 @@ ns_status ns_mesh_connect(ns_pool *pool, ns_mesh *mesh)
     return pair_sides(pool, mesh);
 }
 
-/* The orientation that a side takes from its cell. Two cells that do not overlap give it opposite ones. */
-static int side_parity(const ns_mesh *mesh, int side)
-{
-    int v[3] = {0}, swaps = side % (mesh->dim + 1);
-    ns_side_vertices(mesh, side, v);
-    for (int i = 0; i < mesh->dim; i++)
-        for (int j = 0; j < i; j++)
-            swaps += v[j] > v[i];
-    return swaps % 2;
-}
-
-ns_status ns_mesh_check(const ns_mesh *mesh)
-{
-    NS_SCOPED ns_pool scratch = {0};
-    const int corners = mesh->dim + 1;
-    bool *used;
-    NS_NEW(&scratch, used, mesh->vertex_count);
-    for (int side = 0; side < mesh->cell_count * corners; side++) {
-        used[mesh->cell[side]] = true;
-        if (side % corners == 0 && !(ns_cell_validity(mesh, side / corners) > 0))
-            return fail_near(mesh, side / corners, "a cell is flat or inside out");
-        if (mesh->neighbour[side] > side && side_parity(mesh, side) == side_parity(mesh, mesh->neighbour[side]))
-            return fail_near(mesh, side / corners, "two cells overlap");
-    }
-    for (int v = 0; v < mesh->vertex_count; v++)
-        if (!used[v])
-            return ns_fail("the mesh is not valid: no cell has vertex %d", v);
-    return NS_OK;
-}
-
 ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -115,14 +89,18 @@ ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)
         piece[c] = -1;
     *count = 0;
     for (int seed = 0; seed < mesh->cell_count; seed++) {
-        if (piece[seed] < 0)
-            piece[stack[height++] = seed] = (*count)++;
+        if (piece[seed] >= 0)
+            continue;
+        piece[seed] = (*count)++;
+        stack[height++] = seed;
         while (height) {
             const int cell = stack[--height];
             for (int s = 0; s < corners; s++) {
                 const int other = mesh->neighbour[cell * corners + s];
-                if (other >= 0 && piece[other / corners] < 0)
-                    piece[stack[height++] = other / corners] = piece[cell];
+                if (other >= 0 && piece[other / corners] < 0) {
+                    piece[other / corners] = piece[cell];
+                    stack[height++] = other / corners;
+                }
             }
         }
     }

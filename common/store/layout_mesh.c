@@ -1,6 +1,7 @@
+/* A mesh and its labels in a file. */
 #include "layout.h"
 
-#include "ns/mesh/geometry.h"
+#include "ns/mesh/check.h"
 
 #include <limits.h>
 #include <string.h>
