@@ -26,13 +26,14 @@ LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
 
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard common/*/*.c))
 TOOLS := $(patsubst tools/%.c,%,$(wildcard tools/*.c)) ns-adapt
+PIPELINE := adapt.mk loop.mk close-level
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
 .PHONY: all deps run test validate audit studies bench bench-scale fuzz install uninstall dist clean flags
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(TOOLS:%=$(BUILD)/bin/%) $(BUILD)/share/ns-adapt/adapt.mk
+all: $(TOOLS:%=$(BUILD)/bin/%) $(PIPELINE:%=$(BUILD)/share/ns-adapt/%)
 
 deps:
 	@pipelines/install-packages $(PACKAGES)
@@ -100,7 +101,7 @@ $(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/base/options.h
 	@mkdir -p $(@D)
 	@sed 's/@VERSION@/$(VERSION)/' $< >$@ && chmod +x $@
 
-$(BUILD)/share/ns-adapt/adapt.mk: pipelines/adapt.mk
+$(BUILD)/share/ns-adapt/%: pipelines/%
 	@mkdir -p $(@D) && cp $< $@
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/support.o $(BUILD)/libns.a
@@ -123,7 +124,8 @@ install: all
 	install -d "$$ROOT/bin" "$$ROOT/share/man/man1" "$$ROOT/share/ns-adapt" "$$ROOT/share/doc/ns-adapt/docs"
 	install -m 755 $(TOOLS:%=$(BUILD)/bin/%) "$$ROOT/bin"
 	for tool in $(TOOLS); do $(BUILD)/bin/$$tool --man >"$$ROOT/share/man/man1/$$tool.1" || exit; done
-	install -m 644 pipelines/adapt.mk "$$ROOT/share/ns-adapt"
+	install -m 644 pipelines/adapt.mk pipelines/loop.mk "$$ROOT/share/ns-adapt"
+	install -m 755 pipelines/close-level "$$ROOT/share/ns-adapt"
 	for file in $(wildcard examples/*/*.ini examples/*/*.geo); do install -D -m 644 $$file "$$ROOT/share/ns-adapt/$$file" || exit; done
 	install -m 644 README.md "$$ROOT/share/doc/ns-adapt"
 	install -m 644 $(wildcard docs/*.*) "$$ROOT/share/doc/ns-adapt/docs"
@@ -131,7 +133,7 @@ install: all
 uninstall:
 	for tool in $(TOOLS); do rm -f "$$ROOT/bin/$$tool" "$$ROOT/share/man/man1/$$tool.1"; done
 	cd "$$ROOT/share" || exit 0; \
-	rm -f $(addprefix ns-adapt/,adapt.mk $(wildcard examples/*/*.ini examples/*/*.geo)) $(addprefix doc/ns-adapt/,README.md $(wildcard docs/*.*)); \
+	rm -f $(addprefix ns-adapt/,$(PIPELINE) $(wildcard examples/*/*.ini examples/*/*.geo)) $(addprefix doc/ns-adapt/,README.md $(wildcard docs/*.*)); \
 	find ns-adapt doc/ns-adapt -depth -type d -empty -delete 2>/dev/null || true
 
 dist:
