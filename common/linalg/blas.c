@@ -10,7 +10,7 @@ extern void dpotrf_(const char *triangle, const int *n, double *a, const int *st
 
 ns_status ns_blas_prepare(void)
 {
-    enum { WORK_SPACE = 160 << 20 };
+    enum { WORK_SPACE = 160 << 20 };                    /* bytes: what OpenBLAS maps at its first call, with a margin */
     if (!openblas_set_num_threads || omp_in_parallel()) /* threads are prepared for before they start */
         return NS_OK;
     /* Its own threads would compete with OpenMP's, and make rounding depend on their number. */
@@ -22,6 +22,7 @@ ns_status ns_blas_prepare(void)
     if (room == MAP_FAILED)
         return ns_out_of_memory();
     munmap(room, WORK_SPACE);
+    /* Factorising the matrix [1] has it map the space. */
     int one = 1, info = 0;
     dpotrf_("L", &one, &(double){1}, &one, &info);
     return NS_OK;

@@ -22,7 +22,7 @@ ns_status ns_dense_invert(int n, double *a)
     NS_NEW(&scratch, factor, n * n);
     for (int i = 0; i < n * n; i++) {
         factor[i] = a[i];
-        a[i] = i / n == i % n;
+        a[i] = i / n == i % n; /* the identity, as the right-hand sides */
     }
     dposv_("L", &n, &n, factor, &n, a, &n, &info, 1);
     return info ? ns_fail("LAPACK found a mass matrix that is not positive definite") : NS_OK;
@@ -31,7 +31,7 @@ ns_status ns_dense_invert(int n, double *a)
 ns_status ns_dense_eigenvalues(int n, int stride, const double *a, double complex *value, double *last)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const int work_size = 8 * n;
+    const int work_size = 8 * n; /* twice the least that dgeev accepts */
     double *copy, *real, *imaginary, *vectors, *work;
     int info = 0;
     NS_TRY(ns_blas_prepare());

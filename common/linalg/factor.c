@@ -1,24 +1,45 @@
-#include "blas.h"
-#include "factor_parts.h"
+#include "ns/linalg/factor.h"
 
-#include "ns/base/lanes.h"
-#include "ns/linalg/vector.h"
+#include "blas.h"
+#include "cholesky.h"
+#include "lu.h"
 
 #include <math.h>
+
+struct ns_factor {
+    ns_factor_kind kind;
+    ns_pool symbolic;         /* what every factorisation of the pattern shares */
+    const int *order;         /* [rows] */
+    int *position;            /* [rows] the inverse of `order`; NULL before the first factorisation */
+    ns_lu_analysis *analysis; /* NULL for Cholesky */
+    ns_pool numeric;          /* what the next factorisation replaces */
+    ns_packed_factors packed;
+    int pieces;
+};
+
+ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
+{
+    return ns_cholesky_order(pattern, order);
+}
 
 static void release(void *object)
 {
     ns_factor *factor = object;
     ns_pool_clear(&factor->numeric);
-    ns_pool_clear(&factor->lasting);
+    ns_pool_clear(&factor->symbolic);
 }
 
 ns_status ns_factor_create(ns_pool *pool, ns_factor_kind kind, const int *order, ns_factor **factor)
 {
+    ns_factor *f;
     NS_TRY(ns_blas_prepare());
-    NS_NEW(pool, *factor, 1);
-    **factor = (ns_factor){.kind = kind, .order = order, .pieces = 1};
-    return ns_pool_defer(pool, release, *factor);
+    NS_NEW(pool, f, 1);
+    *f = (ns_factor){.kind = kind, .order = order, .pieces = 1};
+    NS_TRY(ns_pool_defer(pool, release, f));
+    if (kind == NS_FACTOR_LU || kind == NS_FACTOR_LU_SINGLE)
+        NS_TRY(ns_lu_analysis_create(&f->symbolic, &f->analysis));
+    *factor = f;
+    return NS_OK;
 }
 
 void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
@@ -27,6 +48,7 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
         const double diagonal = fabs(*ns_matrix_diagonal(a, i));
         scale[i] = diagonal > 0 ? 1 / sqrt(diagonal) : 0;
     }
+    /* A row without a diagonal, such as a pressure's, gets a unit 2-norm over the columns that have a scale. */
     for (int i = 0; i < a->rows; i++) {
         if (scale[i] > 0)
             continue;
@@ -37,32 +59,34 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
     }
 }
 
-void ns_factor_scale_pivots(ns_factor *factor, int rows)
+/* Computes the elimination order unless one was given, and inverts it. */
+static ns_status prepare_order(ns_factor *factor, const ns_matrix *a)
 {
-    for (int i = 0; i < rows; i++) {
-        factor->row_scale[i] = factor->scale[factor->row_order[i]];
-        factor->column_scale[i] = factor->scale[factor->column_order[i]];
+    if (!factor->order) {
+        int *order;
+        NS_NEW(&factor->symbolic, order, a->rows);
+        NS_TRY(ns_order_dissect(a, order));
+        factor->order = order;
     }
+    NS_NEW(&factor->symbolic, factor->position, a->rows);
+    for (int k = 0; k < a->rows; k++)
+        factor->position[factor->order[k]] = k;
+    return NS_OK;
 }
 
 ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
 {
-    if (!factor->order) {
-        int *order;
-        NS_NEW(&factor->lasting, order, a->rows);
-        NS_TRY(ns_order_dissect(a, order));
-        factor->order = order;
-    }
+    if (!factor->position)
+        NS_TRY(prepare_order(factor, a));
     ns_pool_clear(&factor->numeric);
-    NS_NEW(&factor->numeric, factor->scale, a->rows);
-    NS_NEW(&factor->numeric, factor->row_order, a->rows);
-    NS_NEW(&factor->numeric, factor->column_order, a->rows);
-    NS_NEW(&factor->numeric, factor->row_scale, a->rows);
-    NS_NEW(&factor->numeric, factor->column_scale, a->rows);
-    ns_matrix_equilibrate(a, factor->scale);
-    NS_TRY((factor->kind <= NS_FACTOR_CHOLESKY_SINGLE ? ns_cholmod_factorise : ns_lu_factorise)(factor, a));
-    NS_NEW(&factor->numeric, factor->work, (ptrdiff_t)3 * factor->schedule.strips * NS_LANES);
-    return NS_OK;
+    double *scale;
+    NS_NEW(&factor->numeric, scale, a->rows);
+    ns_matrix_equilibrate(a, scale);
+    const bool single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE || factor->kind == NS_FACTOR_LU_SINGLE;
+    const ns_ordered_matrix m = {a, scale, factor->order, factor->position, single};
+    if (factor->analysis)
+        return ns_lu_factorise(&factor->numeric, factor->analysis, &m, &factor->packed, &factor->pieces);
+    return ns_cholesky_factorise(&factor->numeric, &m, &factor->packed);
 }
 
 int ns_factor_pieces(const ns_factor *factor)
@@ -70,56 +94,12 @@ int ns_factor_pieces(const ns_factor *factor)
     return factor->pieces;
 }
 
-typedef struct job {
-    const ns_factor *factor;
-    int components;
-    const double *b;
-    double *x;
-} job;
-
-/* A branch's thread moves that branch's entries to and from the work vectors, so that they stay in its cache. */
-static void sweep_forward(void *context, int branch)
+void ns_factor_solve(ns_factor *factor, int components, const double *b, double *x)
 {
-    const job j = *(const job *)context;
-    const ns_factor *f = j.factor;
-    const ptrdiff_t first = f->schedule.tree.branch[branch].first, end = f->schedule.tree.branch[branch].end;
-    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
-    for (int c = 0; c < j.components; c++) {
-        double *work = f->work + c * stride + f->schedule.place[first];
-        ptrdiff_t i = first;
-#pragma GCC unroll 4
-        for (; i < end; i++)
-            work[i - first] = f->row_scale[i] * j.b[(ptrdiff_t)f->row_order[i] * j.components + c];
-        for (; (i - first) % NS_LANES; i++) /* a number that was not finite may have reached the padding */
-            work[i - first] = 0;
-    }
-    ns_triangle_sweep(&f->schedule, &f->lower, branch, j.components, f->work);
+    ns_packed_factors_solve(&factor->packed, components, b, x);
 }
 
-static void sweep_back(void *context, int branch)
+double ns_factor_energy(ns_factor *factor, int components, const double *b)
 {
-    const job j = *(const job *)context;
-    const ns_factor *f = j.factor;
-    const ptrdiff_t first = f->schedule.tree.branch[branch].first, end = f->schedule.tree.branch[branch].end;
-    const ptrdiff_t stride = (ptrdiff_t)f->schedule.strips * NS_LANES;
-    ns_triangle_sweep(&f->schedule, &f->upper, branch, j.components, f->work);
-    for (int c = 0; c < j.components; c++) {
-        const double *work = f->work + c * stride + f->schedule.place[first];
-#pragma GCC unroll 4
-        for (ptrdiff_t i = first; i < end; i++)
-            j.x[(ptrdiff_t)f->column_order[i] * j.components + c] = f->column_scale[i] * work[i - first];
-    }
-}
-
-void ns_factor_solve(ns_factor *f, int components, const double *b, double *x)
-{
-    job j = {f, components, b, x};
-    ns_dissection_walk(&f->schedule.tree, true, sweep_forward, &j);
-    ns_dissection_walk(&f->schedule.tree, false, sweep_back, &j);
-}
-
-double ns_factor_energy(ns_factor *f, int components, const double *b)
-{
-    ns_dissection_walk(&f->schedule.tree, true, sweep_forward, &(job){f, components, b, NULL});
-    return ns_vector_dot(components * f->schedule.strips * NS_LANES, f->work, f->work);
+    return ns_packed_factors_energy(&factor->packed, components, b);
 }

@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+enum { MAX_COMPONENTS = 3 };
+enum { ROW_COST = 2 }; /* of a row of a product beside its entries, in the units of ns_over_parts */
+
 /* Turns counts in start[1..rows] into offsets. */
 static void accumulate(int rows, int64_t *start)
 {
@@ -36,6 +39,7 @@ ns_status ns_matrix_incidence(ns_pool *pool, const ns_index_table *table, ns_mat
     return NS_OK;
 }
 
+/* Counts or places the entry (row, column), once. last[row] is the row's latest column plus one. */
 static void visit(ns_matrix *a, int *last, int row, int column)
 {
     if (row < 0 || last[row] == column + 1)
@@ -80,6 +84,7 @@ ns_status ns_matrix_pattern(ns_pool *pool, const ns_index_table *rows, const ns_
 
 void ns_matrix_add_block(ns_matrix *a, int m, const int *row, int n, const int *column, const double *block)
 {
+    /* With the columns sorted, one pass along each row finds them all. */
     int sorted[NS_MAX_BLOCK], count = 0;
     for (int j = 0; j < n; j++) {
         if (column[j] < 0)
@@ -150,10 +155,11 @@ ns_status ns_matrix_transpose(ns_pool *pool, const ns_matrix *a, ns_matrix *tran
     return NS_OK;
 }
 
+/* y = A x in the rows [first, end). Even and odd entries have sums of their own, which the processor overlaps. */
 NS_INLINE void multiply_rows(const ns_matrix *a, const int components, const double *x, double *y, int first, int end)
 {
     for (int i = first; i < end; i++) {
-        double even[3] = {0}, odd[3] = {0};
+        double even[MAX_COMPONENTS] = {0}, odd[MAX_COMPONENTS] = {0};
         int64_t e = a->start[i];
         for (; e + 1 < a->start[i + 1]; e += 2)
             for (int c = 0; c < components; c++) {
@@ -190,5 +196,6 @@ NS_CLONED static double apply_rows(const void *context, int first, int end)
 void ns_matrix_apply(const ns_matrix *a, int components, const double *x, double *y)
 {
     if (a->rows)
-        ns_over_parts(a->rows, 2 + (int)(a->start[a->rows] / a->rows), apply_rows, &(product){a, components, x, y});
+        ns_over_parts(a->rows, ROW_COST + (int)(a->start[a->rows] / a->rows), apply_rows,
+                      &(product){a, components, x, y});
 }

@@ -5,14 +5,21 @@
 
 #include <math.h>
 
+/* The power method approaches the largest eigenvalue from below, and the smoother amplifies what lies above its bound.
+ * So a rough estimate is raised by a margin. */
+enum { POWER_ITERATIONS = 25 };
+static const double eigenvalue_margin = 1.15;
+
+/* A is the fine matrix, D its diagonal, and P the prolongation. */
 struct ns_multigrid {
     ns_multigrid_levels levels;
-    ns_matrix restriction;
-    ns_factor *factor;
-    int size;
+    ns_matrix restriction;    /* P' */
+    ns_factor *factor;        /* of the coarse matrix, or NULL */
+    int size;                 /* of a fine vector; 0 if there is no fine level */
     double largest;           /* a bound on the eigenvalues of inv(D) A */
     double *inverse_diagonal; /* [size] */
-    double *r, *d, *work, *coarse;
+    double *r, *d, *work;     /* [size] a residual, the last update of x, and scratch */
+    double *coarse;           /* a vector on the coarse level */
 };
 
 ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, ns_multigrid **multigrid)
@@ -34,23 +41,33 @@ ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, 
     return NS_OK;
 }
 
-/* The power method on one component, from a fixed rough vector. */
-static double largest_eigenvalue(ns_multigrid *m)
+/* Entry i of a fixed vector with all frequencies in it: the top 16 bits of a multiplicative hash, as a fraction. It is
+ * shifted to both signs but not to a zero mean, so that constants are in it too. */
+static double rough_entry(int i)
+{
+    const uint32_t golden_ratio_hash = 2654435761U;
+    const double shift = 0.4;
+    return (double)((uint32_t)i * golden_ratio_hash >> 16) / (1 << 16) - shift;
+}
+
+/* A bound on the eigenvalues of inv(D) A, by the power method on one component. */
+static double eigenvalue_bound(ns_multigrid *m)
 {
     const ns_matrix *a = m->levels.fine;
+    double *inverse_diagonal = m->r, *v = m->d, *image = m->work;
     double growth = 1;
     for (int i = 0; i < a->rows; i++) {
-        m->r[i] = m->inverse_diagonal[i * m->levels.components];
-        m->d[i] = (double)((uint32_t)i * 2654435761U >> 16) / 65536 - 0.4;
+        inverse_diagonal[i] = m->inverse_diagonal[i * m->levels.components];
+        v[i] = rough_entry(i);
     }
-    for (int iteration = 0; iteration < 25; iteration++) {
-        ns_matrix_apply(a, 1, m->d, m->work);
-        ns_vector_multiply(a->rows, m->r, m->work, m->work);
-        const double norm = sqrt(ns_vector_dot(a->rows, m->work, m->work));
-        growth = norm / sqrt(ns_vector_dot(a->rows, m->d, m->d));
-        ns_vector_combine(a->rows, 1 / norm, m->work, 0, m->work, m->d);
+    for (int iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
+        ns_matrix_apply(a, 1, v, image);
+        ns_vector_multiply(a->rows, inverse_diagonal, image, image);
+        const double norm = sqrt(ns_vector_dot(a->rows, image, image));
+        growth = norm / sqrt(ns_vector_dot(a->rows, v, v));
+        ns_vector_combine(a->rows, 1 / norm, image, 0, image, v);
     }
-    return 1.15 * growth;
+    return eigenvalue_margin * growth;
 }
 
 ns_status ns_multigrid_update(ns_multigrid *m)
@@ -58,30 +75,35 @@ ns_status ns_multigrid_update(ns_multigrid *m)
     for (int i = 0; i < m->size; i++)
         m->inverse_diagonal[i] = 1 / *ns_matrix_diagonal(m->levels.fine, i / m->levels.components);
     if (m->size)
-        m->largest = largest_eigenvalue(m);
+        m->largest = eigenvalue_bound(m);
     return m->factor ? ns_factor_compute(m->factor, m->levels.coarse) : NS_OK;
 }
 
-static void subtract_image(ns_multigrid *m, const double *x)
+/* r -= A d */
+static void update_residual(ns_multigrid *m)
 {
-    ns_matrix_apply(m->levels.fine, m->levels.components, x, m->work);
+    ns_matrix_apply(m->levels.fine, m->levels.components, m->d, m->work);
     ns_vector_add(m->size, -1, m->work, m->r);
 }
 
-/* Improves x, whose residual is m->r. That residual is left one update, m->d, behind. */
+/* Chebyshev's iteration on inv(D) A for the eigenvalues in [largest / range, largest]. It improves x, whose residual is
+ * r, and leaves r without the last update d, which saves a product if r is not needed. */
 static void smooth(ns_multigrid *m, double *x)
 {
     const double least = m->largest / m->levels.range, centre = (m->largest + least) / 2, radius = centre - least;
     double rho = radius / centre;
     for (int step = 0; step < m->levels.smoothing; step++) {
-        if (step)
-            subtract_image(m, m->d);
-        const double next = step ? 1 / (2 * centre / radius - rho) : rho;
+        if (step > 0)
+            update_residual(m);
         ns_vector_multiply(m->size, m->inverse_diagonal, m->r, m->work);
-        ns_vector_combine(m->size, step ? 2 * next / radius : 1 / centre, m->work, step ? next * rho : 0,
-                          step ? m->d : m->work, m->d);
+        if (step == 0) {
+            ns_vector_combine(m->size, 1 / centre, m->work, 0, m->work, m->d);
+        } else {
+            const double next_rho = 1 / (2 * centre / radius - rho);
+            ns_vector_combine(m->size, 2 * next_rho / radius, m->work, next_rho * rho, m->d, m->d);
+            rho = next_rho;
+        }
         ns_vector_add(m->size, 1, m->d, x);
-        rho = next;
     }
 }
 
@@ -97,11 +119,12 @@ void ns_multigrid_apply(ns_multigrid *m, const double *b, double *x)
     smooth(m, x);
     if (!m->factor)
         return;
-    subtract_image(m, m->d);
+    update_residual(m);
+    /* d = P inv(A_coarse) P' r */
     ns_matrix_apply(&m->restriction, components, m->r, m->coarse);
     ns_factor_solve(m->factor, components, m->coarse, m->coarse);
     ns_matrix_apply(m->levels.prolongation, components, m->coarse, m->d);
     ns_vector_add(m->size, 1, m->d, x);
-    subtract_image(m, m->d);
+    update_residual(m);
     smooth(m, x);
 }

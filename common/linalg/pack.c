@@ -1,11 +1,20 @@
-/* From the libraries' compressed triangles to strips. */
-#include "strips.h"
+/* Two passes over the parts count each strip's columns and then store them; a third multiplies in the inverses of the
+ * diagonal blocks. */
+#include "pack.h"
 
 #include "ns/base/threads.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
+
+/* Where mass dominates, a factor's entries decay fast with distance. In single precision a line may drop as much in all
+ * as rounding 1 to a float loses, in entries of at most an eighth of that. */
+static const double drop_per_line = FLT_EPSILON / 2;
+static const double drop_tolerance = FLT_EPSILON / 16;
+
+/* Folding a stored column takes NS_LANES vector operations; this is its cost in the units of ns_over_parts. */
+enum { FOLD_COST = 4 * NS_LANES };
 
 NS_INLINE double value_at(const void *values, bool single, int64_t e)
 {
@@ -30,16 +39,14 @@ ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, const
         return ns_out_of_memory();
     const ns_triangle_part to = *part;
     int64_t count = 0;
-    for (int line = 0; line < from->lines; to.start[++line] = count) {
-        /* Where mass dominates, entries decay fast with distance. A line may lose as much as rounding 1 to a float
-         * does. */
-        const double negligible = to.single ? FLT_EPSILON / 16 : 0;
-        double allowance = 8 * negligible;
+    const double negligible = to.single ? drop_tolerance : 0;
+    for (int line = 0; line < from->lines; line++) {
+        double allowance = to.single ? drop_per_line : 0;
         for (int64_t e = from->start[line], end = from->start[line + 1]; e < end; e++) {
             if (from->index[e] >= to.own)
                 continue;
             double size = fabs(from->value[e]);
-            if (size <= negligible) {
+            if (size <= negligible) { /* then take its size without the equilibration, at the worst */
                 const double ratio = scale[line] / scale[from->index[e]];
                 size *= ratio > 1 ? ratio : 1 / ratio;
             }
@@ -50,32 +57,35 @@ ns_status ns_triangle_part_fill(ns_pool *pool, const ns_long_matrix *from, const
             to.index[count] = (int)from->index[e];
             set_value(to.value, to.single, count++, from->value[e]);
         }
+        to.start[line + 1] = count;
     }
     return NS_OK;
 }
 
+/* Tells whether a strip has a column already. Going by rows, there is one for each column, and it remembers the last
+ * strip that had that column. Going by columns, there is one for each strip, and it remembers the last column. */
+typedef struct marker {
+    int last;   /* that strip or column plus one, so that 0 is none */
+    int offset; /* of the column among the strip's others */
+} marker;
+
 typedef struct packer {
     const ns_schedule *schedule;
     const ns_triangle_source *source;
-    ns_triangle *triangle;
-    int *count;                              /* [strips] columns found outside each diagonal block */
-    ns_lanes *block;                         /* [strips * NS_LANES] the columns of the diagonal blocks */
-    struct sighting *seen[NS_MOST_BRANCHES]; /* work for each part's thread */
+    ns_triangle *triangle;            /* its `value` is NULL during the pass that counts */
+    int *count;                       /* [strips] columns found outside each diagonal block */
+    ns_lanes *block;                  /* [strips * NS_LANES] the columns of the diagonal blocks */
+    marker *markers[NS_MAX_BRANCHES]; /* work for each part's thread */
 } packer;
 
-/* By rows: the last strip that had a column, plus one, and where it keeps it. By columns: the reverse. */
-typedef struct sighting {
-    int mark, position;
-} sighting;
-
 /* Counts the columns that one line gives each strip or, once there is room, stores them after the NS_LANES of its
- * diagonal block. */
-NS_INLINE void scatter_line(const packer *p, const ns_triangle_part *part, int line, int turn, sighting *seen,
+ * diagonal block. `position` is the line's in the elimination order. */
+NS_INLINE void scatter_line(const packer *p, const ns_triangle_part *part, int line, int position, marker *markers,
                             const bool by_rows, const bool store)
 {
     const ns_schedule *s = p->schedule;
     const ns_triangle *t = p->triangle;
-    const int outer = s->place[turn], origin = s->place[part->first];
+    const int outer = s->place[position], origin = s->place[part->first];
     for (int64_t e = part->start[line]; e < part->start[line + 1]; e++) {
         const int inner = s->place[part->first + part->index[e]];
         const int row = by_rows ? outer : inner, column = by_rows ? inner : outer;
@@ -84,13 +94,13 @@ NS_INLINE void scatter_line(const packer *p, const ns_triangle_part *part, int l
             p->block[column][lane] = value_at(part->value, t->single, e);
             continue;
         }
-        sighting *last = seen + (by_rows ? column - origin : strip - origin / NS_LANES);
-        const int mark = 1 + (by_rows ? strip : column);
-        if (last->mark != mark)
-            *last = (sighting){mark, p->count[strip]++};
+        marker *mark = markers + (by_rows ? column - origin : strip - origin / NS_LANES);
+        const int current = 1 + (by_rows ? strip : column);
+        if (mark->last != current)
+            *mark = (marker){current, p->count[strip]++};
         if (!store)
             continue;
-        const int64_t at = t->start[ns_strip_slot(s, t, strip)] + NS_LANES + last->position;
+        const int64_t at = t->start[ns_strip_slot(s, t, strip)] + NS_LANES + mark->offset;
         t->column[at] = column;
         set_value(t->value, t->single, at * NS_LANES + lane, value_at(part->value, t->single, e));
     }
@@ -102,21 +112,22 @@ static int span(const ns_schedule *s, const ns_triangle_part *part)
     return part->own ? s->place[part->first + part->own - 1] + 1 - s->place[part->first] : 0;
 }
 
-/* Scatters what `part` has of the rows that `owner` owns. */
-static void scatter_part(const packer *p, const ns_triangle_part *part, const ns_triangle_part *owner, sighting *seen)
+/* Scatters what `part` has of the rows that `owner` owns. The flags of scatter_line are constants in each call, so that
+ * its loop has no tests of them. */
+static void scatter_part(const packer *p, const ns_triangle_part *part, const ns_triangle_part *owner, marker *markers)
 {
     const bool store = p->triangle->value, by_rows = p->source->by_rows;
     const int first = part == owner ? 0 : part->own;
-    memset(seen, 0, (size_t)span(p->schedule, part) * sizeof *seen);
+    memset(markers, 0, (size_t)span(p->schedule, part) * sizeof *markers);
     for (int i = first; i < part->lines; i++) {
         const int line = p->source->upper ? first + part->lines - 1 - i : i;
-        const int turn = line < part->own ? part->first + line : part->border[line - part->own];
+        const int position = line < part->own ? part->first + line : part->border[line - part->own];
         if (!by_rows)
-            store ? scatter_line(p, part, line, turn, seen, false, true)
-                  : scatter_line(p, part, line, turn, seen, false, false);
-        else if (turn >= owner->first && turn < owner->first + owner->own)
-            store ? scatter_line(p, part, line, turn, seen, true, true)
-                  : scatter_line(p, part, line, turn, seen, true, false);
+            store ? scatter_line(p, part, line, position, markers, false, true)
+                  : scatter_line(p, part, line, position, markers, false, false);
+        else if (position >= owner->first && position < owner->first + owner->own)
+            store ? scatter_line(p, part, line, position, markers, true, true)
+                  : scatter_line(p, part, line, position, markers, true, false);
     }
 }
 
@@ -137,9 +148,10 @@ static void scatter_rows(const void *context, int index)
             memset((char *)t->value + (size_t)start[0] * entry_bytes, 0, (size_t)(start[1] - start[0]) * entry_bytes);
         p->count[strip] = 0;
     }
+    /* By rows, an earlier part's border holds entries of these rows too. */
     for (const ns_triangle_part *part = p->source->part; part < p->source->part + p->source->count; part++)
         if (part == owner || (p->source->by_rows && part->first < owner->first))
-            scatter_part(p, part, owner, p->seen[index]);
+            scatter_part(p, part, owner, p->markers[index]);
 }
 
 /* Inverts a strip's diagonal block D, stores that, and turns every other column v into -inv(D) v. */
@@ -148,16 +160,17 @@ NS_CLONED static void fold_strip(const packer *p, int strip)
     ns_triangle *t = p->triangle;
     const ns_lanes *block = p->block + strip * NS_LANES;
     ns_lanes inverse[NS_LANES];
-    for (int turn = 0; turn < NS_LANES; turn++) {
-        const int j = t->upper ? turn : NS_LANES - 1 - turn;
+    /* Column j of inv(D) D = I gives column j of inv(D) from those on one side of it. */
+    for (int k = 0; k < NS_LANES; k++) {
+        const int j = t->upper ? k : NS_LANES - 1 - k;
         ns_lanes column = {0};
         column[j] = 1;
         for (int i = t->upper ? 0 : j + 1; i < (t->upper ? j : NS_LANES); i++)
             column -= inverse[i] * block[j][i];
         inverse[j] = block[j][j] != 0 ? column / block[j][j] : (ns_lanes){0}; /* padding has no diagonal */
     }
-    const int64_t first = t->start[ns_strip_slot(p->schedule, t, strip)],
-                  end = t->start[ns_strip_slot(p->schedule, t, strip) + 1];
+    const int slot = ns_strip_slot(p->schedule, t, strip);
+    const int64_t first = t->start[slot], end = t->start[slot + 1];
     for (int64_t e = first; e < end; e++) {
         ns_lanes folded = {0};
         if (e < first + NS_LANES) {
@@ -165,7 +178,7 @@ NS_CLONED static void fold_strip(const packer *p, int strip)
             folded = inverse[e - first];
         } else {
             const ns_lanes v = ns_strip_load(t, t->single, e);
-            if (e >= first + NS_LANES + p->count[strip])
+            if (e >= first + NS_LANES + p->count[strip]) /* zeros that pad the strip still need a column to read */
                 t->column[e] = strip * NS_LANES;
             for (int j = 0; j < NS_LANES; j++)
                 folded -= inverse[j] * v[j];
@@ -184,6 +197,27 @@ static double fold_strips(const void *context, int first, int end)
     return 0;
 }
 
+static void scatter_all_rows(const packer *p)
+{
+    ns_in_rounds(1, (const int[]){0, p->source->count}, scatter_rows, p);
+}
+
+/* Makes room for each strip's diagonal block and the columns that were counted, and for a sweep's look ahead. */
+static ns_status allocate_strips(ns_pool *pool, const packer *p)
+{
+    ns_triangle *t = p->triangle;
+    const int strips = p->schedule->strips;
+    for (int slot = 0; slot < strips; slot++) {
+        const int count = p->count[ns_strip_slot(p->schedule, t, slot)];
+        const int padded = (count + NS_CHAINS - 1) / NS_CHAINS * NS_CHAINS;
+        t->start[slot + 1] = t->start[slot] + NS_LANES + padded;
+    }
+    t->column = ns_pool_reserve(pool, t->start[strips], sizeof *t->column);
+    t->value = ns_pool_reserve(pool, t->start[strips] + NS_PREFETCH_BYTES / (int)sizeof(ns_floats),
+                               t->single ? sizeof(ns_floats) : sizeof(ns_lanes));
+    return t->column && t->value ? NS_OK : ns_out_of_memory();
+}
+
 ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_triangle_source *source,
                            ns_triangle *triangle)
 {
@@ -197,20 +231,13 @@ ns_status ns_triangle_pack(ns_pool *pool, const ns_schedule *schedule, const ns_
     for (int i = 0; i < source->count; i++)
         widest = NS_MAX(widest, span(schedule, &source->part[i]));
     for (int i = 0; i < source->count; i++)
-        NS_NEW(&scratch, p.seen[i], widest);
+        NS_NEW(&scratch, p.markers[i], widest);
     NS_NEW(&scratch, p.block, strips * NS_LANES);
     NS_NEW(pool, triangle->start, strips + 1);
-    ns_in_rounds(1, (const int[]){0, source->count}, scatter_rows, &p);
-    for (int slot = 0; slot < strips; slot++)
-        triangle->start[slot + 1] =
-            triangle->start[slot] + NS_LANES +
-            (p.count[ns_strip_slot(schedule, triangle, slot)] + NS_CHAINS - 1) / NS_CHAINS * NS_CHAINS;
-    triangle->column = ns_pool_reserve(pool, triangle->start[strips], sizeof *triangle->column);
-    triangle->value = ns_pool_reserve(pool, triangle->start[strips] + NS_PREFETCH_BYTES / (int)sizeof(ns_floats),
-                                      single ? sizeof(ns_floats) : sizeof(ns_lanes));
-    if (!triangle->column || !triangle->value)
-        return ns_out_of_memory();
-    ns_in_rounds(1, (const int[]){0, source->count}, scatter_rows, &p);
-    ns_over_parts(strips, 4 * NS_LANES * (int)(triangle->start[strips] / NS_MAX(strips, 1)), fold_strips, &p);
+    scatter_all_rows(&p);
+    NS_TRY(allocate_strips(pool, &p));
+    scatter_all_rows(&p);
+    const int mean_columns = (int)(triangle->start[strips] / NS_MAX(strips, 1));
+    ns_over_parts(strips, FOLD_COST * mean_columns, fold_strips, &p);
     return NS_OK;
 }

@@ -1,8 +1,28 @@
+/* When to rebuild a preconditioner is a choice between renting and buying: each solve adds the iterations that a new
+ * one would have saved to a sum, and the old one is stale once that sum passes the cost of a build. */
 #include "ns/linalg/solver.h"
 
 #include "ns/linalg/vector.h"
 
 #include <math.h>
+
+/* The limits on the iterations of one solve, in GMRES cycles of `restart` iterations. */
+enum {
+    CYCLES_IF_NEW = 20,   /* nothing is left to try, so this only ends a solve that stagnates */
+    CYCLES_IF_STRONG = 1, /* an old one whose build costs more than a cycle is a factor: new, it needs few iterations */
+    CYCLES_IF_WEAK = 3,   /* a cheaper one, such as multigrid, may need more than a cycle even when it is new */
+};
+
+/* An exact preconditioner is rebuilt at this share of its cost, since a key that has lasted a while usually stays. */
+static const double exact_rebuild_share = 0.25;
+
+/* Keys within this relative distance give systems that one inexact preconditioner serves equally well. */
+static const double similar_key_distance = 0.1;
+
+/* What a new build would save is only a guess. At least these shares of the iterations after the first count as saved,
+ * so that a preconditioner that has been poor from its first solve is replaced too, and sooner if the key has moved. */
+static const double min_saving_similar_key = 0.05;
+static const double min_saving_other_key = 0.5;
 
 struct ns_solver {
     int size;
@@ -10,12 +30,14 @@ struct ns_solver {
     ns_preconditioner preconditioner;
     ns_krylov *krylov;
     double *weight, *inverse_weight; /* [size] */
-    bool built, worn;
-    double key;         /* of the system that it was built for */
-    double last_key;    /* of the last solve */
-    int fewest;         /* iterations of a solve since the build */
-    double wasted;      /* iterations that a new build would have saved */
-    double spent, uses; /* iterations and solves since the build */
+    bool built, stale;
+    double built_key; /* of the system that the preconditioner was built for */
+    double last_key;  /* of the last solve */
+    struct since_build {
+        double solves, iterations;
+        int fewest_iterations;    /* of one solve; 0 until a solve has iterated */
+        double excess_iterations; /* those that a new build would have saved */
+    } since_build;
     ns_solver_counts counts;
 };
 
@@ -39,74 +61,99 @@ static ns_status build(ns_solver *s, double key)
     for (int i = 0; i < s->size; i++)
         s->inverse_weight[i] = 1 / s->weight[i];
     s->built = true;
-    s->key = key;
-    s->wasted = s->fewest = 0;
-    s->spent = s->uses = 0;
+    s->built_key = key;
+    s->since_build = (struct since_build){0};
     s->counts.builds++;
     return NS_OK;
 }
 
-/* Whether to build anew after a solve that took `iterations`: once those that a new build would have saved add up to
- * its cost. */
-static bool is_worn(ns_solver *s, double key, int iterations)
+/* Whether the preconditioner is the inverse of the system with this key. */
+static bool is_inverse(const ns_solver *s, double key)
 {
-    const ns_preconditioner *p = &s->preconditioner;
-    const bool lasts = key == s->last_key;
+    return s->preconditioner.exact && key == s->built_key;
+}
+
+/* A new exact preconditioner would save every iteration, but only for as long as the key stays the same. */
+static void record_exact(ns_solver *s, double key, int iterations)
+{
+    if (key != s->last_key)
+        s->since_build.excess_iterations = 0;
+    s->since_build.excess_iterations += iterations;
+    s->stale = s->since_build.excess_iterations > exact_rebuild_share * s->preconditioner.cost;
+}
+
+/* A new inexact preconditioner would save what this solve takes beyond an expected number of iterations. If the key has
+ * moved, that is one more than the old one took at its best. If not, the system drifts, and a new build would soon be
+ * as stale: then it is the mean of the solves since the build, with the build's own cost spread over them. */
+static void record_inexact(ns_solver *s, double key, int iterations)
+{
+    struct since_build *past = &s->since_build;
+    const int cost = s->preconditioner.cost;
+    past->solves++;
+    past->iterations += iterations;
+    past->fewest_iterations =
+        past->fewest_iterations ? NS_MIN(past->fewest_iterations, NS_MAX(iterations, 1)) : iterations;
+    const bool similar_key = fabs(key / s->built_key - 1) <= similar_key_distance;
+    const double expected = similar_key ? (cost + past->iterations) / past->solves : past->fewest_iterations + 1;
+    const double min_saving = similar_key ? min_saving_similar_key : min_saving_other_key;
+    past->excess_iterations += fmax(iterations - expected, min_saving * (iterations - 1));
+    s->stale = past->excess_iterations > cost;
+}
+
+/* Decides, after a solve that converged, whether the preconditioner is stale. */
+static void record_solve(ns_solver *s, double key, int iterations)
+{
+    if (s->preconditioner.exact)
+        record_exact(s, key, iterations);
+    else
+        record_inexact(s, key, iterations);
     s->last_key = key;
-    if (p->exact) { /* a step size that has lasted a while usually stays */
-        s->wasted = lasts ? s->wasted + iterations : iterations;
-        return s->wasted > p->cost / 4.0;
-    }
-    s->fewest = s->fewest ? NS_MIN(s->fewest, NS_MAX(iterations, 1)) : iterations;
-    const bool same_key = fabs(key / s->key - 1) <= 0.1;
-    const double doubt = same_key ? 0.05 : 0.5;
-    /* With the same key, the system has drifted, and a new build would soon be as stale. It saves only what this solve
-     * takes beyond the mean cost of those since the build, with the build's own. */
-    s->spent += iterations;
-    s->uses++;
-    const double renewed = same_key ? (p->cost + s->spent) / s->uses : s->fewest + 1;
-    s->wasted += fmax(iterations - renewed, doubt * (iterations - 1));
-    return s->wasted > p->cost;
+}
+
+static int max_iterations(const ns_preconditioner *p, bool is_new)
+{
+    if (is_new)
+        return CYCLES_IF_NEW * p->restart;
+    return (p->cost > p->restart ? CYCLES_IF_STRONG : CYCLES_IF_WEAK) * p->restart;
 }
 
 ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, const double *reference,
                           double tolerance, double *x)
 {
-    enum { CYCLES = 20 };
     const ns_preconditioner *p = &s->preconditioner;
     s->counts.solves++;
-    for (;;) {
-        const bool fresh = !s->built || (s->worn && !(p->exact && key == s->key));
-        if (fresh)
+    for (;;) { /* at most twice: if an old preconditioner fails, a new one is tried */
+        const bool is_new = !s->built || (s->stale && !is_inverse(s, key));
+        if (is_new)
             NS_TRY(build(s, key));
-        if (p->exact && key == s->key) {
-            s->worn = is_worn(s, key, 0);
+        if (is_inverse(s, key)) {
+            record_solve(s, key, 0);
             p->inverse.apply(p->inverse.context, b, x);
             return NS_OK;
         }
-        const double size = sqrt(fmax(ns_vector_inner(count, s->inverse_weight, reference, reference),
-                                      ns_vector_inner(s->size, s->weight, b, b)));
-        const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * size,
-                                     p->restart * (fresh                  ? CYCLES
-                                                   : p->cost > p->restart ? 1
-                                                                          : 3)};
+        /* W A W has entries of order one, so inv(W) x and W b are in the same units. */
+        const double scale = sqrt(fmax(ns_vector_inner(count, s->inverse_weight, reference, reference),
+                                       ns_vector_inner(s->size, s->weight, b, b)));
+        const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * scale, max_iterations(p, is_new)};
         ns_krylov_result result;
         NS_TRY(ns_krylov_solve(s->krylov, &task, b, x, &result));
         s->counts.iterations += result.iterations;
-        s->worn = !result.converged || is_worn(s, key, result.iterations);
-        if (result.converged)
+        if (result.converged) {
+            record_solve(s, key, result.iterations);
             return NS_OK;
-        if (fresh)
+        }
+        s->stale = true;
+        if (is_new)
             return ns_fail("a linear solve did not converge: its residual is %.1e after %d iterations, and %.1e is "
                            "needed; try a smaller time.step or solver.method = direct",
-                           result.residual / size, result.iterations, tolerance);
+                           result.residual / scale, result.iterations, tolerance);
     }
 }
 
 void ns_solver_forget(ns_solver *s)
 {
-    s->worn = true;
-    s->wasted = s->fewest = 0;
+    s->stale = true;
+    s->since_build = (struct since_build){0};
 }
 
 ns_solver_counts ns_solver_count(const ns_solver *solver)

@@ -53,9 +53,10 @@ NS_INLINE ns_lanes load(const double *x)
     return lanes;
 }
 
+/* The sum of x y, or of (w x) (w y), over [i, end). */
 NS_INLINE double sum_products(const bool weighted, const operands v, int i, int end)
 {
-    enum { CHAINS = 4 };
+    enum { CHAINS = 4 }; /* independent sums, which the processor overlaps */
     ns_lanes sum[CHAINS] = {{0}};
     double total = 0;
     while (i + CHAINS * NS_LANES <= end)

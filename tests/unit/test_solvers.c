@@ -123,7 +123,8 @@ static void lu_is_whole_while_a_piece_is_singular(void **state)
     expect_ok(ns_factor_create(&pool, NS_FACTOR_LU, order, &factor));
     for (int round = 0; round < 4; round++) {
         double *row = a.value + a.start[LENGTH - 1]; /* in odd rounds it keeps only the link */
-        row[0] = round % 2 ? 0 : 1, row[1] = round % 2 ? 0 : 4;
+        row[0] = round % 2 ? 0 : 1;
+        row[1] = round % 2 ? 0 : 4;
         expect_ok(ns_factor_compute(factor, &a));
         assert_int_equal(ns_factor_pieces(factor), round % 2 ? 1 : 3);
         assert_between(solve_error(&pool, &a, factor, 1), 0, 1e-12);

@@ -19,9 +19,10 @@ typedef struct ns_multigrid_levels {
 
 ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, ns_multigrid **multigrid);
 
-/* Reads the matrices' values. */
+/* Reads the matrices' values: call it before the first cycle, and whenever they change. */
 ns_status ns_multigrid_update(ns_multigrid *multigrid);
 
+/* x = one cycle for A x = b, from x = 0. */
 void ns_multigrid_apply(ns_multigrid *multigrid, const double *b, double *x);
 
 #endif

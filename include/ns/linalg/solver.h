@@ -6,12 +6,15 @@
 #include "ns/linalg/krylov.h"
 
 typedef struct ns_preconditioner {
-    /* Fits it to today's system, and writes the weights that give each row a unit scale. */
+    /* Fits it to the current system, and writes the weights that give each row a unit scale. */
     ns_status (*build)(void *context, double *weight);
     ns_linear_map inverse; /* shares its context with `build` */
     bool exact;            /* it solves the system that it was built for */
     int cost;              /* of a build, in iterations */
-    int restart;           /* iterations before an old one is given up, and the length of GMRES's cycles */
+    /* It has two uses. GMRES restarts after this many iterations. And the limit on a solve's iterations is a multiple
+     * of it: a small one for an old preconditioner, which is then rebuilt, and a large one for a new one, which then
+     * fails. */
+    int restart;
 } ns_preconditioner;
 
 typedef struct ns_solver_counts {
@@ -24,12 +27,13 @@ ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const 
                            ns_solver **solver);
 
 /* Solves A x = b for a correction x to the first `count` entries of `reference`, until the weighted residual is
- * `tolerance` times the size of those entries or of b. Not converging is an error. For an exact preconditioner, equal
- * keys must mean equal systems. */
+ * `tolerance` times the size of those entries or of b. Not converging is an error.
+ * `key` is the number that A chiefly depends on, such as the coefficient of its mass matrix. For an exact
+ * preconditioner, equal keys must mean equal systems. */
 ns_status ns_solver_solve(ns_solver *solver, double key, const double *b, int count, const double *reference,
                           double tolerance, double *x);
 
-/* Has the next solve go as a new solver's would. */
+/* Makes the next solve behave as a new solver's would. */
 void ns_solver_forget(ns_solver *solver);
 
 ns_solver_counts ns_solver_count(const ns_solver *solver);

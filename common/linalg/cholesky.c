@@ -1,9 +1,14 @@
-#include "factor_parts.h"
+#include "cholesky.h"
+
+#include "pack.h"
 
 #include <cholmod.h>
 #include <omp.h>
 
 _Static_assert(sizeof(SuiteSparse_long) == sizeof(int64_t), "SuiteSparse's long interfaces must have 64-bit indices");
+
+/* Below this many flops for each entry of L, CHOLMOD's simplicial code is faster than its supernodal one. */
+static const double supernodal_flops_per_entry = 150;
 
 typedef struct workspace {
     cholmod_common common;
@@ -24,7 +29,7 @@ static ns_status start(ns_pool *pool, workspace **w)
     NS_NEW(pool, *w, 1);
     cholmod_l_start(&(*w)->common);
     (*w)->common.print = 0;
-    (*w)->common.nmethods = 1;
+    (*w)->common.nmethods = 1; /* only the ordering that method[0] names */
     return ns_pool_defer(pool, finish, *w);
 }
 
@@ -57,7 +62,7 @@ static ns_status convert(ns_pool *pool, const ns_matrix *a, const double *scale,
                             .p = a->start,
                             .i = column,
                             .x = value,
-                            .stype = 1,
+                            .stype = 1, /* symmetric, so rows serve as columns */
                             .itype = CHOLMOD_LONG,
                             .xtype = scale ? CHOLMOD_REAL : CHOLMOD_PATTERN,
                             .dtype = CHOLMOD_DOUBLE,
@@ -72,14 +77,14 @@ static void copy_order(const cholmod_factor *factor, int *order)
         order[i] = (int)((const int64_t *)factor->Perm)[i];
 }
 
-ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
+ns_status ns_cholesky_order(const ns_matrix *pattern, int *order)
 {
     NS_SCOPED ns_pool scratch = {0};
     workspace *w = NULL;
     NS_TRY(start(&scratch, &w));
     cholmod_sparse graph;
     NS_TRY(convert(&scratch, pattern, NULL, &graph));
-    w->common.supernodal = CHOLMOD_SIMPLICIAL;
+    w->common.supernodal = CHOLMOD_SIMPLICIAL; /* only the order is wanted, so no supernodes are sought */
     w->common.method[0].ordering = CHOLMOD_NESDIS;
     w->factor = cholmod_l_analyze(&graph, &w->common);
     if (w->common.status == CHOLMOD_NOT_INSTALLED) {
@@ -91,21 +96,19 @@ ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
     return NS_OK;
 }
 
-ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a)
+/* Leaves L in w->lower, by columns, and its pivots in w->factor. */
+static ns_status factorise(ns_pool *pool, workspace *w, const ns_ordered_matrix *m)
 {
-    NS_SCOPED ns_pool scratch = {0};
-    workspace *w = NULL;
-    NS_TRY(start(&scratch, &w));
     cholmod_sparse matrix;
     int64_t *order;
-    NS_TRY(convert(&scratch, a, factor->scale, &matrix));
-    NS_NEW(&scratch, order, a->rows);
-    for (int k = 0; k < a->rows; k++)
-        order[k] = factor->order[k];
+    NS_TRY(convert(pool, m->a, m->scale, &matrix));
+    NS_NEW(pool, order, m->a->rows);
+    for (int k = 0; k < m->a->rows; k++)
+        order[k] = m->order[k];
     w->common.method[0].ordering = CHOLMOD_GIVEN;
-    w->common.postorder = 0;
-    w->common.final_ll = 1;
-    w->common.supernodal_switch = 150; /* below that many flops per entry, the simplicial code is the faster */
+    w->common.postorder = false;
+    w->common.final_ll = true; /* L L', not L D L' */
+    w->common.supernodal_switch = supernodal_flops_per_entry;
     w->factor = cholmod_l_analyze_p(&matrix, order, NULL, 0, &w->common);
     NS_TRY(checked(w));
     const int levels = omp_get_max_active_levels();
@@ -113,20 +116,30 @@ ns_status ns_cholmod_factorise(ns_factor *factor, const ns_matrix *a)
     cholmod_l_factorize(&matrix, w->factor, &w->common);
     omp_set_max_active_levels(levels);
     NS_TRY(checked(w));
-    cholmod_l_change_factor(CHOLMOD_REAL, 1, 0, 1, 1, w->factor, &w->common);
+    const bool to_ll = true, to_supernodal = false, to_packed = true, to_monotonic = true;
+    cholmod_l_change_factor(CHOLMOD_REAL, to_ll, to_supernodal, to_packed, to_monotonic, w->factor, &w->common);
     NS_TRY(checked(w));
     w->lower = cholmod_l_factor_to_sparse(w->factor, &w->common);
-    NS_TRY(checked(w));
-    copy_order(w->factor, factor->row_order);
-    copy_order(w->factor, factor->column_order);
-    ns_factor_scale_pivots(factor, a->rows);
-    NS_TRY(ns_schedule_create(&factor->numeric, a, factor->row_order, factor->column_order, NULL, &factor->schedule));
-    ns_triangle_part all = {.own = a->rows, .single = factor->kind == NS_FACTOR_CHOLESKY_SINGLE};
-    NS_TRY(ns_triangle_part_fill(&scratch, &(ns_long_matrix){a->rows, w->lower->p, w->lower->i, w->lower->x},
-                                 factor->row_scale, &all));
-    cholmod_l_free_sparse(&w->lower, &w->common);
-    NS_TRY(ns_triangle_pack(&factor->numeric, &factor->schedule, &(ns_triangle_source){false, false, 1, &all},
-                            &factor->lower));
-    return ns_triangle_pack(&factor->numeric, &factor->schedule, &(ns_triangle_source){true, true, 1, &all},
-                            &factor->upper);
+    return checked(w);
+}
+
+ns_status ns_cholesky_factorise(ns_pool *pool, const ns_ordered_matrix *m, ns_packed_factors *factors)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    workspace *w = NULL;
+    NS_TRY(ns_packed_factors_create(pool, m->a->rows, factors));
+    NS_TRY(start(&scratch, &w));
+    NS_TRY(factorise(&scratch, w, m));
+    copy_order(w->factor, factors->row_order);
+    copy_order(w->factor, factors->column_order);
+    NS_TRY(ns_packed_factors_schedule(pool, m, NULL, factors));
+    const ns_long_matrix columns = {m->a->rows, w->lower->p, w->lower->i, w->lower->x};
+    ns_triangle_part all = {.own = m->a->rows, .single = m->single};
+    NS_TRY(ns_triangle_part_fill(&scratch, &columns, factors->row_scale, &all));
+    cholmod_l_free_sparse(&w->lower, &w->common); /* before the strips take their memory */
+    /* The columns of L are the rows of L'. */
+    const ns_triangle_source lower = {.upper = false, .by_rows = false, .count = 1, .part = &all};
+    const ns_triangle_source upper = {.upper = true, .by_rows = true, .count = 1, .part = &all};
+    NS_TRY(ns_triangle_pack(pool, &factors->schedule, &lower, &factors->lower));
+    return ns_triangle_pack(pool, &factors->schedule, &upper, &factors->upper);
 }
