@@ -1,5 +1,5 @@
 /* The estimator whose dual is solved in elements of one degree more, and by BDF2. That dual stands for z as it is, so
- * every part of the error comes with its sign. docs/method.md, "The enriched dual", gives the formulas. */
+ * every part of the error comes with its sign. docs/estimate.md, "The enriched dual", gives the formulas. */
 #include "estimator.h"
 
 #include "residual_by_vertex.h"

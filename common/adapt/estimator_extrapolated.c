@@ -1,5 +1,5 @@
 /* The paper's estimator. Its dual is solved in the primal's own elements, by backward Euler, and raised by one degree
- * on patches of cells to stand for z. That gives the sizes of eta_h and eta_k, but not their signs. docs/method.md,
+ * on patches of cells to stand for z. That gives the sizes of eta_h and eta_k, but not their signs. docs/estimate.md,
  * "The extrapolated dual", gives the formulas. */
 #include "estimator.h"
 

@@ -13,7 +13,9 @@
 
 const ns_scheme *ns_scheme_of(const ns_case *c)
 {
-    return c->time.scheme == NS_SCHEME_IPCS ? &ns_scheme_ipcs : &ns_scheme_rotational;
+    static const ns_scheme *const schemes[] = {
+        [NS_SCHEME_IPCS] = &ns_scheme_ipcs, [NS_SCHEME_ROTATIONAL] = &ns_scheme_rotational};
+    return schemes[c->time.scheme];
 }
 
 const char *ns_scheme_advice(const ns_case *c)

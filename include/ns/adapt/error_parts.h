@@ -1,4 +1,4 @@
-/* An estimate of the error of the goal, in its parts. docs/method.md defines each quantity. */
+/* An estimate of the error of the goal, in its parts. docs/estimate.md defines each quantity. */
 #ifndef NS_ERROR_PARTS_H
 #define NS_ERROR_PARTS_H
 

@@ -3,7 +3,7 @@
  *   du/dt + (u . grad) u - div sigma = f,   div u = 0,   sigma = nu (grad u + grad u') - p I.
  *
  * Each term stands here once, in weak form, with its derivative and its adjoint beside it. forms.h adds them up to the
- * residual, the Jacobian and the dual operator, and nothing else in the library repeats them. Every number is an
+ * residual, the Jacobian and the dual operator, which every solver and estimator calls. Every number is an
  * ns_lanes, so that one call serves eight cells. */
 #ifndef NS_EQUATIONS_H
 #define NS_EQUATIONS_H
