@@ -19,7 +19,7 @@ PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-de
 # The shell asks pkg-config when a recipe runs, since `make deps run` installs it after make has read this file.
 hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silence-errors $1 hdf5)
 INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
-LIBRARIES = -lumfpack -lcholmod $(BLAS) -linih $(call hdf5,--libs) -lm
+LIBRARIES = $(SHARED_SUITESPARSE) $(BLAS) -linih $(call hdf5,--libs) -lm
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi -Wno-pass-failed $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
@@ -91,11 +91,26 @@ $(BUILD)/libns.a: $(OBJECTS)
 	@$(AR) rcs $@ $^
 
 # Loading Gmsh takes a noticeable time, so only the tools that need it link it.
-$(BUILD)/bin/ns-mesh $(BUILD)/bin/ns-refine $(BUILD)/tests/unit/test_shapes: GMSH := -lgmsh
-$(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a
+$(BUILD)/bin/ns-mesh $(BUILD)/tests/unit/test_shapes: GMSH := -lgmsh
+
+# The shared HDF5 and SuiteSparse load some thirty more libraries, which takes longer than a small level's work. So the tools
+# of the loop take from the static archives whatever links. STATIC=no keeps the shared ones, which get the system's updates.
+SHARED_SUITESPARSE := -lumfpack -lcholmod
+STATIC_SUITESPARSE := -Wl,-Bstatic -lumfpack -lcholmod -lamd -lcamd -lcolamd -lccolamd -lsuitesparseconfig -Wl,-Bdynamic
+$(BUILD)/quick-libraries: $(BUILD)/tools/ns-dual.o $(BUILD)/libns.a
+	@hdf5=$$(echo $(call hdf5,--libs)); \
+	links() { $(LINK) $^ $$1 $(BLAS) -linih $$2 -lm -o $@.probe 2>/dev/null; }; \
+	sparse='$(SHARED_SUITESPARSE)'; \
+	if [ '$(STATIC)' != no ]; then \
+	    for metis in -lmetis -l:libmetis.so.5; do links "$(STATIC_SUITESPARSE) $$metis" "$$hdf5" && sparse="$(STATIC_SUITESPARSE) $$metis" && break; done; \
+	    links "$$sparse" "-Wl,-Bstatic $$hdf5 -Wl,-Bdynamic -lsz -lz" && hdf5="-Wl,-Bstatic $$hdf5 -Wl,-Bdynamic -lsz -lz"; \
+	fi; \
+	rm -f $@.probe; echo "$$sparse $(BLAS) -linih $$hdf5 -lm" >$@
+
+$(BUILD)/bin/%: $(BUILD)/tools/%.o $(BUILD)/libns.a | $(BUILD)/quick-libraries
 	@mkdir -p $(@D)
 	@echo "LD $@"
-	@$(LINK) $^ $(GMSH) $(LIBRARIES) -o $@
+	@$(LINK) $^ $(if $(GMSH),$(GMSH) $(LIBRARIES),$$(cat $(BUILD)/quick-libraries)) -o $@
 
 $(BUILD)/bin/ns-adapt: pipelines/ns-adapt include/ns/base/options.h
 	@mkdir -p $(@D)

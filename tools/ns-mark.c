@@ -8,7 +8,7 @@ int main(int argc, char **argv)
         .operands = "[estimate.h5]",
         .description =
             "Marks a fixed fraction of the cells, or those that hold a fraction of the error (adapt.marking and\n"
-            "adapt.fraction), and writes marks.h5.",
+            "adapt.fraction), or as many as the rate of convergence asks for, and writes marks.h5.",
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,

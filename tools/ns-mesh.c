@@ -6,6 +6,7 @@ int main(int argc, char **argv)
         {"init", 0, "GEOMETRY", "list the groups of a geometry or a mesh, in a commented case to start from"},
         {"set-all", 0, "LIST", "several overrides in one argument, as in make's SET"},
         {"fingerprint", 0, NULL, "print a hash of the case and its geometry, max_levels and max_dofs"},
+        {"upgrade", 0, NULL, "read a mesh.h5 of an earlier format in place of a case, and write it in today's"},
         {0},
     };
     static const ns_tool tool = {

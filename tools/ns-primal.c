@@ -9,7 +9,8 @@ int main(int argc, char **argv)
         .description =
             "Steps the Navier-Stokes equations to the end time, and writes primal.h5: the velocity and pressure,\n"
             "the steps, the residual norms, the goal and the monitors. With -o, a long run that is killed goes on\n"
-            "from its last checkpoint when the command is repeated.",
+            "from its last checkpoint when the command is repeated. With flow.steady = yes it solves by Newton's\n"
+            "method, on a finer mesh if this one has no solution.",
         .max_operands = 1,
         .has_output = true,
         .has_settings = true,

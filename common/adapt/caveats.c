@@ -84,7 +84,7 @@ static const char *gravest_doubt(const double *evidence)
     return "the estimate has not fallen since a truly coarser level";
 }
 
-static ns_status describe_instability(ns_pool *pool, const double *evidence, const char **sentence)
+static ns_status describe_instability(ns_pool *pool, const ns_case *c, const double *evidence, const char **sentence)
 {
     const double growth = evidence[NS_EVIDENCE_growth_rate], frequency = evidence[NS_EVIDENCE_frequency];
     const char *rate = "", *period = "";
@@ -92,6 +92,11 @@ static ns_status describe_instability(ns_pool *pool, const double *evidence, con
         NS_TRY(ns_format(pool, &rate, ", on which a disturbance doubles in a time of %.2g", M_LN2 / growth));
     if (frequency > 0)
         NS_TRY(ns_format(pool, &period, " and has a period of %.2g", 2 * M_PI / frequency));
+    if (c->flow.steady)
+        return ns_format(pool, sentence,
+                         "this steady flow is an unstable state%s%s, where no real flow would stay; to see what "
+                         "it does, set flow.steady = no, and disturb any symmetry for a moment with a flow.force",
+                         rate, period);
     if (ns_evidence_bits(evidence, NS_EVIDENCE_doubts) & NS_DOUBT_INSTABILITY)
         return ns_format(pool, sentence, "the flow has an unstable state%s%s; it needs steps of at most %.2g", rate,
                          period, evidence[NS_EVIDENCE_longest_step]);
@@ -114,7 +119,7 @@ ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words
             continue;
         const char *sentence = i == NS_CAVEAT_UNCONFIRMED ? gravest_doubt(evidence) : caveats[i].sentence;
         if (i == NS_CAVEAT_UNSTABLE)
-            NS_TRY(describe_instability(pool, evidence, &sentence));
+            NS_TRY(describe_instability(pool, level->c, evidence, &sentence));
         if (i == NS_CAVEAT_POLYGON)
             NS_TRY(
                 ns_format(pool, &sentence,

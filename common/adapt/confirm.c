@@ -81,6 +81,17 @@ static unsigned compare(const ns_case *c, const ns_loop *loop, int level, double
     return change > past(loop, level, NS_PAST_E) + own + ns_noise(e->evidence) ? NS_DOUBT_DISAGREEMENT : 0;
 }
 
+/* Whether the corrected goal is the better number. Its change from an earlier level shows its error there, which is
+ * taken to have fallen as E has. That must leave it well below the correction. */
+static bool is_correction_sound(const double *now, const double *then, double change_of_goal)
+{
+    const double clearly = 0.5;
+    const double change = change_of_goal + now[NS_EVIDENCE_eta] - then[NS_EVIDENCE_eta];
+    if (then[NS_EVIDENCE_eta] == 0 || fabs(change) >= clearly * fabs(change_of_goal))
+        return false;
+    return fabs(change) * now[NS_EVIDENCE_own_E] < clearly * fabs(now[NS_EVIDENCE_eta]) * then[NS_EVIDENCE_own_E];
+}
+
 void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series *series, ns_estimate *e)
 {
     double *now = e->evidence;
@@ -88,17 +99,20 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
     now[NS_EVIDENCE_own_E] = e->total[NS_E];
     now[NS_EVIDENCE_own_E_space] = e->total[NS_E_space];
     now[NS_EVIDENCE_own_E_time] = e->total[NS_E_time];
+    now[NS_EVIDENCE_eta] = isnan(e->total[NS_eta]) ? 0 : e->total[NS_eta];
     unsigned doubts = NS_DOUBT_MESH | NS_DOUBT_CONVERGENCE | (c->time.adaptive ? NS_DOUBT_STEPS : 0) |
                       (now[NS_EVIDENCE_at_jumps] > ns_noise(now) ? NS_DOUBT_JUMP : 0);
     for (int level = loop->level - 1; level >= 0; level--) {
         const double *then = ns_loop_evidence(loop, level), steps = past(loop, level, NS_PAST_STEPS);
         if (!is_comparable(now, then))
             continue;
-        if (fmax(series->steps / steps, steps / series->steps) >= truly_finer)
+        if (steps > 0 && fmax(series->steps / steps, steps / series->steps) >= truly_finer)
             doubts &= ~(unsigned)NS_DOUBT_STEPS;
         if (now[NS_EVIDENCE_at_jumps] <= jump_fall * then[NS_EVIDENCE_at_jumps])
             doubts &= ~(unsigned)NS_DOUBT_JUMP;
         const bool coarser = now[NS_EVIDENCE_dofs] >= truly_finer * then[NS_EVIDENCE_dofs];
+        if (coarser && doubts & NS_DOUBT_MESH)
+            now[NS_EVIDENCE_corrects] = is_correction_sound(now, then, series->goal - past(loop, level, NS_PAST_GOAL));
         if (coarser)
             doubts &= ~(unsigned)NS_DOUBT_MESH;
         if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, series->goal, now, then))
@@ -115,9 +129,20 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
 static bool is_check_due(const ns_case *c, const ns_estimate *e, const double *before)
 {
     const double growth = e->total[NS_E] <= c->adapt.tolerance ? last_check_growth : recheck_growth;
+    /* A coarse mesh can make a steady flow seem unstable, so the last word on that is the last mesh's. */
+    if (before && before[NS_EVIDENCE_growth_rate] > 0 && c->flow.steady && e->total[NS_E] <= c->adapt.tolerance)
+        return true;
     return !before || before[NS_EVIDENCE_longest_step] > 0 ||
            ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY ||
            e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];
+}
+
+static void set_steady_mode(double *evidence, double growth, double frequency)
+{
+    evidence[NS_EVIDENCE_growth_rate] = growth;
+    evidence[NS_EVIDENCE_frequency] = frequency;
+    if (growth > 0)
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_UNSTABLE);
 }
 
 ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop, ns_estimate *e)
@@ -127,6 +152,8 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
     before = before && before[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] ? before : NULL;
     if (before && !is_check_due(task->boundary->c, e, before)) {
         now[NS_EVIDENCE_stability_dofs] = before[NS_EVIDENCE_stability_dofs];
+        if (task->boundary->c->flow.steady)
+            set_steady_mode(now, before[NS_EVIDENCE_growth_rate], before[NS_EVIDENCE_frequency]);
         return NS_OK;
     }
     ns_instability found = {0};
@@ -137,6 +164,10 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
         ns_evidence_add_caveat(now, NS_CAVEAT_STABILITY);
     ns_status_free(failure);
     now[NS_EVIDENCE_stability_dofs] = now[NS_EVIDENCE_dofs];
+    if (task->boundary->c->flow.steady) {
+        set_steady_mode(now, found.mode.growth, found.mode.frequency);
+        return NS_OK;
+    }
     if (found.mode.growth > 0) {
         now[NS_EVIDENCE_growth_rate] = found.mode.growth;
         now[NS_EVIDENCE_frequency] = found.mode.frequency;

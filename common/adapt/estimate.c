@@ -86,7 +86,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->reaction, r->dual->dirichlet.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
-    if (p->constraints.pinned.count)
+    if (p->constraints.pinned.count && !p->c->flow.steady)
         NS_TRY(ns_assemble_matrix(scratch, NS_STIFFNESS, &p->pair.pressure, &p->pair.pressure, NULL, &r->laplacian));
 
     NS_TRY(ns_timeline_create(scratch, task->boundary, ns_negligible_in_time, &r->timeline));
@@ -174,7 +174,7 @@ static ns_status find_pressure_error(run *r, double *error)
     for (const ns_condition *b = p->c->condition; b < p->c->condition + p->c->condition_count; b++)
         varies |= b->kind == NS_CONDITION_OPEN && b->pressure->varies_in_space;
     *error = 0;
-    if (!varies || !ns_scheme_of(p->c)->pins_open_pressure)
+    if (!varies || p->c->flow.steady || !ns_scheme_of(p->c)->pins_open_pressure)
         return NS_OK;
     ns_form miss = {.kind = NS_FORM_PRESSURE_MISS};
     NS_TRY(ns_samples_at(&p->open_pressure, r->step.t1, &miss.open_pressure));
@@ -212,7 +212,7 @@ static ns_status add_data_errors(run *r, int n, double *space, double *time)
     NS_TRY(r->task->reaction.read(r->task->reaction.context, n - 1, r->reaction));
     NS_TRY(ns_data_error_add(r->data, &r->step, z, r->reaction, space, time));
     double initial = 0;
-    if (n == 1)
+    if (n == 1 && !r->problem.c->flow.steady)
         NS_TRY(ns_initial_error(&r->problem, r->dual->pair, z, r->step.u0, &r->work.shares, &initial,
                                 &r->initial_complete));
     *space += initial;
@@ -238,7 +238,8 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     /* An eta_k without its sign is taken not to cancel the rest. */
     const double rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] + data_time + goal_time;
     row[NS_STEP_TIME] = rest + (r->estimator->is_signed ? row[NS_STEP_K] : copysign(row[NS_STEP_K], rest));
-    add_leak(r, n);
+    if (!r->problem.c->flow.steady)
+        add_leak(r, n);
     ns_wall_layer_add(r->layer, &r->step);
     r->work.shares.data += data_space;
     r->work.shares.goal_in_time += goal_time;
@@ -283,10 +284,10 @@ static ns_status gather_evidence(const run *r, double *evidence)
     return ns_find_standing_caveats(r->task->boundary, evidence);
 }
 
-ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_estimate *estimate)
+static ns_status sum_over_steps(ns_pool *pool, const ns_estimate_task *task, ns_estimate *estimate)
 {
     NS_SCOPED ns_pool scratch = {0};
-    run r = {.task = task};
+    run r = {.task = task, .initial_complete = true};
     *estimate = (ns_estimate){0};
     NS_TRY(prepare(pool, &scratch, &r, estimate));
     NS_TRY(read_level(&r, 0));
@@ -305,4 +306,31 @@ ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_es
     NS_TRY(describe_places(&scratch, &r));
     NS_TRY(gather_evidence(&r, estimate->evidence));
     return ns_estimate_total(pool, r.estimator, &r.work);
+}
+
+/* `context` is a history of one row. */
+static ns_status read_only_row(void *context, int level, double *row)
+{
+    const ns_history *history = context;
+    (void)level;
+    return history->read(history->context, 0, row);
+}
+
+ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_estimate *estimate)
+{
+    const ns_case *c = task->boundary->c;
+    if (!c->flow.steady)
+        return sum_over_steps(pool, task, estimate);
+    /* A steady flow is one step with the same state at both ends. Its eta_k is zero, and its eta_c is what Newton's
+     * method has left. */
+    const ns_series one_step = {.steps = 1, .time = (double[]){0, c->flow.end_time}, .goal = task->series->goal};
+    ns_history primal = task->primal, dual = task->dual;
+    ns_estimate_task as_step = *task;
+    as_step.series = &one_step;
+    as_step.primal = (ns_history){.read = read_only_row, .context = &primal};
+    as_step.dual = (ns_history){.read = read_only_row, .context = &dual};
+    NS_TRY(sum_over_steps(pool, &as_step, estimate));
+    estimate->total[NS_E_space] = estimate->total[NS_E]; /* the next level mends all of it */
+    estimate->total[NS_E_time] = 0;
+    return NS_OK;
 }

@@ -95,6 +95,17 @@ static ns_status examine(survey *s, int j, ns_instability *found)
     return NS_OK;
 }
 
+/* A steady flow stays for ever, so any growth counts. But to rule out ever slower growth takes ever longer. */
+static ns_status examine_steady(const ns_estimate_task *task, const ns_problem *problem, ns_instability *found)
+{
+    const double slowest = 3e-3; /* of the shear rate */
+    NS_SCOPED ns_pool scratch = {0};
+    double *state;
+    NS_NEW(&scratch, state, problem->pair.size);
+    NS_TRY(task->primal.read(task->primal.context, 0, state));
+    return ns_unstable_mode(problem, state, slowest * ns_shear_rate(problem, state), &found->mode);
+}
+
 ns_status ns_find_instability(const ns_estimate_task *task, ns_instability *found)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -102,6 +113,8 @@ ns_status ns_find_instability(const ns_estimate_task *task, ns_instability *foun
     *found = (ns_instability){0};
     NS_TRY(ns_problem_create(&scratch, task->boundary, 2, &s.problem));
     NS_TRY(ns_problem_rank(&scratch, &s.problem));
+    if (s.problem.c->flow.steady)
+        return examine_steady(task, &s.problem, found);
     NS_TRY(take_samples(&scratch, task, &s));
     const int last = s.count - 1;
     int most = -1;

@@ -111,6 +111,8 @@ static bool stays_unstable(const ns_level *l)
     enum { LEVELS = 3 };
     const int last = l->loop->level, count = levels_at_unstable_state(l);
     const double E = column(l, last, NS_PAST_E);
+    if (l->c->flow.steady) /* Newton's method stays on such a state, and converges as on any other */
+        return false;
     if (count >= 2 * LEVELS && E > fmax(fabs(l->series->goal), l->c->adapt.tolerance))
         return true;
     return count >= LEVELS && E > column(l, last + 1 - LEVELS, NS_PAST_E);
@@ -135,7 +137,7 @@ static bool keeps_growing(const ns_level *l)
 
 static bool has_fixed_steps(const ns_level *l)
 {
-    return !l->c->time.adaptive;
+    return !l->c->time.adaptive && !l->c->flow.steady;
 }
 
 static ns_verdict explain_stall(const ns_level *l)
@@ -183,7 +185,7 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 bool ns_level_needs_mesh(const ns_level *l)
 {
     const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
-    if (l->c->time.control == NS_CONTROL_PAPER)
+    if (l->c->time.control == NS_CONTROL_PAPER || l->c->flow.steady)
         return true;
     if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance || ns_level_doubts(l) & NS_DOUBTS_OF_CELLS)
         return true;
@@ -201,5 +203,5 @@ ns_status ns_level_next(ns_pool *pool, const ns_level *l, ns_loop *next)
     NS_NEW(pool, next->evidence, next->level * NS_EVIDENCE_COUNT);
     ns_vector_copy(l->loop->level * NS_EVIDENCE_COUNT, l->loop->evidence, next->evidence);
     ns_vector_copy(NS_EVIDENCE_COUNT, l->estimate->evidence, next->evidence + l->loop->level * NS_EVIDENCE_COUNT);
-    return l->c->time.adaptive ? ns_level_plan(pool, l, &next->plan) : NS_OK;
+    return l->c->time.adaptive && l->series->steps ? ns_level_plan(pool, l, &next->plan) : NS_OK;
 }

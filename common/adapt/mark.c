@@ -1,5 +1,7 @@
 #include "ns/adapt/mark.h"
 
+#include "planned_marking.h"
+
 #include "ns/fem/space.h"
 #include "ns/linalg/vector.h"
 #include "ns/mesh/refine.h"
@@ -51,9 +53,13 @@ ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indi
     return NS_OK;
 }
 
-ns_status ns_level_mark(ns_pool *pool, const ns_level *level, int cells, int **cuts)
+ns_status ns_level_mark(ns_pool *pool, const ns_level *level, const ns_mesh *mesh, int **cuts)
 {
-    NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, cuts));
+    const int cells = mesh->cell_count;
+    if (level->c->adapt.marking == NS_MARKING_PLANNED)
+        NS_TRY(ns_plan_marks(pool, level, mesh, cuts));
+    else
+        NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, cuts));
     const bool all =
         ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBTS_OF_CELLS)) == NS_DOUBT_MESH;
     for (int cell = 0; all && cell < cells; cell++)

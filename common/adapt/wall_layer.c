@@ -99,7 +99,8 @@ static double largest_mismatch(const ns_wall_layer *l, int facet)
     const double steps_to_vary = 10, allowance = 3;
     const ns_case *c = l->problem->c;
     const double height = ns_cell_height(l->problem->mesh, ns_facet_cell(l->problem->mesh, facet));
-    const double rate = fmax(BLOCKS, l->steps / steps_to_vary) / c->flow.end_time + l->speed / height;
+    const double variation = c->flow.steady ? 0 : fmax(BLOCKS, l->steps / steps_to_vary) / c->flow.end_time;
+    const double rate = variation + l->speed / height;
     const double thickness2 = c->flow.viscosity / rate;
     return allowance * height * height / (36 * thickness2); /* the ratio of wall_layer.h */
 }

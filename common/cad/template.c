@@ -171,7 +171,10 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
     NS_TRY(ns_model_mesh(&scratch, &model, NULL, &mesh));
     NS_TRY(ns_relative_path(&scratch, case_path ? case_path : "", geometry_path, &file));
     NS_TRY(print_mesh_section(&scratch, &model, &mesh, file, out));
-    fputs("\n[flow]\nviscosity = 0.01   ; kinematic; pressures and forces are per unit density\nend_time = 1\n\n", out);
+    fputs("\n[flow]\nviscosity = 0.01   ; kinematic; pressures and forces are per unit density\nend_time = 1\n"
+          "; steady = yes   ; for the state that the flow settles to, far sooner; end_time and [time] are then not "
+          "needed\n\n",
+          out);
     NS_TRY(print_boundaries(&scratch, &mesh, out, &body));
     fprintf(
         out,
@@ -179,7 +182,7 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
         "direction = %s\nevaluation = residual\nwhen = mean   ; integral | mean | final; from and to set a window\n\n"
         "[time]\nscheme = rotational   ; or ipcs\nstep = 0.02   ; the first one\n\n"
         "[adapt]\ntolerance = 1e-3   ; on the goal, in its own units\ndual = enriched   ; or extrapolated\n"
-        "marking = dorfler\nfraction = 0.6\n",
+        "marking = planned   ; or dorfler, or fraction\n",
         body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
     NS_TRY(print_warnings(&scratch, &model, &mesh, log));
     if (!case_path || log->quiet)

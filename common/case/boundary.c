@@ -178,7 +178,8 @@ static ns_status check_components(const ns_case *c, int dim)
 static bool needs_coercive_term(const ns_boundary *b)
 {
     const double graded = 8; /* the largest facet's width over the smallest's */
-    if (b->c->time.adaptive && b->c->time.control != NS_CONTROL_PAPER && !b->c->source.from_format_1)
+    if (b->c->flow.steady ||
+        (b->c->time.adaptive && b->c->time.control != NS_CONTROL_PAPER && !b->c->source.from_format_1))
         return true;
     double smallest = INFINITY, largest = 0;
     for (int f = 0; f < b->mesh->facet_count; f++) {

@@ -108,6 +108,11 @@ static ns_status read_term(ns_pool *pool, const ns_case *c, const ns_section *se
     NS_TRY(ns_trim(pool, section->label, (ptrdiff_t)strlen(section->label), &t->name));
     t->name = t->name[0] ? t->name : section->kind;
     NS_TRY(ns_schema_read(pool, ns_schema_find(section->kind), section, NULL, &c->constants, t));
+    if (c->flow.steady) {
+        t->when = NS_WHEN_MEAN;
+        t->from = 0;
+        t->to = end;
+    }
     NS_TRY(check_term_keys(t));
     NS_TRY(check_where(t->where));
     NS_TRY(ns_expression_require(t->pressure, 1));
@@ -144,6 +149,19 @@ static ns_status read_lists(ns_pool *pool, ns_case *c)
     return NS_OK;
 }
 
+/* A steady flow is posed as one whose data do not vary, over a unit of time, with the means of its terms for their
+ * values. So whatever integrates in time needs no second version. */
+static ns_status make_steady(ns_pool *pool, ns_case *c)
+{
+    c->constants.time_role = c->flow.end_time > 0 ? NS_TIME_FIXED : NS_TIME_MISSING;
+    c->constants.time = c->flow.end_time;
+    NS_TRY(ns_schema_read(pool, ns_schema_find("flow"), only_section(&c->settings, "flow"), c->source.name,
+                          &c->constants, &c->flow));
+    c->flow.end_time = 1;
+    c->time = (ns_time_keys){.step = 1, .max_step = 1, .max_steps = 1};
+    return NS_OK;
+}
+
 ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
 {
     *c = (ns_case){.source = *source};
@@ -160,6 +178,11 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
     for (int i = 0; i < NS_COUNT(singles); i++)
         NS_TRY(ns_schema_read(pool, ns_schema_find(singles[i].kind), only_section(&c->settings, singles[i].kind),
                               source->name, &c->constants, singles[i].keys));
+    if (c->flow.steady)
+        NS_TRY(make_steady(pool, c));
+    if (c->flow.end_time == 0)
+        return ns_fail("%s: [flow] needs the key \"end_time\"; add it, or steady = yes",
+                       only_section(&c->settings, "flow")->place);
     NS_TRY(ns_expression_require(c->flow.initial_pressure, 1));
     if (c->time.step == 0)
         c->time.step = c->flow.end_time / DEFAULT_STEPS;

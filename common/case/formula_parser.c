@@ -173,6 +173,10 @@ static ns_status parse_name(parser *p, int *node)
     NS_TRY(ns_format(&scratch, &typed, "%.*s", (int)length, p->next));
     NS_TRY(resolve(p, typed, &name));
     p->next += length;
+    if (!strcmp(name, "t") && p->constants->time_role == NS_TIME_FIXED)
+        return add_number(p, p->constants->time, node);
+    if (!strcmp(name, "t") && p->constants->time_role == NS_TIME_MISSING)
+        return ns_fail("a steady flow has no time t; remove it, or give flow.end_time as the time to take the data at");
     for (int i = 0; i < NS_VARIABLES; i++)
         if (!strcmp(name, own_names[i])) {
             *node = i;

@@ -1,5 +1,7 @@
 #include "ns/fem/assemble.h"
 
+#include "ns/linalg/vector.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -156,5 +158,12 @@ ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **i
     for (int i = 0; i < space->count; i++)
         for (int64_t e = mass.start[i]; e < mass.start[i + 1]; e++)
             (*integral)[i] += mass.value[e];
+    return NS_OK;
+}
+
+ns_status ns_assemble_mean(ns_pool *pool, const ns_space *space, double **weight)
+{
+    NS_TRY(ns_assemble_integrals(pool, space, weight));
+    ns_vector_combine(space->count, 1 / ns_vector_sum(space->count, *weight), *weight, 0, *weight, *weight);
     return NS_OK;
 }

@@ -85,9 +85,7 @@ static ns_status prepare(ns_pool *pool, run *r)
     }
     if (boundary->closed) {
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &r->gauge));
-        NS_TRY(ns_assemble_integrals(pool, &p->pair.pressure, &r->mean));
-        ns_vector_combine(p->pair.pressure.count, 1 / ns_vector_sum(p->pair.pressure.count, r->mean), r->mean, 0,
-                          r->mean, r->mean);
+        NS_TRY(ns_assemble_mean(pool, &p->pair.pressure, &r->mean));
     }
     double **vectors[] = {&r->z[0], &r->z[1], &r->z[2], &r->z[3], &r->right, &r->goal,
                           &r->rate, &r->r,    &r->u[0], &r->u[1], &r->wind};
@@ -253,6 +251,18 @@ static ns_status step_back(run *r, int n, double *growth)
     return write_step(r, &form, n - 1);
 }
 
+/* The same equation without dZ/dt. */
+static ns_status solve_steady(run *r)
+{
+    /* Of solver.tolerance. What is left is mostly smooth, and the residual is orthogonal to that. */
+    const double share = r->problem.iterative ? 0.1 : 1e-3;
+    const ns_form form = {.kind = NS_FORM_ADJOINT, .wind = r->u[0]};
+    NS_TRY(r->task->primal.read(r->task->primal.context, 0, r->u[0]));
+    NS_TRY(set_up_step(r, 0, r->problem.c->flow.end_time, 0));
+    NS_TRY(solve_for_z(r, &form, share * r->problem.c->solver.tolerance));
+    return write_step(r, &form, 0);
+}
+
 ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -263,7 +273,7 @@ ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result)
         return ns_fail("%s has no [goal] section, so there is no error to estimate; add one",
                        task->boundary->c->source.name);
     NS_TRY(prepare(&scratch, &r));
-    NS_TRY(start(&r));
+    NS_TRY(task->boundary->c->flow.steady ? solve_steady(&r) : start(&r));
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();
     for (int n = steps; n > 0; n--) {

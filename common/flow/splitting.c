@@ -20,7 +20,7 @@ const ns_scheme *ns_scheme_of(const ns_case *c)
 
 const char *ns_scheme_advice(const ns_case *c)
 {
-    return c->time.scheme == NS_SCHEME_IPCS ? ", or use time.scheme = rotational" : "";
+    return c->time.scheme == NS_SCHEME_IPCS && !c->flow.steady ? ", or use time.scheme = rotational" : "";
 }
 
 static ns_status factorise_poisson(ns_pool *pool, void *splitting)

@@ -10,8 +10,9 @@ void ns_facet_integrand(ns_form_kind kind, const ns_facet *facet, const ns_form_
         terms->friction(facet, &at->x, f);
         terms->convection(facet, &at->x, f);
         break;
+    case NS_FORM_WIND_RESIDUAL:
     case NS_FORM_IPCS_RESIDUAL:
-        terms->load(facet, &at->x.p, f);
+        terms->load(facet, kind == NS_FORM_IPCS_RESIDUAL ? &at->x.p : &at->pressure, f);
         terms->friction(facet, &at->x, f);
         terms->convection(facet, &at->wind, f);
         break;

@@ -9,7 +9,8 @@ static ns_status solve(const ns_log *log, const ns_writer *writer, ns_record *r)
     const int steps = r->series.steps;
     NS_TRY(ns_history_open(&scratch, r, NS_FIELDS_PRIMAL, &primal));
     NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_DUAL, steps + 1, &dual));
-    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_REACTION, steps, &reaction));
+    NS_TRY(
+        ns_history_create(&scratch, writer->file, r, NS_FIELDS_REACTION, ns_series_intervals(&r->series), &reaction));
     /* Through a pipe, the primal history is copied into the output instead of being linked. */
     const double copied = r->path && writer->output->path ? 0 : ns_history_row_bytes(primal);
     NS_TRY(ns_output_reserve(writer->output,

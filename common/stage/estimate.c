@@ -12,8 +12,14 @@ static ns_status estimate(ns_pool *pool, const ns_log *log, ns_record *r)
     NS_TRY(ns_history_open(&scratch, r, NS_FIELDS_REACTION, &reaction));
     const ns_estimate_task task = {
         &r->boundary, &r->series, log, ns_history_stream(primal), ns_history_stream(dual), ns_history_stream(reaction)};
+    if (r->c.flow.steady) { /* for the next level to start from */
+        NS_NEW(pool, r->state, ns_pair_size(&r->mesh, 2));
+        NS_TRY(task.primal.read(task.primal.context, 0, r->state));
+        NS_TRY(ns_history_verify(primal, r));
+    }
     NS_TRY(ns_estimate_compute(pool, &task, &r->estimate));
-    NS_TRY(ns_history_verify(primal, r));
+    if (!r->c.flow.steady)
+        NS_TRY(ns_history_verify(primal, r));
     ns_confirm_by_levels(&r->c, &r->loop, &r->series, &r->estimate);
     return ns_confirm_stability(&task, &r->loop, &r->estimate);
 }

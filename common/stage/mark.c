@@ -10,7 +10,7 @@ ns_status ns_stage_mark(ns_pool *pool, const ns_arguments *arguments)
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
     NS_TRY(ns_record_take(pool, arguments, NS_STAGE_ESTIMATE, NS_STAGE_ESTIMATE, &record));
     const ns_level level = ns_record_level(record);
-    NS_TRY(ns_level_mark(pool, &level, record->mesh.cell_count, &record->cuts));
+    NS_TRY(ns_level_mark(pool, &level, &record->mesh, &record->cuts));
     NS_TRY(ns_marks_foresee(&level, &record->mesh, record->cuts, &record->next_dofs));
     return ns_writer_commit(&writer, record, NS_STAGE_MARKS);
 }

@@ -33,8 +33,21 @@ static ns_status print_fingerprint(const ns_case *c, const char *geometry)
     return NS_OK;
 }
 
+static ns_status upgrade(ns_pool *pool, const ns_arguments *arguments)
+{
+    ns_record *record = NULL;
+    ns_writer writer;
+    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
+    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MESH, NS_STAGE_MESH, &record));
+    NS_TRY(ns_geometry_migrate(pool, &record->geometry, &record->mesh, &record->shape));
+    record->geometry = (ns_geometry){0};
+    return ns_writer_commit(&writer, record, NS_STAGE_MESH);
+}
+
 ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments)
 {
+    if (ns_argument(arguments, "upgrade"))
+        return upgrade(pool, arguments);
     if (ns_argument(arguments, "init"))
         return write_template(pool, arguments, ns_argument(arguments, "init"));
     ns_words overrides = {0};

@@ -1,17 +1,15 @@
 #include "ns/stage/stages.h"
 
+#include "ns/adapt/steady_search.h"
 #include "ns/flow/stepper.h"
 #include "ns/store/checkpoint.h"
 
 #include <math.h>
 
-static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
+static ns_status solve_in_time(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
     const double steps = ns_expected_steps(&r->c, &r->loop.plan);
-    if (ns_pair_size(&r->mesh, 2) > r->c.adapt.max_dofs)
-        return ns_fail("the mesh has %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
-                       ns_pair_size(&r->mesh, 2), r->c.adapt.max_dofs);
     if (steps > r->c.time.max_steps + 0.5) /* to the nearest whole step */
         return ns_fail(
             "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance%s",
@@ -26,12 +24,33 @@ static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer
     return ns_history_finish(checkpointer.history);
 }
 
+static ns_status solve_steady(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_history_file *history = NULL;
+    ns_steady flow;
+    NS_TRY(ns_steady_search(pool, log, &r->mesh, &r->shape, &r->boundary, r->state, &flow));
+    r->series = flow.series;
+    r->primal_counts = flow.counts;
+    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 1, &history));
+    NS_TRY(ns_history_stream(history).write(history, 0, flow.state));
+    r->fingerprint = ns_case_fingerprint(&r->c) + ns_history_checksum(history);
+    return ns_history_finish(history);
+}
+
 ns_status ns_stage_primal(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_record *record = NULL;
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, true, &writer));
     NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MESH, NS_STAGE_MESH, &record));
-    NS_TRY(solve(pool, &arguments->log, &writer, record));
+    if (ns_pair_size(&record->mesh, 2) > record->c.adapt.max_dofs)
+        return ns_fail("the mesh has %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
+                       ns_pair_size(&record->mesh, 2), record->c.adapt.max_dofs);
+    if (record->c.flow.steady)
+        NS_TRY(solve_steady(pool, &arguments->log, &writer, record));
+    else
+        NS_TRY(solve_in_time(pool, &arguments->log, &writer, record));
+    record->state = NULL; /* the guess has served */
     return ns_writer_commit(&writer, record, NS_STAGE_PRIMAL);
 }

@@ -1,8 +1,30 @@
 #include "ns/stage/stages.h"
 
+#include "ns/base/sibling.h"
+#include "ns/base/temporary.h"
+#include "ns/fem/remesh.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/refine.h"
 #include "ns/store/record.h"
+
+/* Only Gmsh can trace the geometry of a file of format 1. Loading it takes longer than refining most meshes, so this
+ * tool does not link it, and asks ns-mesh. */
+static ns_status upgrade_geometry(ns_pool *pool, const ns_arguments *arguments, ns_record *record)
+{
+    ns_arguments old = {.log = arguments->log};
+    const char *new = NULL;
+    ns_record copy = *record, *upgraded = NULL;
+    ns_writer writer;
+    NS_TRY(ns_temporary_name(pool, "mesh.h5", &old.output));
+    NS_TRY(ns_temporary_name(pool, "mesh.h5", &new));
+    NS_TRY(ns_writer_open(pool, &old, false, &writer));
+    NS_TRY(ns_writer_commit(&writer, &copy, NS_STAGE_MESH));
+    NS_TRY(ns_run_sibling((const char *[]){"ns-mesh", "--upgrade", old.output, "-o", new, NULL}));
+    NS_TRY(ns_record_read(pool, new, &upgraded));
+    record->mesh = upgraded->mesh;
+    record->shape = upgraded->shape;
+    return NS_OK;
+}
 
 ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
 {
@@ -10,7 +32,8 @@ ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
     NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MARKS, NS_STAGE_MESH, &record)); /* the next level is yet to run */
-    NS_TRY(ns_geometry_migrate(pool, &record->geometry, &record->mesh, &record->shape));
+    if (record->geometry.kernel)
+        NS_TRY(upgrade_geometry(pool, arguments, record));
     ns_record next = {.commands = record->commands, .c = record->c, .mesh = record->mesh, .shape = record->shape};
     const ns_level level = ns_record_level(record);
     NS_TRY(ns_level_next(pool, &level, &next.loop));
@@ -19,5 +42,7 @@ ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
             ns_mesh_refine(pool, &record->mesh, (ns_refinement)record->c.adapt.refinement, record->cuts, &next.mesh));
         NS_TRY(ns_mesh_refine_to_fit(pool, &next.mesh, &next.shape));
     }
+    if (record->state && next.c.flow.steady)
+        NS_TRY(ns_remesh_state(pool, &record->mesh, record->state, &next.mesh, &next.state));
     return ns_writer_commit(&writer, &next, NS_STAGE_MESH);
 }

@@ -164,7 +164,8 @@ ns_status ns_history_open(ns_pool *pool, const ns_record *r, ns_fields fields, n
     if (fields == NS_FIELDS_PRIMAL)
         NS_TRY(follow_link(pool, r, &holder));
     NS_TRY(describe(pool, holder, r, fields, history));
-    return open_fields(*history, r->series.steps + (fields != NS_FIELDS_REACTION), true);
+    return open_fields(*history, fields == NS_FIELDS_REACTION ? ns_series_intervals(&r->series) : r->series.steps + 1,
+                       true);
 }
 
 ns_status ns_history_salvage(ns_pool *pool, const char *path, const ns_record *r, int rows, ns_history_file **history)

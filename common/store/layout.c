@@ -1,6 +1,8 @@
 /* The datasets of a record. Each function both writes and reads its part, as the file's handle says. */
 #include "layout.h"
 
+#include "ns/fem/space.h"
+
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -55,7 +57,7 @@ static ns_status check_evidence(const ns_h5 *h5, const char *object, int rows, c
     for (const double *row = evidence; row < evidence + rows * NS_EVIDENCE_COUNT; row += NS_EVIDENCE_COUNT) {
         bool sound = row[NS_EVIDENCE_doubts] <= NS_ALL_DOUBTS && row[NS_EVIDENCE_caveats] < 1 << NS_CAVEAT_COUNT;
         for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
-            sound &= row[i] >= 0 || i == NS_EVIDENCE_smooth_shift;
+            sound &= row[i] >= 0 || i == NS_EVIDENCE_smooth_shift || i == NS_EVIDENCE_eta;
         if (!sound)
             return ns_h5_damaged(h5, object, "holds a number out of its range");
     }
@@ -105,7 +107,7 @@ static ns_status loop(const ns_h5 *h5, ns_loop *l)
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
 {
     int levels = s->steps + 1;
-    NS_TRY(ns_h5_rows(h5, "/series/time", 2, NS_MAX_STEPS + 1, &levels));
+    NS_TRY(ns_h5_rows(h5, "/series/time", 1, NS_MAX_STEPS + 1, &levels));
     s->steps = levels - 1;
     s->columns = columns;
     NS_TRY(ascending(h5, "/series/time", levels, &s->time));
@@ -145,7 +147,9 @@ static ns_status counts(const ns_h5 *h5, const char *stage, ns_solver_counts *c)
 static ns_status primal(const ns_h5 *h5, ns_record *r)
 {
     NS_TRY(ns_layout_series(h5, 1 + r->c.term_count - r->c.goal_count, &r->series));
-    if (r->series.time[0] != 0 || r->series.time[r->series.steps] != r->c.flow.end_time)
+    if (r->c.flow.steady && r->series.steps)
+        return ns_h5_damaged(h5, "/series/time", "has steps, and the flow is steady");
+    if (!r->c.flow.steady && (r->series.time[0] != 0 || r->series.time[r->series.steps] != r->c.flow.end_time))
         return ns_h5_damaged(h5, "/series/time", "does not run from 0 to the end time");
     if (h5->writing)
         NS_TRY(series_extras(h5, r));
@@ -192,6 +196,8 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
     NS_TRY(geometry(h5, &r->geometry));
     NS_TRY(loop(h5, &r->loop));
+    if (ns_h5_has(h5, "/steady_state", r->state != NULL))
+        NS_TRY(ns_h5_doubles(h5, "/steady_state", ns_pair_size(&r->mesh, 2), 0, &r->state));
     if (r->kind >= NS_STAGE_PRIMAL)
         NS_TRY(primal(h5, r));
     if (r->kind >= NS_STAGE_DUAL)

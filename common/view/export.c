@@ -30,6 +30,8 @@ static ns_status check_times(const ns_export_task *task, bool single, bool serie
         return ns_fail_usage("--time picks the one time of a .vtu; end the output's name in that, or use --every");
     if (r->kind != NS_STAGE_PRIMAL && r->kind != NS_STAGE_DUAL)
         return ns_fail_usage("%s has no fields in time; give --time with a primal or a dual", ns_h5_name(r->file));
+    if (r->c.flow.steady)
+        return ns_fail_usage("%s holds a steady flow, which has one state; leave out --time", ns_h5_name(r->file));
     if (task->time < 0 || task->time > end * (1 + rounding))
         return ns_fail_usage("--time %s lies outside the run, which goes from 0 to %s", ns_exact(task->time).text,
                              ns_exact(end).text);

@@ -15,6 +15,11 @@ ns_verdict ns_record_verdict(const ns_record *r)
     return ns_level_verdict(&level, r->next_dofs);
 }
 
+bool ns_record_corrects(const ns_record *r)
+{
+    return r->estimate.evidence[NS_EVIDENCE_corrects] > 0;
+}
+
 typedef struct fact {
     const char *key;
     ns_stage from; /* the first kind that has it */
@@ -64,8 +69,8 @@ ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
         {"dimension", NS_STAGE_MESH, r->mesh.dim},
         {"facets", NS_STAGE_MESH, r->mesh.facet_count},
         {"curved_cells", NS_STAGE_MESH, curved},
-        {"smallest_step", NS_STAGE_PRIMAL, r->series.smallest_step},
-        {"largest_step", NS_STAGE_PRIMAL, ns_series_largest_step(&r->series)},
+        {"smallest_step", NS_STAGE_PRIMAL, r->c.flow.steady ? NAN : r->series.smallest_step},
+        {"largest_step", NS_STAGE_PRIMAL, r->c.flow.steady ? NAN : ns_series_largest_step(&r->series)},
         {"primal_iterations", NS_STAGE_PRIMAL, r->primal_counts.iterations},
         {"primal_factorisations", NS_STAGE_PRIMAL, r->primal_counts.builds},
         {"dual_iterations", NS_STAGE_DUAL, r->dual.counts.iterations},
@@ -74,6 +79,7 @@ ns_status ns_facts_of(ns_pool *pool, const ns_record *r, ns_facts *f)
         {"growth_rate", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_growth_rate]},
         {"frequency", NS_STAGE_ESTIMATE, r->estimate.evidence[NS_EVIDENCE_frequency]},
         {"smooth_shift", NS_STAGE_ESTIMATE, r->mesh.smooth_gap ? r->estimate.evidence[NS_EVIDENCE_smooth_shift] : NAN},
+        {"corrects", NS_STAGE_ESTIMATE, r->c.adapt.dual == NS_DUAL_ENRICHED ? (double)ns_record_corrects(r) : NAN},
         {"marked", NS_STAGE_MARKS, marked},
         {"next_dofs", NS_STAGE_MARKS, r->next_dofs},
     };
@@ -150,7 +156,9 @@ ns_status ns_info_summary(const ns_record *r, FILE *out)
             most = fmax(most, value);
         }
         print_name("\n  monitor ", r->c.term[r->c.goal_count + i - 1].name, out);
-        fprintf(out, ": %.9g at the end, from %.9g to %.9g", value, least, most);
+        fprintf(out, ": %.9g", value);
+        if (!r->c.flow.steady)
+            fprintf(out, " at the end, from %.9g to %.9g", least, most);
     }
     fputc('\n', out);
     return NS_OK;
@@ -247,10 +255,14 @@ ns_status ns_info_claim(ns_pool *pool, const ns_record *r, const char **result)
     if (t[NS_E] > 0 && r->series.goal != 0)
         digits = (int)fmin(fmax(log10(fabs(r->series.goal) / t[NS_E]) + EXTRA_DIGITS, FEWEST_DIGITS), MOST_DIGITS);
     NS_TRY(ns_format(pool, result, "goal = %.*g +/- %.2e", digits, r->series.goal, round_up(t[NS_E])));
-    if (!isnan(t[NS_eta]))
-        NS_TRY(ns_format(
-            pool, result, "%s, corrected = %.*g, eta = %+.2e (space %+.1e, time %+.1e, splitting %+.1e, data %+.1e)",
-            *result, digits, t[NS_corrected], t[NS_eta], t[NS_eta_h], t[NS_eta_k], t[NS_eta_c], t[NS_eta_d]));
+    if (ns_record_corrects(r))
+        NS_TRY(ns_format(pool, result, "%s, corrected = %.*g", *result, digits, t[NS_corrected]));
+    if (!isnan(t[NS_eta]) && r->c.flow.steady)
+        NS_TRY(ns_format(pool, result, "%s, eta = %+.2e (space %+.1e, solver %+.1e, data %+.1e)", *result, t[NS_eta],
+                         t[NS_eta_h], t[NS_eta_c], t[NS_eta_d]));
+    else if (!isnan(t[NS_eta]))
+        NS_TRY(ns_format(pool, result, "%s, eta = %+.2e (space %+.1e, time %+.1e, splitting %+.1e, data %+.1e)",
+                         *result, t[NS_eta], t[NS_eta_h], t[NS_eta_k], t[NS_eta_c], t[NS_eta_d]));
     if (verdict == NS_VERDICT_CONVERGED)
         return ns_format(pool, result, "%s: within the tolerance %g", *result, r->c.adapt.tolerance);
     const char *advice = verdict == NS_VERDICT_STALLED ? ns_scheme_advice(&r->c) : "";

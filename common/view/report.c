@@ -111,8 +111,11 @@ static ns_status write_result(const run *r)
         ns_print_escaped(l->c.term[i].name, r->out);
         fputs("</i>", r->out);
     }
-    fprintf(r->out, ", after %d level%s, on %d dofs and %d steps.</p>", r->levels, r->levels > 1 ? "s" : "",
-            ns_pair_size(&l->mesh, 2), l->series.steps);
+    fprintf(r->out, ", after %d level%s, on %d dofs", r->levels, r->levels > 1 ? "s" : "", ns_pair_size(&l->mesh, 2));
+    if (l->c.flow.steady)
+        fputs(" of a steady flow.</p>", r->out);
+    else
+        fprintf(r->out, " and %d steps.</p>", l->series.steps);
     for (int i = 0; i < remarks.count; i++) {
         fputs("<p class=\"remark\">", r->out);
         ns_print_escaped(remarks.word[i], r->out);
@@ -143,14 +146,19 @@ static ns_status write_convergence(const run *r)
     const bool enriched = !isnan(r->column[NS_eta][0]);
     const ns_curve goal[] = {{"goal", r->column[GOAL], 1}, {"corrected", r->column[NS_corrected], 1}};
     const ns_curve parts[] = {
-        {"E", r->column[NS_E], 1},     {"E_h", r->column[NS_E_h], 1},          {"E_k", r->column[NS_E_k], 1},
-        {"E_c", r->column[NS_E_c], 1}, {"tolerance", r->column[TOLERANCE], 1}, {"E_d", r->column[NS_E_d], 1}};
+        {"E", r->column[NS_E], 1},     {"E_h", r->column[NS_E_h], 1},          {"E_d", r->column[NS_E_d], 1},
+        {"E_c", r->column[NS_E_c], 1}, {"tolerance", r->column[TOLERANCE], 1}, {"E_k", r->column[NS_E_k], 1}};
+    const int shown_parts = NS_COUNT(parts) - r->last->c.flow.steady;
     fputs("<h2>Convergence</h2><div class=\"grid\">\n", r->out);
-    NS_TRY(chart(
-        r, &(ns_graph){"dofs", true, false, true, r->levels, 1 + enriched, r->column[DOFS], goal, r->column[NS_E]},
-        "The goal on each level, with its error bar E.", ""));
-    NS_TRY(chart(r, &(ns_graph){"dofs", true, true, true, r->levels, NS_COUNT(parts), r->column[DOFS], parts, NULL},
-                 "E and its parts: the mesh (h), the steps (k), the splitting (c) and the data (d).", ""));
+    NS_TRY(chart(r,
+                 &(ns_graph){"dofs", true, false, true, r->levels, 1 + (enriched && ns_record_corrects(r->last)),
+                             r->column[DOFS], goal, r->column[NS_E]},
+                 "The goal on each level, with its error bar E.", ""));
+    NS_TRY(chart(r, &(ns_graph){"dofs", true, true, true, r->levels, shown_parts, r->column[DOFS], parts, NULL},
+                 r->last->c.flow.steady
+                     ? "E and its parts: the mesh (h), the solver (c) and the data (d)."
+                     : "E and its parts: the mesh (h), the steps (k), the splitting (c) and the data (d).",
+                 ""));
     fputs("</div><div class=\"wide\"><table><tr><th>level<th>cells<th>dofs<th>steps<th>goal", r->out);
     for (int i = 0; i < NS_COUNT(shown) - !enriched; i++)
         fprintf(r->out, "<th>%s", ns_total_names[shown[i]]);
@@ -162,6 +170,20 @@ static ns_status write_convergence(const run *r)
     }
     fputs("</table></div>\n", r->out);
     return NS_OK;
+}
+
+static void write_steady_monitors(const run *r)
+{
+    const ns_record *l = r->last;
+    if (l->series.columns == 1)
+        return;
+    fputs("<h2>Monitors</h2><p>On the last level. They have no error bar.</p><table>", r->out);
+    for (int i = 1; i < l->series.columns; i++) {
+        fputs("\n<tr><th>", r->out);
+        ns_print_escaped(l->c.term[l->c.goal_count + i - 1].name, r->out);
+        fprintf(r->out, "<td>%#.9g", l->series.value[i]);
+    }
+    fputs("</table>\n", r->out);
 }
 
 static ns_status write_series(const run *r)
@@ -201,7 +223,7 @@ static ns_status picture(const run *r, const ns_canvas *canvas, const ns_snapsho
 static ns_status write_flow(const run *r, const ns_canvas *canvas)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const char *path = NULL, *caption = NULL;
+    const char *path = NULL, *caption = NULL, *when = "";
     ns_record *dual = NULL;
     ns_snapshot s;
     NS_TRY(level_file(&scratch, r, r->levels - 1, "dual", &path));
@@ -215,17 +237,20 @@ static ns_status write_flow(const run *r, const ns_canvas *canvas)
         return ns_fail("%s does not belong to the estimate beside it; run ns-adapt again", path);
     NS_TRY(ns_snapshot_create(&scratch, dual, &s));
     NS_TRY(ns_snapshot_load(&s, s.levels - 1));
-    NS_TRY(picture(r, canvas, &s, "velocity", NS_SHADE_SIZE, "The speed at the end time."));
-    NS_TRY(picture(r, canvas, &s, "pressure", NS_SHADE_SIZE, "The pressure at the end time."));
+    const bool steady = dual->c.flow.steady;
+    NS_TRY(picture(r, canvas, &s, "velocity", NS_SHADE_SIZE, steady ? "The speed." : "The speed at the end time."));
+    NS_TRY(
+        picture(r, canvas, &s, "pressure", NS_SHADE_SIZE, steady ? "The pressure." : "The pressure at the end time."));
     NS_TRY(picture(r, canvas, &s, "vorticity", dual->mesh.dim == 2 ? NS_SHADE_SIGN : NS_SHADE_SIZE,
-                   "The vorticity at the end time."));
+                   steady ? "The vorticity." : "The vorticity at the end time."));
     int level = 0; /* where the goal's first window opens */
     while (level < s.levels - 2 && dual->series.time[level] < dual->c.term[0].from)
         level++;
     NS_TRY(ns_snapshot_load(&s, level));
-    NS_TRY(ns_format(&scratch, &caption,
-                     "The dual's speed at t = %g: how much a force at each place would change the goal.",
-                     dual->series.time[level]));
+    if (!steady)
+        NS_TRY(ns_format(&scratch, &when, " at t = %g", dual->series.time[level]));
+    NS_TRY(ns_format(&scratch, &caption, "The dual's speed%s: how much a force at each place would change the goal.",
+                     when));
     return picture(r, canvas, &s, "dual_velocity", NS_SHADE_SIZE, caption);
 }
 
@@ -257,7 +282,10 @@ ns_status ns_report(const char *folder, const ns_words *overrides, FILE *out)
     }
     NS_TRY(write_result(&r));
     NS_TRY(write_convergence(&r));
-    NS_TRY(write_series(&r));
+    if (r.last->c.flow.steady)
+        write_steady_monitors(&r);
+    else
+        NS_TRY(write_series(&r));
     NS_TRY(write_pictures(&r));
     fputs("<h2>The case</h2><pre>", out);
     ns_print_escaped(r.last->c.source.text, out);

@@ -16,7 +16,9 @@
     X(sudden_data)                                                                                                     \
     X(shortfall)                                                                                                       \
     X(smooth_shift)                                                                                                    \
-    X(doubts) X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs)
+    X(doubts)                                                                                                          \
+    X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs) X(eta)    \
+        X(corrects)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,
 enum { NS_EVIDENCE(NS_EVIDENCE_INDEX) NS_EVIDENCE_COUNT };

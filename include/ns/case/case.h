@@ -9,7 +9,7 @@ typedef struct ns_case {
     ns_settings settings;
     ns_constants constants;
     ns_mesh_keys mesh;
-    ns_flow_keys flow;
+    ns_flow_keys flow; /* in a steady flow end_time is 1, and the one that the user gave is constants.time */
     ns_time_keys time;
     ns_adapt_keys adapt;
     ns_solver_keys solver;

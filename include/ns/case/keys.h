@@ -25,7 +25,8 @@ enum { NS_CURVED_NO, NS_CURVED_YES, NS_CURVED_SMOOTH };
 
 #define NS_FLOW_KEYS(KEY)                                                                                              \
     KEY(viscosity, POSITIVE, PRIMAL, .fallback = NS_REQUIRED)                                                          \
-    KEY(end_time, POSITIVE, PRIMAL, .fallback = NS_REQUIRED)                                                           \
+    KEY(steady, SWITCH, PRIMAL, .fallback = "no")                                                                      \
+    KEY(end_time, POSITIVE, PRIMAL)                                                                                    \
     KEY(force, EXPRESSION, PRIMAL)                                                                                     \
     KEY(initial_velocity, EXPRESSION, PRIMAL)                                                                          \
     KEY(initial_pressure, EXPRESSION, PRIMAL)
@@ -42,12 +43,12 @@ enum { NS_CONTROL_WEIGHTED, NS_CONTROL_RESIDUAL, NS_CONTROL_PAPER };
     KEY(cfl, POSITIVE, PRIMAL, .fallback = "0.25")                                                                     \
     KEY(max_steps, COUNT, PRIMAL, .fallback = "1000000", .most = NS_MAX_STEPS)
 
-enum { NS_MARKING_FRACTION, NS_MARKING_DORFLER };
+enum { NS_MARKING_FRACTION, NS_MARKING_DORFLER, NS_MARKING_PLANNED };
 enum { NS_DUAL_EXTRAPOLATED, NS_DUAL_ENRICHED };
 
 #define NS_ADAPT_KEYS(KEY)                                                                                             \
     KEY(tolerance, POSITIVE, MARKS, .fallback = "1e-3")                                                                \
-    KEY(marking, CHOICE, MARKS, .fallback = "fraction", .choices = "fraction,dorfler")                                 \
+    KEY(marking, CHOICE, MARKS, .fallback = "fraction", .choices = "fraction,dorfler,planned")                         \
     KEY(fraction, POSITIVE, MARKS, .fallback = "0.3", .most = 1)                                                       \
     KEY(refinement, CHOICE, MARKS, .fallback = "bisection", .choices = "bisection,regular,uniform")                    \
     KEY(max_cuts, COUNT, MARKS, .fallback = "4", .most = 12)                                                           \

@@ -34,4 +34,7 @@ double ns_gradient_norm(const ns_density *values);
 /* integral[node] = the integral of its basis function. */
 ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **integral);
 
+/* The same over the volume, so that their sum is 1. */
+ns_status ns_assemble_mean(ns_pool *pool, const ns_space *space, double **weight);
+
 #endif

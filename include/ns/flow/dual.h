@@ -3,7 +3,7 @@
  * Row n < steps of the dual history holds Z and Y from the step between time levels n and n + 1, and the last row holds
  * psi^T. In degree 2 the scheme is the paper's backward Euler, and row n stands for time t_n. In degree 3 it is BDF2
  * in conservative form, and row n is the mean over the step. Where a force is taken by residual, Z equals its lift on
- * Gamma_D. */
+ * Gamma_D. A steady flow has one row, and one of reactions. */
 #ifndef NS_DUAL_H
 #define NS_DUAL_H
 

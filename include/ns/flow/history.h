@@ -20,6 +20,12 @@ typedef struct ns_series {
     double smallest_step; /* not counting steps that were shortened to land on a time */
 } ns_series;
 
+/* The spans of time that the estimate sums over: the steps, or for a steady flow, which has none, one. */
+static inline int ns_series_intervals(const ns_series *series)
+{
+    return NS_MAX(series->steps, 1);
+}
+
 static inline double ns_series_step(const ns_series *series, int n)
 {
     return series->time[n] - series->time[n - 1];

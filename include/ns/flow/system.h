@@ -1,4 +1,4 @@
-/* The implicit system of a time step, with the problem's homogeneous boundary conditions. */
+/* The linear system of a time step or a Newton step, with the problem's homogeneous boundary conditions. */
 #ifndef NS_SYSTEM_H
 #define NS_SYSTEM_H
 
@@ -8,7 +8,7 @@
 typedef enum ns_system_kind {
     NS_SYSTEM_CONSTANT, /* velocities alone, and only the form's mass coefficient ever changes */
     NS_SYSTEM_VELOCITY, /* velocities alone */
-    NS_SYSTEM_COUPLED,  /* velocities and pressures, with the dual's signs */
+    NS_SYSTEM_COUPLED,  /* velocities and pressures: the Jacobian or its adjoint */
 } ns_system_kind;
 
 typedef struct ns_system {

@@ -10,7 +10,8 @@
 typedef enum ns_form_kind {
     /* Residuals. The integrands below are those of a - L, and whoever integrates them changes the sign. */
     NS_FORM_RESIDUAL,      /* r = L - a(u, p) */
-    NS_FORM_IPCS_RESIDUAL, /* the same with convection at the wind, and p for p_D: step 1 of the paper's Algorithm 1 */
+    NS_FORM_WIND_RESIDUAL, /* the same with convection at the wind */
+    NS_FORM_IPCS_RESIDUAL, /* that, with p for p_D: step 1 of the paper's Algorithm 1 */
     NS_FORM_LOADS,         /* L alone */
     NS_FORM_PRESSURE_MISS, /* the load of p_D - p on open boundaries */
 
@@ -56,6 +57,7 @@ NS_INLINE void ns_cell_integrand(const int dim, ns_form_kind kind, const ns_flui
         ns_add_convection(dim, &at->x, f);
         ns_add_incompressibility(dim, &at->x, f);
         break;
+    case NS_FORM_WIND_RESIDUAL:
     case NS_FORM_IPCS_RESIDUAL:
         ns_add_friction(dim, fluid, &at->x, f);
         ns_add_convection(dim, &at->wind, f);

@@ -19,6 +19,10 @@ typedef struct ns_record {
     ns_geometry geometry;
     ns_loop loop;
 
+    /* Of a steady flow, or NULL: in a mesh file the guess that the level before has left, and from the estimate on the
+     * solution. [dofs] */
+    double *state;
+
     ns_series series;
     uint64_t fingerprint; /* of the primal, as it was written */
     ns_solver_counts primal_counts;

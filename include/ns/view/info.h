@@ -33,4 +33,7 @@ ns_status ns_info_remarks(ns_pool *pool, const ns_record *record, ns_words *rema
 
 ns_verdict ns_record_verdict(const ns_record *record);
 
+/* Whether there is evidence that the corrected goal is nearer to the truth than the goal. */
+bool ns_record_corrects(const ns_record *record);
+
 #endif

@@ -1,0 +1,81 @@
+#include "ns/adapt/steady_search.h"
+
+#include "ns/adapt/mark.h"
+#include "ns/fem/assemble.h"
+#include "ns/mesh/fit.h"
+#include "ns/mesh/refine.h"
+
+#include <math.h>
+
+/* A search that fails takes some hundred Newton steps, so only a small mesh is refined for another. */
+enum { LARGEST_REFINED = 30000 }; /* dofs */
+
+/* Of the cells. With the closure, the mesh about triples. */
+static const double refined_fraction = 0.5;
+
+/* Refines where the last solution varies most within a cell, since convection there is the least resolved. */
+static ns_status refine(ns_pool *pool, const ns_mesh *mesh, const double *state, ns_mesh *finer)
+{
+    enum { CUTS = 2 };
+    NS_SCOPED ns_pool scratch = {0};
+    ns_pair pair;
+    double *indicator;
+    int *cuts = NULL;
+    NS_TRY(ns_pair_create(&scratch, mesh, 2, &pair));
+    NS_NEW(&scratch, indicator, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        ns_point centre;
+        ns_density flow;
+        ns_cell_centre(mesh, cell, &centre);
+        ns_evaluate_state(&pair, &centre, state, &flow);
+        const double shear = ns_gradient_norm(&flow); /* times h^2 / viscosity, a cell Reynolds number */
+        indicator[cell] = isfinite(shear) ? shear * pow(centre.measure, 2.0 / mesh->dim) : 0;
+    }
+    const ns_case rule = {.adapt = {.marking = NS_MARKING_FRACTION, .fraction = refined_fraction, .max_cuts = CUTS}};
+    NS_TRY(ns_mark(&scratch, &rule, mesh->cell_count, indicator, &cuts));
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        cuts[cell] = cuts[cell] ? CUTS : 0;
+    return ns_mesh_refine(pool, mesh, NS_REFINE_BISECTION, cuts, finer);
+}
+
+static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs, int dofs)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const char *meshes = NULL, *furthest = "found no solution even without convection";
+    NS_TRY(dofs > first_dofs ? ns_format(&scratch, &meshes, "meshes of %d to %d dofs", first_dofs, dofs)
+                             : ns_format(&scratch, &meshes, "a mesh of %d dofs", dofs));
+    if (last->reached > 0)
+        NS_TRY(ns_format(&scratch, &furthest, "reached %.2g%% of the Reynolds number", 100 * last->reached));
+    else if (last->reached == 0)
+        furthest = "did not get beyond Stokes flow";
+    return ns_fail(
+        "%s: no steady flow was found by Newton's method, continuation or pseudo-time steps, on %s; continuation "
+        "from rest %s%s; the flow may have no steady state, so check the viscosity and the data, give a "
+        "finer first mesh, or set flow.steady = no",
+        c->source.name, meshes, furthest, last->solve_failed ? ", and some linear solves did not converge" : "");
+}
+
+ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_shape *shape, ns_boundary *boundary,
+                           const double *guess, ns_steady *result)
+{
+    const ns_case *c = boundary->c;
+    const int first_dofs = ns_pair_size(mesh, 2);
+    NS_TRY(ns_steady_solve(pool, boundary, log, guess, result));
+    while (!result->solved) {
+        const int dofs = ns_pair_size(mesh, 2);
+        ns_mesh finer;
+        if (dofs > LARGEST_REFINED)
+            return give_up(c, result, first_dofs, dofs);
+        NS_TRY(refine(pool, mesh, result->state, &finer));
+        NS_TRY(ns_mesh_refine_to_fit(pool, &finer, shape));
+        if (ns_pair_size(&finer, 2) > c->adapt.max_dofs)
+            return give_up(c, result, first_dofs, dofs);
+        *mesh = finer;
+        NS_TRY(ns_boundary_create(pool, c, mesh, boundary));
+        NS_TRY(ns_steady_solve(pool, boundary, log, NULL, result));
+    }
+    if (ns_pair_size(mesh, 2) > first_dofs)
+        ns_warn(log, "no steady flow was found on the mesh of %d dofs, so it was refined to %d", first_dofs,
+                ns_pair_size(mesh, 2));
+    return NS_OK;
+}
