@@ -170,7 +170,7 @@ roundness() {
         rm shape.geo
         ns-mark estimate.h5 --set adapt.fraction=1 | ns-refine --always --set adapt.refinement=regular | ns-primal | ns-dual | ns-estimate |
             ns-mark --set adapt.refinement=bisection | ns-refine --always -o fine.h5
-        holds 'miss < 1e-9' "miss=$(roundness fine.h5 8)"
+        holds 'miss < 1e-11' "miss=$(roundness fine.h5 8)"
     done
 }
 
