@@ -90,8 +90,45 @@ static void orders_in_time(void **state)
         for (int fine = 0; fine < 2; fine++)
             errors(&pool, solve(&pool, 2, 40, rotational ? "rotational" : "ipcs", fine ? 0.005 : 0.01, 0.3),
                    error[fine]);
-        check_orders(rotational ? "rotational in k" : "ipcs in k", error, rotational ? 2 : 1, 1);
+        /* The mesh's error is most of what the finer rotational run leaves in the pressure, and hides its order. */
+        check_orders(rotational ? "rotational in k" : "ipcs in k", error, rotational ? 2 : 1, rotational ? 1.4 : 1);
     }
+}
+
+/* L2 norms of what two runs on one mesh differ by at the end time. Both pressures have the mean zero. */
+static void differences(ns_pool *pool, const flow *a, const flow *b, double difference[2])
+{
+    ns_pair pair;
+    ns_rule rule;
+    expect_ok(ns_pair_create(pool, &a->mesh, 2, &pair));
+    expect_ok(ns_rule_create(pool, a->mesh.dim, 4, &rule));
+    double *state = zeros(pool, pair.size), velocity = 0, pressure = 0;
+    ns_vector_combine(pair.size, 1, row_of(&a->primal, a->series.steps), -1, row_of(&b->primal, b->series.steps),
+                      state);
+    for (int cell = 0; cell < a->mesh.cell_count; cell++)
+        for (int q = 0; q < rule.count; q++) {
+            ns_point p;
+            ns_density here;
+            ns_cell_point(&a->mesh, cell, rule.lambda[q], &p);
+            ns_evaluate_state(&pair, &p, state, &here);
+            velocity += rule.weight[q] * p.measure * ns_dot3(here.velocity, here.velocity);
+            pressure += rule.weight[q] * p.measure * here.pressure * here.pressure;
+        }
+    difference[0] = sqrt(velocity);
+    difference[1] = sqrt(pressure);
+}
+
+/* The mesh's error cancels between runs with the steps k, k / 2 and k / 4. */
+static void rotational_is_of_second_order_in_the_pressure_too(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    const flow *run[3];
+    double difference[2][2];
+    for (int i = 0; i < 3; i++)
+        run[i] = solve(&pool, 2, 10, "rotational", 0.005 / (1 << i), 0.3);
+    for (int i = 0; i < 2; i++)
+        differences(&pool, run[i], run[i + 1], difference[i]);
+    check_orders("rotational in k, on one mesh", difference, 2, 2);
 }
 
 static void ethier_steinman_orders(void **state)
@@ -126,6 +163,7 @@ static void a_discrete_solution_is_kept(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(orders_in_space), cmocka_unit_test(orders_in_time),
+                                       cmocka_unit_test(rotational_is_of_second_order_in_the_pressure_too),
                                        cmocka_unit_test(ethier_steinman_orders),
                                        cmocka_unit_test(a_discrete_solution_is_kept)};
     return cmocka_run_group_tests(tests, NULL, NULL);
