@@ -123,12 +123,29 @@ flow *flow_create(ns_pool *pool, const ns_mesh *mesh, const char *format, ...)
     return f;
 }
 
+flow *plug_flow(ns_pool *pool, const char *keys, const char *ends, const char *format, ...)
+{
+    char sections[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sections, sizeof sections, format, arguments);
+    va_end(arguments);
+    const ns_mesh mesh = box_mesh(pool, 2, 2, 0);
+    flow *f = flow_create(pool, &mesh,
+                          "[flow]\nviscosity = 1\nend_time = 1\n%s\n[boundary top, bottom]\nslip = yes\n"
+                          "[boundary left, right]\n%s\n[solver]\ntolerance = 1e-9\n%s",
+                          keys, ends, sections);
+    /* Equal steps by a plan. Fixed ones have the paper's term on open boundaries, whose dual is not uniform. */
+    f->plan = (ns_step_plan){.count = 1, .until = &f->c.flow.end_time, .size = &f->c.time.step};
+    return f;
+}
+
 static const ns_log test_log = {"test", true};
 
 void flow_solve(ns_pool *pool, flow *f)
 {
     f->primal = (memory_history){pool, ns_pair_size(&f->mesh, 2), NULL};
-    const ns_primal_task task = {&f->boundary, &(ns_step_plan){0}, &test_log, .history = stream(&f->primal)};
+    const ns_primal_task task = {&f->boundary, &f->plan, &test_log, .history = stream(&f->primal)};
     expect_ok(ns_primal_solve(pool, &task, &f->series, &f->counts));
 }
 

@@ -50,6 +50,7 @@ typedef struct flow {
     ns_case c;
     ns_mesh mesh;
     ns_boundary boundary;
+    ns_step_plan plan; /* for adaptive steps; that of a first level unless it is set */
     ns_series series;
     ns_solver_counts counts;
     memory_history primal, dual, reaction;
@@ -59,6 +60,11 @@ typedef struct flow {
 
 /* The case's text, without its [mesh] section, is formatted as by printf. */
 flow *flow_create(ns_pool *pool, const ns_mesh *mesh, const char *format, ...) NS_PRINTF(3);
+
+/* A flow between slip walls in the unit square, up to t = 1. It stays uniform under uniform data, and so does its dual.
+ * The arguments are further keys of [flow], those of the two open ends, and the other sections as by printf. */
+flow *plug_flow(ns_pool *pool, const char *keys, const char *ends, const char *format, ...) NS_PRINTF(4);
+
 void flow_solve(ns_pool *pool, flow *f);
 ns_status flow_dual(ns_pool *pool, flow *f);
 void flow_estimate(ns_pool *pool, flow *f);

@@ -76,6 +76,15 @@ static void a_bar_is_widened_by_what_the_levels_show(void **state)
     assert_near(after(&pool, coarse, (figures){1.5, 0, 1100}, "").estimate->total[NS_E], 0.5, 1e-15);
 }
 
+/* The true goal is 1.3 again, but the error has gone from 1.5 times the estimate to 1.8 times. */
+static void a_widened_bar_holds_if_the_effectivity_index_drifts(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    const double error = 0.09;
+    const ns_level level = after(&pool, coarse, (figures){1.3 - error, 0.05, 2000}, "");
+    assert_between(level.estimate->total[NS_E], error, 1.5 * error);
+}
+
 static void a_bar_that_lacks_evidence_gets_a_finer_level(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
@@ -96,6 +105,7 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_bar_needs_a_truly_coarser_level_that_agrees),
                                        cmocka_unit_test(an_exact_solution_need_not_improve),
                                        cmocka_unit_test(a_bar_is_widened_by_what_the_levels_show),
+                                       cmocka_unit_test(a_widened_bar_holds_if_the_effectivity_index_drifts),
                                        cmocka_unit_test(a_bar_that_lacks_evidence_gets_a_finer_level)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -68,6 +68,23 @@ static void steps_shrink_where_their_error_lies(void **state)
     assert_between(plan.first, 0, plan.size[0]);
 }
 
+/* A scheme of order p leaves (k_new / k)^p of each step's error. Less than is needed costs a level, and more costs
+ * steps. */
+static void planned_steps_leave_just_under_their_share(void **state)
+{
+    for (int order = 1; order <= 2; order++) {
+        NS_SCOPED ns_pool pool = {0};
+        const ns_level level = level_with(&pool, order == 1 ? "" : "[time]\nscheme = rotational", 1e-4, 2e-3);
+        const double share = level.c->adapt.time_share * level.c->adapt.tolerance;
+        ns_step_plan plan;
+        expect_ok(ns_level_plan(&pool, &level, &plan));
+        double error = 0;
+        for (int n = 0; n < STEPS; n++)
+            error += level.estimate->step[NS_STEP_TIME][n] * pow(plan.size[n] * STEPS, order);
+        assert_between(error, share / 2, share);
+    }
+}
+
 static void steps_within_their_share_do_not_shrink(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
@@ -134,6 +151,7 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(marking_breaks_ties_by_number),
                                        cmocka_unit_test(a_dominant_cell_is_cut_more_often),
                                        cmocka_unit_test(steps_shrink_where_their_error_lies),
+                                       cmocka_unit_test(planned_steps_leave_just_under_their_share),
                                        cmocka_unit_test(steps_within_their_share_do_not_shrink),
                                        cmocka_unit_test(the_papers_rule_sees_only_e_k),
                                        cmocka_unit_test(a_hopeless_run_is_told_apart),
