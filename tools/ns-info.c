@@ -9,6 +9,8 @@ int main(int argc, char **argv)
         {"row", 0, NULL, "print this level's row of summary.tsv"},
         {"line", 0, NULL, "print this level in one line"},
         {"result", 0, NULL, "print the goal with its error bar, and whether that meets the tolerance"},
+        {"fingerprint", 0, NULL, "of a case file: as ns-mesh --fingerprint, without the time to load Gmsh"},
+        {"set-all", 0, "LIST", "with that, several overrides in one argument"},
         {0},
     };
     static const ns_tool tool = {

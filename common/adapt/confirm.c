@@ -29,6 +29,10 @@ static const double jump_fall = 0.01;
  */
 static const double recheck_growth = 4, last_check_growth = 2;
 
+/* The check costs a steady flow more than the flow itself. Once a mesh with this share of error in the goal has been
+ * checked, the next check waits for this growth. */
+static const double resolved_share = 1e-3, resolved_recheck_growth = 8;
+
 /* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that is
  * still there after the second is not disturbed by its data, or by less than a thousandth. */
 static const double notable_growth = 2, undisturbed_growth = 7;
@@ -126,15 +130,28 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
     ns_evidence_set(now, NS_EVIDENCE_doubts, doubts);
 }
 
-static bool is_check_due(const ns_case *c, const ns_estimate *e, const double *before)
+/* Whether the level that was last checked had its goal to a small share already. */
+static bool was_checked_when_resolved(const ns_loop *loop, const double *before)
 {
-    const double growth = e->total[NS_E] <= c->adapt.tolerance ? last_check_growth : recheck_growth;
-    /* A coarse mesh can make a steady flow seem unstable, so the last word on that is the last mesh's. */
-    if (before && before[NS_EVIDENCE_growth_rate] > 0 && c->flow.steady && e->total[NS_E] <= c->adapt.tolerance)
+    for (int level = 0; level < loop->level; level++)
+        if (ns_loop_evidence(loop, level)[NS_EVIDENCE_dofs] == before[NS_EVIDENCE_stability_dofs])
+            return past(loop, level, NS_PAST_E) < resolved_share * fabs(past(loop, level, NS_PAST_GOAL));
+    return false;
+}
+
+static bool is_check_due(const ns_case *c, const ns_loop *loop, const ns_estimate *e, const double *before)
+{
+    const bool may_end = e->total[NS_E] <= c->adapt.tolerance, unstable = before[NS_EVIDENCE_growth_rate] > 0;
+    if (before[NS_EVIDENCE_longest_step] > 0 ||
+        ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY)
         return true;
-    return !before || before[NS_EVIDENCE_longest_step] > 0 ||
-           ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY ||
-           e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];
+    /* A coarse mesh can make a steady flow seem unstable, so the last word on that is the last mesh's. */
+    if (c->flow.steady && unstable && may_end)
+        return true;
+    double growth = may_end ? last_check_growth : recheck_growth;
+    if (c->flow.steady && was_checked_when_resolved(loop, before))
+        growth = resolved_recheck_growth;
+    return e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];
 }
 
 static void set_steady_mode(double *evidence, double growth, double frequency)
@@ -150,7 +167,7 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
     double *now = e->evidence;
     const double *before = loop->level ? ns_loop_evidence(loop, loop->level - 1) : NULL;
     before = before && before[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] ? before : NULL;
-    if (before && !is_check_due(task->boundary->c, e, before)) {
+    if (before && !is_check_due(task->boundary->c, loop, e, before)) {
         now[NS_EVIDENCE_stability_dofs] = before[NS_EVIDENCE_stability_dofs];
         if (task->boundary->c->flow.steady)
             set_steady_mode(now, before[NS_EVIDENCE_growth_rate], before[NS_EVIDENCE_frequency]);

@@ -113,6 +113,7 @@ ns_status ns_find_instability(const ns_estimate_task *task, ns_instability *foun
     *found = (ns_instability){0};
     NS_TRY(ns_problem_create(&scratch, task->boundary, 2, &s.problem));
     NS_TRY(ns_problem_rank(&scratch, &s.problem));
+    s.problem.iterative &= !s.problem.may_factorise || s.problem.mesh->dim == 3; /* the search solves many times */
     if (s.problem.c->flow.steady)
         return examine_steady(task, &s.problem, found);
     NS_TRY(take_samples(&scratch, task, &s));

@@ -134,6 +134,8 @@ void ns_evaluate_state(const ns_pair *pair, const ns_point *point, const double 
             for (int k = 0; k < dim; k++)
                 values->gradient[c][k] += state[nodes[i] * dim + c] * basis.gradient[i][k];
         }
+    if (!pair->pressure.count)
+        return;
     ns_element_reference(&pair->pressure.element, point->lambda, &basis);
     for (int i = 0; i < pair->pressure.element.count; i++)
         values->pressure +=

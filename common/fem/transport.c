@@ -71,24 +71,6 @@ NS_CLONED static void integrate_cell(const assembly *a, int cell, double *restri
     }
 }
 
-static void integrate_inflow(const assembly *a, const ns_rule *rule, int facet, double *block)
-{
-    const ns_mesh *mesh = a->space->mesh;
-    const int n = a->space->element.count;
-    for (int q = 0; q < rule->count; q++) {
-        ns_point p;
-        ns_basis own, quadratic;
-        double w[3];
-        ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &p);
-        ns_element_reference(&a->space->element, p.lambda, &own);
-        ns_element_reference(&a->form->wind_space->element, p.lambda, &quadratic);
-        wind_at(a->form, &p, &quadratic, w);
-        const double inflow = rule->weight[q] * p.measure * fmax(-ns_dot3(w, p.normal), 0);
-        for (int i = 0; i < n * n; i++)
-            block[i] += inflow * own.value[i / n] * own.value[i % n];
-    }
-}
-
 static void add_block(const assembly *a, const int *index, int cell, double *block, ns_matrix *matrix)
 {
     const int n = a->space->element.count;
@@ -111,10 +93,8 @@ ns_status ns_assemble_transport(ns_pool *pool, const ns_space *space, const bool
     const ns_mesh *mesh = space->mesh;
     const int n = space->element.count, degree = 2 * space->element.degree; /* exact for a wind that is linear */
     assembly a = {.space = space, .form = form};
-    ns_rule on_facets;
     int *index;
     NS_TRY(ns_rule_create(&scratch, mesh->dim, degree, &a.rule));
-    NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, degree + 1, &on_facets));
     NS_NEW(&scratch, a.own, a.rule.count);
     NS_NEW(&scratch, a.quadratic, a.rule.count);
     for (int q = 0; q < a.rule.count; q++) {
@@ -126,12 +106,9 @@ ns_status ns_assemble_transport(ns_pool *pool, const ns_space *space, const bool
         index[i] = dirichlet && dirichlet[space->node[i]] ? -1 : space->node[i];
     const ns_index_table table = {mesh->cell_count, n, space->count, index};
     NS_TRY(ns_matrix_pattern(pool, &table, &table, matrix));
-    for (int cell = 0, facet = 0; cell < mesh->cell_count; cell++) {
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
         double block[NS_MAX_NODES * NS_MAX_NODES] = {0};
         integrate_cell(&a, cell, block);
-        for (; facet < mesh->facet_count && ns_facet_cell(mesh, facet) == cell; facet++)
-            if (form->inflow_term)
-                integrate_inflow(&a, &on_facets, facet, block);
         add_block(&a, index + (ptrdiff_t)cell * n, cell, block, matrix);
     }
     return NS_OK;

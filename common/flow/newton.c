@@ -47,19 +47,20 @@ static double speed_scale(const ns_newton *n, const double *state)
 
 ns_status ns_newton_step(ns_newton *n, const ns_newton_task *task, double *state, double *size)
 {
+    const double far = 0.1;
     const ns_pair *pair = &n->problem->pair;
     NS_TRY(find_residual(n, task->convection, state));
     ns_vector_combine(pair->velocity_size, task->convection, state, 0, state, n->wind);
     const ns_form jacobian = {.kind = NS_FORM_JACOBIAN, .mass = task->mass, .wind = n->wind};
     ns_vector_zero(pair->size, n->change);
-    /* Blocks are cheap beside a solve, and a factor soon shows whether it still fits. */
-    if (n->problem->iterative)
+    if (n->has_moved)
         ns_solver_forget(n->system.solver);
     const ns_status failure = ns_system_correct(&n->system, &jacobian, n->r, task->forcing, n->change);
     if (failure == ns_out_of_memory())
         return failure;
     ns_status_free(failure); /* far from a solution the Jacobian may be singular, and the caller has other ways */
     *size = INFINITY;
+    n->has_moved = true;
     n->solve_failed |= failure != NULL;
     if (failure)
         return NS_OK;
@@ -67,6 +68,7 @@ ns_status ns_newton_step(ns_newton *n, const ns_newton_task *task, double *state
     const double change = sqrt(ns_vector_dot(pair->velocity_size, n->change, n->change) / pair->velocity_size);
     if (isfinite(change))
         *size = change > 0 ? change / speed_scale(n, state) : 0;
+    n->has_moved = *size > far && n->problem->iterative; /* a factor soon shows by itself whether it still fits */
     return NS_OK;
 }
 

@@ -10,6 +10,7 @@ typedef struct ns_newton {
     double diameter;           /* of the domain */
     double *mean;              /* [pressures] in a closed domain, the weights of the mean; otherwise NULL */
     double *r, *change, *wind; /* [size] work */
+    bool has_moved;            /* so far in the last step that the preconditioner no longer fits */
     bool solve_failed;         /* in any step so far */
 } ns_newton;
 

@@ -176,6 +176,47 @@ static void block_kernel(const void *context, int first, int end)
     }
 }
 
+/* A hat function's value at a node is the node's barycentric coordinate. */
+static double hat_at(const ns_element *element, int node, int vertex)
+{
+    return (double)element->lattice[node][vertex] / element->degree;
+}
+
+/* Column by column: the operator on each hat function, and the results summed to those of hat functions. */
+static void linear_block_kernel(const void *context, int first, int end)
+{
+    enum { MOST = 4 * 4 };
+    const job *j = context;
+    const ns_element *velocity = &j->op->pair->velocity.element, *pressure = &j->op->pair->pressure.element;
+    const int dim = velocity->dim, velocities = dim * (dim + 1), n = velocities + dim + 1;
+    double block[NS_LANES][MOST * MOST];
+    locals l;
+    for (int b = first; b < end; b++) {
+        const ns_batch *batch = &j->domain->region.batch[b];
+        gather_wind(dim, j, batch, &l);
+        for (int column = 0; column < n; column++) {
+            ns_clear(dim * velocity->count, l.u);
+            ns_clear(pressure->count, l.p);
+            for (int i = 0; column < velocities && i < velocity->count; i++)
+                l.u[i * dim + column % dim] += hat_at(velocity, i, column / dim);
+            for (int i = 0; column >= velocities && i < pressure->count; i++)
+                l.p[i] += hat_at(pressure, i, column - velocities);
+            batch_terms(j, b, &l);
+            for (int row = 0; row < n; row++) {
+                ns_lanes sum = {0};
+                for (int i = 0; row < velocities && i < velocity->count; i++)
+                    sum += hat_at(velocity, i, row / dim) * l.momentum[i * dim + row % dim];
+                for (int i = 0; row >= velocities && i < pressure->count; i++)
+                    sum += hat_at(pressure, i, row - velocities) * l.continuity[i];
+                for (int lane = 0; lane < NS_LANES; lane++)
+                    block[lane][row * n + column] = sum[lane];
+            }
+        }
+        for (int lane = 0; lane < batch->count; lane++)
+            j->add(j->context, batch->cell[lane], block[lane]);
+    }
+}
+
 static void run(job *j, void (*kernel)(const void *, int, int))
 {
     j->fluid = j->form->fluid ? j->form->fluid : &j->op->boundary->c->flow;
@@ -198,6 +239,12 @@ void ns_operator_blocks(const ns_operator *op, const ns_form *form, void (*add)(
                         void *context)
 {
     run(&(job){.op = op, .form = form, .add = add, .context = context}, block_kernel);
+}
+
+void ns_operator_linear_blocks(const ns_operator *op, const ns_form *form,
+                               void (*add)(void *context, int cell, double *block), void *context)
+{
+    run(&(job){.op = op, .form = form, .add = add, .context = context}, linear_block_kernel);
 }
 
 static ns_status tabulate(ns_pool *pool, int degree, ns_domain *domain)

@@ -5,6 +5,22 @@
 /* Dofs beyond which the fill of a factor in 3D makes iterating the faster way. */
 enum { LARGEST_DIRECT_3D = 20000 };
 
+/* A steady flow solves too few times to pay off a factor of more dofs than this, even in 2D. But a factor is the last
+ * resort where iterating fails, in 3D up to the second size. */
+enum { LARGEST_DIRECT_STEADY = 8000, LARGEST_RESORT_3D = 50000 };
+
+static void choose_solvers(ns_problem *p)
+{
+    const int method = p->c->solver.method, size = p->pair.size;
+    const bool plane = p->mesh->dim == 2;
+    if (method != NS_METHOD_AUTO)
+        p->iterative = method == NS_METHOD_ITERATIVE;
+    else
+        p->iterative = p->c->flow.steady ? size > LARGEST_DIRECT_STEADY : !plane && size > LARGEST_DIRECT_3D;
+    p->may_factorise =
+        !p->iterative || (method == NS_METHOD_AUTO && p->c->flow.steady && (plane || size <= LARGEST_RESORT_3D));
+}
+
 ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degree, ns_problem *p)
 {
     const ns_mesh *mesh = boundary->mesh;
@@ -16,8 +32,7 @@ ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degr
                               ns_cell_rule_degree(degree), &p->op));
     if (degree == 2)
         NS_TRY(ns_samples_of_force(pool, p->c, &p->op.cells.region, NS_ACCURACY_PLAIN, &p->force));
-    p->iterative = p->c->solver.method == NS_METHOD_AUTO ? mesh->dim == 3 && p->pair.size > LARGEST_DIRECT_3D
-                                                         : p->c->solver.method == NS_METHOD_ITERATIVE;
+    choose_solvers(p);
     return ns_samples_of_pressure(pool, boundary, &p->op.facets.region, NS_ACCURACY_PLAIN, &p->open_pressure);
 }
 

@@ -8,7 +8,7 @@ static double projector_entry(const ns_constraints *k, int node, int i, int j)
 }
 
 ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *k, const ns_matrix *a, const double *values,
-                            const int *row_node, const int *column_node, ns_matrix *coupled)
+                            const int *node_of, ns_matrix *coupled)
 {
     const double rounding = 1e-12;
     const int dim = k->pair->mesh->dim;
@@ -16,11 +16,11 @@ ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *k, const ns_mat
     NS_NEW(pool, c.start, c.rows + 1);
     int64_t count = 0;
     for (int row = 0; row < c.rows; row++) {
-        const int scalar = row / dim, i = row % dim, node = row_node ? row_node[scalar] : scalar;
+        const int scalar = row / dim, i = row % dim, node = node_of ? node_of[scalar] : scalar;
         NS_GROW(pool, c.column, count + dim * (a->start[scalar + 1] - a->start[scalar]));
         NS_GROW(pool, c.value, count + dim * (a->start[scalar + 1] - a->start[scalar]));
         for (int64_t e = a->start[scalar]; e < a->start[scalar + 1]; e++) {
-            const int other = column_node ? column_node[a->column[e]] : a->column[e];
+            const int other = node_of ? node_of[a->column[e]] : a->column[e];
             for (int j = 0; j < dim; j++) {
                 double factor = 0;
                 for (int m = 0; m < dim; m++)

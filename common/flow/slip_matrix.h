@@ -5,10 +5,9 @@
 #include "ns/physics/constraints.h"
 
 /* Turns a scalar matrix A, with these `values`, into P A P on whole velocities, where P has each node's projector. A
- * square one keeps its diagonal in the directions that P removes. row_node[] and column_node[] give the constraints'
- * number for each row and column, or are NULL where the numbers are the same. The pattern does not depend on the
- * values. */
+ * square one keeps its diagonal in the directions that P removes. node_of[] gives the constraints' number for each row
+ * and column, or is NULL if the numbers are the same. The pattern does not depend on the values. */
 ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *constraints, const ns_matrix *a, const double *values,
-                            const int *row_node, const int *column_node, ns_matrix *coupled);
+                            const int *node_of, ns_matrix *coupled);
 
 #endif

@@ -113,7 +113,7 @@ static void record_solve(ns_solver *s, double key, int iterations)
 static int max_iterations(const ns_preconditioner *p, bool is_new)
 {
     if (is_new)
-        return CYCLES_IF_NEW * p->restart;
+        return (p->most_cycles ? p->most_cycles : CYCLES_IF_NEW) * p->restart;
     return (p->cost > p->restart ? CYCLES_IF_STRONG : CYCLES_IF_WEAK) * p->restart;
 }
 

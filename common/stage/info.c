@@ -1,11 +1,17 @@
 #include "ns/stage/stages.h"
 
+#include "case_input.h"
+
 #include "ns/view/info.h"
 
 ns_status ns_stage_info(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_record *record = NULL;
     const char *text = NULL;
+    if (ns_argument(arguments, "fingerprint"))
+        return ns_print_fingerprint(pool, arguments);
+    if (ns_argument(arguments, "set-all"))
+        return ns_fail_usage("--set-all goes with --fingerprint; use --set here");
     NS_TRY(ns_record_read(pool, arguments->input, &record));
     NS_TRY(ns_record_override(pool, record, &arguments->settings, record->kind));
     for (int i = 1; i < arguments->operands.count; i++) {

@@ -1,10 +1,10 @@
 #include "ns/stage/stages.h"
 
-#include "ns/cad/geometry_file.h"
+#include "case_input.h"
+
 #include "ns/cad/import.h"
 #include "ns/store/record.h"
 
-#include <inttypes.h>
 #include <unistd.h>
 
 static ns_status write_template(ns_pool *pool, const ns_arguments *arguments, const char *geometry)
@@ -24,15 +24,6 @@ static ns_status write_template(ns_pool *pool, const ns_arguments *arguments, co
 }
 
 /* For ns-adapt: a hash of the case and its geometry, and then the limits of the loop. */
-static ns_status print_fingerprint(const ns_case *c, const char *geometry)
-{
-    uint64_t fingerprint = 0;
-    NS_TRY(ns_geometry_fingerprint(geometry, &fingerprint));
-    printf("%016" PRIx64 "%016" PRIx64 " %d %d\n", ns_case_fingerprint(c), fingerprint, c->adapt.max_levels,
-           c->adapt.max_dofs);
-    return NS_OK;
-}
-
 static ns_status upgrade(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_record *record = NULL;
@@ -50,16 +41,11 @@ ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments)
         return upgrade(pool, arguments);
     if (ns_argument(arguments, "init"))
         return write_template(pool, arguments, ns_argument(arguments, "init"));
-    ns_words overrides = {0};
-    if (ns_argument(arguments, "set-all"))
-        NS_TRY(ns_settings_split(pool, ns_argument(arguments, "set-all"), &overrides));
-    for (int i = 0; i < arguments->settings.count; i++)
-        NS_TRY(ns_words_add(pool, &overrides, arguments->settings.word[i]));
+    if (ns_argument(arguments, "fingerprint"))
+        return ns_print_fingerprint(pool, arguments);
     ns_record record = {.commands = arguments->command};
     const char *geometry = NULL;
-    NS_TRY(ns_case_read(pool, arguments->input, &overrides, &record.c, &geometry));
-    if (ns_argument(arguments, "fingerprint"))
-        return print_fingerprint(&record.c, geometry);
+    NS_TRY(ns_case_input(pool, arguments, &record.c, &geometry));
     if (ns_same_file(geometry, arguments->output))
         return ns_fail_usage("%s is the case's geometry; choose another name for -o", arguments->output);
     ns_writer writer;

@@ -7,11 +7,6 @@
 
 #include <stdio.h>
 
-/* Reads a case file (standard input if `path` is NULL) with overrides. `geometry_path` receives the file that it names.
- */
-ns_status ns_case_read(ns_pool *pool, const char *path, const ns_words *overrides, ns_case *c,
-                       const char **geometry_path);
-
 /* Meshes a case, and checks all of the case that can be checked before a run. */
 ns_status ns_import(ns_pool *pool, const ns_log *log, const char *geometry_path, const ns_case *c, ns_mesh *mesh,
                     ns_shape *shape);

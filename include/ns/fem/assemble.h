@@ -25,7 +25,7 @@ typedef struct ns_density {
 void ns_add_density(const ns_pair *pair, const ns_point *point, double weight, const ns_density *density,
                     double *vector);
 
-/* A state's velocity, its gradient and its pressure at a point. */
+/* A state's velocity, its gradient and its pressure at a point. The pair may have velocities alone. */
 void ns_evaluate_state(const ns_pair *pair, const ns_point *point, const double *state, ns_density *values);
 
 /* The Frobenius norm of such a gradient. */

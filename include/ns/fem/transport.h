@@ -12,7 +12,6 @@ typedef struct ns_transport {
     const double *wind;
     double
         upwinding; /* adds this share of the classical streamline diffusion, where the cell Peclet number is over 1 */
-    bool inflow_term; /* adds -<min(w . n, 0) u, v> on the boundary */
     bool transposed;
 } ns_transport;
 

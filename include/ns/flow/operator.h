@@ -43,6 +43,10 @@ void ns_operator_apply(const ns_operator *op, const ns_form *form, const double 
 void ns_operator_blocks(const ns_operator *op, const ns_form *form, void (*add)(void *context, int cell, double *block),
                         void *context);
 
+/* The same for a coupled form on the linear functions among the velocities and the pressures. */
+void ns_operator_linear_blocks(const ns_operator *op, const ns_form *form,
+                               void (*add)(void *context, int cell, double *block), void *context);
+
 static inline ns_facet ns_operator_facet(const ns_operator *op, const ns_fluid *fluid, const ns_batch *batch,
                                          const ns_frame *frame)
 {

@@ -15,8 +15,9 @@ typedef struct ns_problem {
     ns_constraints constraints;
     ns_operator op;
     ns_samples force, open_pressure;
-    bool iterative; /* too large for direct factorisations, or told to avoid them */
-    int *rank;      /* from ns_problem_rank */
+    bool may_factorise; /* small enough for direct factorisations, and not told to avoid them */
+    bool iterative;     /* its solvers do without them, or try to */
+    int *rank;          /* from ns_problem_rank */
 } ns_problem;
 
 /* The problem must not be moved afterwards. */

@@ -17,6 +17,8 @@ typedef struct ns_system {
     int size;
     ns_form form; /* of the solve under way */
     ns_solver *solver;
+    ns_pool *pool;      /* that holds it */
+    bool may_factorise; /* if iterating fails */
     double *correction; /* [size] */
 } ns_system;
 
@@ -26,8 +28,9 @@ ns_status ns_system_create(ns_pool *pool, const ns_problem *problem, ns_system_k
 /* Adds to x the correction d with form(d) = r, for a linear form, to a relative `tolerance`. It overwrites r. */
 ns_status ns_system_correct(ns_system *system, const ns_form *form, double *r, double tolerance, double *x);
 
-/* The system's two preconditioners: its own factorisation, or blocks that stay cheap in three dimensions. */
+/* The system's preconditioners: its own factorisation, or one of two that stay cheap on large meshes. */
 ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
 ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
+ns_status ns_steady_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
 
 #endif

@@ -15,6 +15,7 @@ typedef struct ns_preconditioner {
      * of it: a small one for an old preconditioner, which is then rebuilt, and a large one for a new one, which then
      * fails. */
     int restart;
+    int most_cycles; /* a lower multiple for a new one; or 0 */
 } ns_preconditioner;
 
 typedef struct ns_solver_counts {
