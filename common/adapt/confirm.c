@@ -31,7 +31,7 @@ static const double recheck_growth = 4, last_check_growth = 2;
 
 /* The check costs a steady flow more than the flow itself. Once a mesh with this share of error in the goal has been
  * checked, the next check waits for this growth. */
-static const double resolved_share = 1e-3, resolved_recheck_growth = 8;
+static const double resolved_share = 1e-2, resolved_recheck_growth = 8;
 
 /* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that is
  * still there after the second is not disturbed by its data, or by less than a thousandth. */

@@ -16,7 +16,7 @@
 static const double aim_share = 0.6;
 
 /* Indicators show where the error is on this mesh, and say less of a far finer one. */
-static const double most_growth = 4;
+static const double most_growth = 5;
 
 /* To confirm an error bar, the mesh must grow by this much, and E fall to this share. */
 static const double least_growth = 1.55, confirming_fall = 0.5;

@@ -372,12 +372,12 @@ FAMILIES = [(family, 2) for family in (start_up, sudden_wall, oscillating_wall, 
 SOLID_FAMILIES = [(family, 3) for family in (start_up, oscillating_wall, slot, pulse, puff, probe, ethier_steinman)]
 
 
-def draw(random, number):
-    """The name and the flow of a case. Each round ends with two in three dimensions."""
-    rounds, place = divmod(number, len(FAMILIES) + 2)
-    solid = place - len(FAMILIES)
-    family, dim = FAMILIES[place] if solid < 0 else SOLID_FAMILIES[(2 * rounds + solid) % len(SOLID_FAMILIES)]
+def draw(random, number, plane, solid):
+    """The name and the flow of a case, from these lists of families. Each round ends with two in three dimensions."""
+    rounds, place = divmod(number, len(plane) + 2)
+    extra = place - len(plane)
+    family, dim = plane[place] if extra < 0 else solid[(2 * rounds + extra) % len(solid)]
     while True:
         flow = family(random, dim)
         if abs(flow.exact) > 0.15 * abs(flow.size):
-            return family.__name__ + ("_3d" if dim == 3 else ""), flow
+            return "steady_" * flow.steady + family.__name__ + ("_3d" if dim == 3 else ""), flow

@@ -25,6 +25,11 @@ class Flow:
     doubt: float = 1e-11  # the relative error of `exact`
     geometry: Path = HERE / "box.geo"
     parameters: dict = field(default_factory=dict)
+    other_goal: dict = field(default_factory=dict)  # a second term, in the same units
+
+    @property
+    def steady(self):
+        return "steady" in self.flow
 
     @property
     def dim(self):
@@ -53,7 +58,8 @@ def goal_unit(flow, length, time):
     goal, speed = flow.goal, length / time
     value = speed ** 2 if goal["type"] == "force" or "pressure" in goal else speed
     extent = {"force": flow.dim - 1, "flux": flow.dim - 1, "volume": flow.dim, "point": 0}[goal["type"]]
-    return value * length ** extent * (time if goal.get("when", "integral") == "integral" else 1)
+    integral = goal.get("when", "integral") == "integral" and not flow.steady
+    return value * length ** extent * (time if integral else 1)
 
 
 def random_settings(random, end_time):
@@ -76,12 +82,15 @@ def write_case(flow, random):
     """The case's text, its exact goal, its relative tolerance, and its dual."""
     length, time = (1, 1) if random.random() < 0.3 else (spread(random, 1e-3, 1e2), spread(random, 1e-3, 1e3))
     exact = flow.exact * goal_unit(flow, length, time)
-    relative = spread(random, 1e-3 if flow.dim == 2 else 1e-2, 0.3)
-    steps, adapt = random_settings(random, flow.flow["end_time"] * time)
+    tightest = (1e-3 if flow.dim == 2 else 1e-2) / (30 if flow.steady else 1)
+    relative = spread(random, tightest, 0.3)
+    steps, adapt = random_settings(random, flow.flow.get("end_time", 1) * time)
     adapt["tolerance"] = relative * abs(exact)
     parameters = flow.parameters or {
         "h": spread(random, 0.1, 0.7) if flow.dim == 2 else spread(random, 0.35, 0.8),
         "length": flow.length, "depth": flow.depth, "grid": int(random.random() < 0.3)}
+    if random.random() < 0.4:
+        adapt["marking"] = "planned"
 
     def converted(keys, dimensions):
         return {key: in_units(value, flow.dim, length, time, dimensions.get(key, (0, 0))) for key, value in keys.items()}
@@ -90,6 +99,8 @@ def write_case(flow, random):
                 "flow": converted(flow.flow, DIMENSIONS),
                 **{f"boundary {names}": converted(keys, DIMENSIONS) for names, keys in flow.boundaries.items()},
                 "goal": converted(flow.goal, GOAL_DIMENSIONS), "time": steps, "adapt": adapt}
+    if flow.other_goal:
+        sections["goal other"] = converted(flow.other_goal, GOAL_DIMENSIONS)
     text = f"; Reference: {exact!r}\n" + "".join(
         f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in sections.items())
     return text, exact, relative, adapt.get("dual", "extrapolated")
