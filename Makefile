@@ -55,6 +55,7 @@ studies: all
 	@$(MAKE) --no-print-directory -f pipelines/studies.mk BIN=$(BUILD)/bin
 
 bench: all
+	@tests/bench/steady $(BUILD)
 	@tests/bench/bench $(BUILD)
 
 bench-scale: all

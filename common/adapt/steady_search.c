@@ -10,6 +10,11 @@
 /* A search that fails takes some hundred Newton steps, so only a small mesh is refined for another. */
 enum { LARGEST_REFINED = 30000 }; /* dofs */
 
+/* Nor is one refined that is no longer tiny and has reached less than this share of the Reynolds number. That share
+ * grows like the inverse of the cells' size, so the mesh would need hundreds of times the cells. */
+enum { TELLING = 3000 }; /* dofs */
+static const double hopeless = 0.03;
+
 /* Of the cells. With the closure, the mesh about triples. */
 static const double refined_fraction = 0.5;
 
@@ -45,7 +50,7 @@ static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs
     NS_TRY(dofs > first_dofs ? ns_format(&scratch, &meshes, "meshes of %d to %d dofs", first_dofs, dofs)
                              : ns_format(&scratch, &meshes, "a mesh of %d dofs", dofs));
     if (last->reached > 0)
-        NS_TRY(ns_format(&scratch, &furthest, "reached %.2g%% of the Reynolds number", 100 * last->reached));
+        NS_TRY(ns_format(&scratch, &furthest, "reached %.3g%% of the Reynolds number", 100 * last->reached));
     else if (last->reached == 0)
         furthest = "did not get beyond Stokes flow";
     return ns_fail(
@@ -64,7 +69,7 @@ ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_s
     while (!result->solved) {
         const int dofs = ns_pair_size(mesh, 2);
         ns_mesh finer;
-        if (dofs > LARGEST_REFINED)
+        if (dofs > LARGEST_REFINED || (dofs > TELLING && result->reached < hopeless))
             return give_up(c, result, first_dofs, dofs);
         NS_TRY(refine(pool, mesh, result->state, &finer));
         NS_TRY(ns_mesh_refine_to_fit(pool, &finer, shape));

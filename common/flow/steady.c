@@ -114,12 +114,14 @@ static ns_status solve_from_rest(run *r)
     return ns_continue_in_pseudo_time(&r->newton, result->state, &result->solved);
 }
 
-static ns_status prepare(ns_pool *pool, ns_pool *scratch, const ns_boundary *boundary, run *r)
+static ns_status prepare(ns_pool *pool, ns_pool *scratch, const ns_boundary *boundary, bool has_guess, run *r)
 {
     const ns_case *c = boundary->c;
     ns_problem *p = &r->problem;
     ns_series *series = &r->result->series;
     NS_TRY(ns_problem_create(scratch, boundary, 2, p));
+    /* Without a guess there are many solves, far from a solution, which a factor takes better. */
+    p->iterative &= has_guess || !p->may_factorise || boundary->mesh->dim == 3;
     NS_TRY(ns_problem_rank(scratch, p));
     NS_TRY(ns_newton_create(scratch, p, &r->newton));
     NS_TRY(ns_functionals_create(scratch, boundary, &p->pair, c->term_count, &r->term));
@@ -149,7 +151,7 @@ ns_status ns_steady_solve(ns_pool *pool, const ns_boundary *boundary, const ns_l
     const ns_expression *initial = boundary->c->flow.initial_velocity;
     run r = {.result = result};
     *result = (ns_steady){0};
-    NS_TRY(prepare(pool, &scratch, boundary, &r));
+    NS_TRY(prepare(pool, &scratch, boundary, guess != NULL, &r));
     if (!guess && initial && !initial->is_zero) {
         double *state;
         bool rough = false;

@@ -91,7 +91,7 @@ static void a_bar_that_lacks_evidence_gets_a_finer_level(void **state)
     const ns_level level = after(&pool, (figures){1, 0.2, 1000, STEPS}, (figures){1, 0.2, 1000}, "");
     ns_step_plan plan;
     int *cuts = NULL;
-    expect_ok(ns_level_mark(&pool, &level, CELLS, &cuts));
+    expect_ok(ns_level_mark(&pool, &level, &(ns_mesh){.cell_count = CELLS}, &cuts));
     expect_ok(ns_level_plan(&pool, &level, &plan));
     assert_true(ns_level_needs_mesh(&level));
     for (int cell = 0; cell < CELLS; cell++)
