@@ -231,7 +231,8 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     data_space += interpolation;
     row[NS_STEP_D] = data_space + data_time;
 
-    /* The paper's eta_c = r(pi_hk z), which would be zero for a Galerkin method. */
+    /* eta_c = r(pi_hk z) of the paper's (19) and (32), which would be zero for a Galerkin method. The error of
+     * interpolating p_D has gone to eta_d instead. The estimator has set eta_h and eta_k above. */
     row[NS_STEP_C_MOM] = r->step.k * ns_vector_dot(velocities, r->mean, z) - interpolation;
     row[NS_STEP_C_CON] = r->step.k * ns_vector_dot(pressures, r->mean + velocities, z + velocities);
 

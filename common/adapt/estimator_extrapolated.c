@@ -100,7 +100,8 @@ static ns_status add_step(ns_estimation *work, int n, const ns_interval *step, d
     set_weights(work, n);
     NS_TRY(ns_space_residual_set(&work->residual, step, work->weights.remainder));
     row[NS_STEP_H] = ns_cell_residuals_add(e->sums, step->k);
-    /* The paper's E_k: k |r(Z - pi_k Z)| at the end of the step, where Z - pi_k Z is half the change. */
+    /* The paper's (27): k |r(Z - pi_k Z)| at the end of the step, where Z - pi_k Z is half the change. The residual
+     * there is its mean plus half its `slope`, which is its change across the step. */
     const double at_end = ns_vector_dot(size, step->mean, work->weights.change) +
                           ns_vector_dot(size, step->slope, work->weights.change) / 2;
     row[NS_STEP_K] = step->k * fabs(at_end) / 2;

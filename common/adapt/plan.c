@@ -80,7 +80,8 @@ static bool must_halve(const ns_level *l)
            (ns_level_is_within(l) || (l->loop->level > 0 && is_weighted(l)));
 }
 
-/* The paper's tol_k. Since |||R||| is itself proportional to k, it goes with the square of the step. */
+/* tol_k of the paper's (34). It is k |||R|||, and |||R||| is proportional to k. So steps that are to change by `ratio`
+ * need ratio^2 times the tolerance. */
 static void plan_by_residual(const ns_level *l, ns_step_plan *plan)
 {
     const ns_series *s = l->series;

@@ -1,10 +1,10 @@
-/* The paper writes the indicators with the strong residual. Here Green's formula is used backward, so that no second
- * derivatives are needed. With s = <sigma n, w> on each side of a cell K,
+/* The paper's (22) to (25) write the indicators with the strong residual. Here Green's formula is used backward, so
+ * that no second derivatives are needed. With w = z - pi_h z, and s = <sigma n, w> on each side of a cell K,
  *
  *   eta_K^1 = <dU/dt + (U . grad) U - f, w>_K + <sigma, grad w>_K - the sum of K's s,
  *   eta_K^2 = half the sum of s from both cells of each inner side: the jump of the traction,
  *   eta_K^3 = s plus the form's terms there, on each side on the boundary, and
- *   eta_K^4 = <div U, y>_K. */
+ *   eta_K^4 = <div U, y - pi_h y>_K. */
 #include "residual_by_cell.h"
 
 #include "ns/adapt/error_parts.h"

@@ -32,7 +32,8 @@ static double bound_wall_error(ns_estimation *work)
     return wall_margin * fabs(ns_vector_sum(vertices, work->shares.vertex_wall));
 }
 
-/* After the estimator's own parts: E = E_h + E_k + E_c + E_d, and the same sum split by what would reduce it. */
+/* After the estimator's own parts: E = E_h + E_k + E_c + E_d, which is the paper's (20) with one part more; and the
+ * same parts regrouped by what would reduce them. */
 static void add_up(const ns_estimation *work, double margin, double lasting_leak)
 {
     const int steps = work->series->steps;

@@ -102,7 +102,7 @@ static double largest_mismatch(const ns_wall_layer *l, int facet)
     const double variation = c->flow.steady ? 0 : fmax(BLOCKS, l->steps / steps_to_vary) / c->flow.end_time;
     const double rate = variation + l->speed / height;
     const double thickness2 = c->flow.viscosity / rate;
-    return allowance * height * height / (36 * thickness2); /* the ratio of wall_layer.h */
+    return allowance * height * height / (36 * thickness2); /* (height / (6 thickness))^2, as in wall_layer.h */
 }
 
 void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)

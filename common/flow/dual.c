@@ -1,4 +1,4 @@
-/* Each step, from the last to the first, solves the paper's dual equation for (Z, Y):
+/* Each step, from the last to the first, solves the dual equation, the paper's (16), for (Z, Y):
  *
  *   <-dZ/dt, v> + a'(U; v, q; Z, Y) = M^t(v, q)   for all v and q,
  *
@@ -166,7 +166,7 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
     return NS_OK;
 }
 
-/* r->r = the dual operator at Z, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. */
+/* r->r = the dual operator at Z, with -dZ/dt = form->mass Z + r->rate. */
 static void apply_dual(run *r, const ns_operator *op, const ns_form *form)
 {
     ns_form with_rate = *form;
@@ -225,6 +225,9 @@ static ns_status watch_growth(run *r, double t, double k, double *growth)
         *growth, t);
 }
 
+/* Step n, backward from t_n to t_{n-1}, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. Z_later is the solution of
+ * step n + 1, and `right` is the dual at t_n. The P2 dual is linearised at U^n, and the cubic one in the middle of the
+ * step. */
 static ns_status step_back(run *r, int n, double *growth)
 {
     const ns_problem *p = &r->problem;

@@ -3,7 +3,7 @@
 
 #include "ns/linalg/vector.h"
 
-/* Step 1, the tentative velocity U*:
+/* Step 1, the paper's (4), for the tentative velocity U*:
  *
  *   (U* - U^{n-1}) / k + (U^{n-1} . grad) U^{n-1} - div sigma((U* + U^{n-1}) / 2, P^{n-1}) = f(t^{n-1/2}).
  *
@@ -27,7 +27,8 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step)
     return ns_system_correct(&s->momentum, &implicit, s->r, step->tolerance, step->next);
 }
 
-/* Step 2: P^n = P^{n-1} + phi, where <grad phi, grad q> = -<div U*, q> / k, and P^n has its data where it is pinned. */
+/* Step 2, the paper's (5): P^n = P^{n-1} + phi, where <grad phi, grad q> = -<div U*, q> / k. At the pinned nodes, those
+ * where the case gives a pressure, P^n is that pressure. */
 static ns_status correct_pressure(ns_splitting *s, const ns_step *step)
 {
     const ns_problem *p = s->problem;

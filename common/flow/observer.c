@@ -75,8 +75,8 @@ static ns_status check_boundary(ns_observer *o, const ns_step *step, int n)
     return NS_OK;
 }
 
-/* The norm of the residual's Riesz representer R^n, which the paper's rule for the steps needs: |||R^n|||^2 = b' inv(M)
- * b for the vector b of the residual, which this overwrites. */
+/* The norm of the residual's Riesz representer R^n, by the paper's (29) to (31): |||R^n|||^2 = r' inv(M) r, where M is
+ * the mass matrix of the velocity and the pressure. This overwrites r. */
 static ns_status residual_norm(ns_splitting *s, double *r, double *norm)
 {
     double momentum = 0, continuity = 0;

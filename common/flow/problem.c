@@ -48,6 +48,7 @@ ns_status ns_residual_form(ns_problem *p, double t, const double *rate, ns_form 
     return ns_samples_at(&p->open_pressure, t, &form->open_pressure);
 }
 
+/* r^t of the paper's (10), at every basis function. */
 ns_status ns_residual(ns_problem *problem, double t, const double *state, const double *rate, double *r)
 {
     ns_form form;

@@ -136,6 +136,7 @@ void ns_splitting_solve_increment(ns_splitting *s, double tau, const double *ten
     ns_vector_add(n, 1, s->p_work, s->phi);
 }
 
+/* Step 3, the paper's (6): <U^n, v> = <U*, v> - tau <grad phi, v>. */
 ns_status ns_splitting_correct_velocity(ns_splitting *s, double tau, double tolerance, double *velocity)
 {
     ns_matrix_apply(&s->gradient, 1, s->phi, s->r);

@@ -171,6 +171,7 @@ NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
         rate = NS_MAX(rate, own);
         sum += u2;
     }
+    /* With V proportional to k^2, the CFL number k V / h goes with k^3: hence the cube root. */
     const double limit = all > 0 ? 1 / rate : step->k * cbrt(1 / (rate * step->k));
     return (watch){isfinite(sum) ? speed : NAN, cfl_rate, fmin(limit, DBL_MAX), speed > 0 ? sqrt(kink) / speed : 0,
                    speed / sqrt(old)};
@@ -255,7 +256,8 @@ void ns_stepper_accept(ns_stepper *s, const ns_step *step, double residual)
     const double tolerance = known ? s->plan->tolerance : first * state->residual_sum / step->end;
     const double k = fmin(state->wanted, most_growth * state->size),
                  ideal = residual > 0 ? tolerance / residual : INFINITY;
-    /* The paper's rule: the harmonic mean of the last step and tol_k / |||R|||. */
+    /* The paper's (34) and (35): the harmonic mean of the last step and tol_k / |||R|||. The last step is the one that
+     * this rule wanted, before it was limited and rounded down. */
     state->wanted = fmax(2 / (1 / k + 1 / ideal), first * (known ? later_floor : first_level_floor));
     if (!known)
         state->wanted = fmin(state->wanted, first_level_ceiling * first);

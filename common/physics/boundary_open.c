@@ -1,11 +1,11 @@
 /* An open boundary, the paper's Gamma_N, with the do-nothing condition nu du/dn = (p - p_D) n.
  *
- * The cells have the symmetric stress, whose natural condition is another. The terms here make up the difference:
+ * The cells have the symmetric stress, whose natural condition is another. These terms of a - L make up the difference:
  *
  *   <p_D n, v> - nu <(grad u)' n, v> + nu <div u, v . n> - <min(u . n, 0) u / 2, v>.
  *
- * The first two are the paper's. The third is zero for the exact flow, and makes the form coercive. The last is there
- * with `backflow = yes`, and takes out the kinetic energy that entering fluid brings. */
+ * The first two are those of the paper's (8), with p_D for p. The third is zero for the exact flow, and makes the form
+ * coercive. The last is there with `backflow = yes`, and takes out the kinetic energy that entering fluid brings. */
 #include "ns/physics/boundary_kind.h"
 
 static void load(const ns_facet *at, const ns_lanes *pressure, ns_integrand *f)

@@ -1,4 +1,5 @@
-/* The force of the fluid on a boundary, in the direction d: -<sigma n, d>.
+/* The force of the fluid on a boundary, in the direction d: -<sigma n, d>, where n points out of the fluid. The
+ * paper's (36) is such a force, written with the opposite normal.
  *
  * With `evaluation = residual` it is r(lift) + j . (U, P), which converges faster. The lift is the P2 function that
  * equals d at the nodes of the boundary's whole facets, and zero at all others. Green's formula makes r(lift) the force

@@ -1,4 +1,4 @@
-/* The incompressible Navier-Stokes equations at a point, term by term:
+/* The incompressible Navier-Stokes equations at a point, term by term. They are the paper's (1) to (3):
  *
  *   du/dt + (u . grad) u - div sigma = f,   div u = 0,   sigma = nu (grad u + grad u') - p I.
  *

@@ -1,7 +1,8 @@
 /* The weak forms that the method needs, as sums of the terms of equations.h and boundary_kind.h.
  *
- * In the paper's notation a(u, p; v, q) is inertia, friction, convection and incompressibility together, and L(v) is
- * the loads: the body force, and the pressure on open boundaries. */
+ * The form a(u, p; v, q), the paper's (8), is inertia, friction, convection and incompressibility together. L(v), its
+ * (9), is the loads: the body force, and the given pressure p_D on open boundaries. The paper has the unknown p there
+ * instead, as a term of a. */
 #ifndef NS_FORMS_H
 #define NS_FORMS_H
 
@@ -11,7 +12,7 @@ typedef enum ns_form_kind {
     /* Residuals. The integrands below are those of a - L, and whoever integrates them changes the sign. */
     NS_FORM_RESIDUAL,      /* r = L - a(u, p) */
     NS_FORM_WIND_RESIDUAL, /* the same with convection at the wind */
-    NS_FORM_IPCS_RESIDUAL, /* that, with p for p_D: step 1 of the paper's Algorithm 1 */
+    NS_FORM_IPCS_RESIDUAL, /* that, with the state's own p in place of p_D: the paper's (4) */
     NS_FORM_LOADS,         /* L alone */
     NS_FORM_PRESSURE_MISS, /* the load of p_D - p on open boundaries */
 
