@@ -29,9 +29,9 @@ static const double jump_fall = 0.01;
  */
 static const double recheck_growth = 4, last_check_growth = 2;
 
-/* The check costs a steady flow more than the flow itself. Once a mesh with this share of error in the goal has been
- * checked, the next check waits for this growth. */
-static const double resolved_share = 1e-2, resolved_recheck_growth = 8;
+/* The check costs a steady flow more than the flow itself. Once a refined mesh has been checked that has this share of
+ * error in the goal, and these dofs, since some goals are right on any mesh, the next check waits for this growth. */
+static const double resolved_share = 1e-2, resolved_dofs = 5000, resolved_recheck_growth = 8;
 
 /* The natural logarithms of amplifications. A flow that ends on a state after the first deserves a word. One that is
  * still there after the second is not disturbed by its data, or by less than a thousandth. */
@@ -115,7 +115,7 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
         if (now[NS_EVIDENCE_at_jumps] <= jump_fall * then[NS_EVIDENCE_at_jumps])
             doubts &= ~(unsigned)NS_DOUBT_JUMP;
         const bool coarser = now[NS_EVIDENCE_dofs] >= truly_finer * then[NS_EVIDENCE_dofs];
-        if (coarser && doubts & NS_DOUBT_MESH)
+        if (doubts & NS_DOUBT_MESH) /* the latest level that is truly coarser has the last word, or else the first */
             now[NS_EVIDENCE_corrects] = is_correction_sound(now, then, series->goal - past(loop, level, NS_PAST_GOAL));
         if (coarser)
             doubts &= ~(unsigned)NS_DOUBT_MESH;
@@ -133,7 +133,9 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
 /* Whether the level that was last checked had its goal to a small share already. */
 static bool was_checked_when_resolved(const ns_loop *loop, const double *before)
 {
-    for (int level = 0; level < loop->level; level++)
+    if (before[NS_EVIDENCE_stability_dofs] < resolved_dofs)
+        return false;
+    for (int level = 1; level < loop->level; level++)
         if (ns_loop_evidence(loop, level)[NS_EVIDENCE_dofs] == before[NS_EVIDENCE_stability_dofs])
             return past(loop, level, NS_PAST_E) < resolved_share * fabs(past(loop, level, NS_PAST_GOAL));
     return false;

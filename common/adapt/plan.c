@@ -167,9 +167,9 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
     double *weight;
     NS_NEW(&scratch, weight, steps);
     NS_TRY(smooth_errors(l, order, weight));
-    const double unsigned_error = ns_vector_sum_abs(steps, l->estimate->step[NS_STEP_TIME]);
-    const double error = l->estimate->total[NS_E_time],
-                 factor = error_factor(l, error, fmax(error, unsigned_error / 2));
+    /* The steps' errors may cancel by chance, so steps grow only as if no more than half of them did. */
+    const double uncancelled = ns_vector_sum_abs(steps, l->estimate->step[NS_STEP_TIME]) / 2;
+    const double error = l->estimate->total[NS_E_time], factor = error_factor(l, error, fmax(error, uncancelled));
     plan->count = steps;
     NS_NEW(pool, plan->until, steps);
     NS_NEW(pool, plan->size, steps);

@@ -21,6 +21,9 @@ static const double most_growth = 5;
 /* To confirm an error bar, the mesh must grow by this much, and E fall to this share. */
 static const double least_growth = 1.55, confirming_fall = 0.5;
 
+/* The share by which a mesh may miss its planned size. */
+static const double near_enough = 0.1;
+
 /* An observed rate is trusted between these multiples of the theory's, if the mesh has grown by the last. */
 static const double slowest = 0.6, fastest = 1.1, telling_growth = 1.3;
 
@@ -46,7 +49,8 @@ static double planned_growth(const ns_level *l, double rate)
     const double least = fmax(least_growth, pow(confirming_fall, -1 / rate));
     const double needed = fmax(pow(l->estimate->total[NS_E_space] / (aim_share * allowed), 1 / rate), least);
     const double levels = ceil(log(needed) / log(most_growth));
-    return isfinite(levels) ? fmax(pow(needed, 1 / levels), least) : most_growth;
+    const double room = (1 - 2 * near_enough) * l->c->adapt.max_dofs / l->dofs;
+    return fmax(fmin(isfinite(levels) ? pow(needed, 1 / levels) : most_growth, room), least);
 }
 
 /* Returns how many cells those cuts would make, without the closure. */
@@ -79,7 +83,6 @@ ns_status ns_plan_marks(ns_pool *pool, const ns_level *l, const ns_mesh *mesh, i
 {
     enum { TRIALS = 3 };
     const double closure = 1.5;      /* a first guess at the cells that the closure adds, for each one asked for */
-    const double near_enough = 0.1;  /* of the growth */
     const double negligible = 1e-12; /* of the largest indicator */
     NS_SCOPED ns_pool scratch = {0};
     const int cells = mesh->cell_count;

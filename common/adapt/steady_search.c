@@ -43,21 +43,25 @@ static ns_status refine(ns_pool *pool, const ns_mesh *mesh, const double *state,
     return ns_mesh_refine(pool, mesh, NS_REFINE_BISECTION, cuts, finer);
 }
 
-static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs, int dofs)
+static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs, int dofs, bool at_limit)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const char *meshes = NULL, *furthest = "found no solution even without convection";
+    const char *meshes = NULL, *furthest = "converged only roughly";
     NS_TRY(dofs > first_dofs ? ns_format(&scratch, &meshes, "meshes of %d to %d dofs", first_dofs, dofs)
                              : ns_format(&scratch, &meshes, "a mesh of %d dofs", dofs));
-    if (last->reached > 0)
+    if (last->reached < 0)
+        return ns_fail(
+            "%s: even Stokes's equations have no steady solution on %s; check that a wall takes up every force and "
+            "pressure drop, which slip and open boundaries cannot",
+            c->source.name, meshes);
+    if (last->reached < 1)
         NS_TRY(ns_format(&scratch, &furthest, "reached %.3g%% of the Reynolds number", 100 * last->reached));
-    else if (last->reached == 0)
-        furthest = "did not get beyond Stokes flow";
     return ns_fail(
         "%s: no steady flow was found by Newton's method, continuation or pseudo-time steps, on %s; continuation "
-        "from rest %s%s; the flow may have no steady state, so check the viscosity and the data, give a "
-        "finer first mesh, or set flow.steady = no",
-        c->source.name, meshes, furthest, last->solve_failed ? ", and some linear solves did not converge" : "");
+        "from rest %s%s; the flow may have no steady state, so check the viscosity and the data, %s, or set "
+        "flow.steady = no",
+        c->source.name, meshes, furthest, last->solve_failed ? ", and some linear solves did not converge" : "",
+        at_limit ? "raise adapt.max_dofs" : "give a finer first mesh");
 }
 
 ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_shape *shape, ns_boundary *boundary,
@@ -70,11 +74,11 @@ ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_s
         const int dofs = ns_pair_size(mesh, 2);
         ns_mesh finer;
         if (dofs > LARGEST_REFINED || (dofs > TELLING && result->reached < hopeless))
-            return give_up(c, result, first_dofs, dofs);
+            return give_up(c, result, first_dofs, dofs, false);
         NS_TRY(refine(pool, mesh, result->state, &finer));
         NS_TRY(ns_mesh_refine_to_fit(pool, &finer, shape));
         if (ns_pair_size(&finer, 2) > c->adapt.max_dofs)
-            return give_up(c, result, first_dofs, dofs);
+            return give_up(c, result, first_dofs, dofs, true);
         *mesh = finer;
         NS_TRY(ns_boundary_create(pool, c, mesh, boundary));
         NS_TRY(ns_steady_solve(pool, boundary, log, NULL, result));

@@ -76,6 +76,7 @@ ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatc
         return ns_fail(
             "%s: the domain is closed, but its velocity data give a net %s of %.4g at t = %g; balance them, or "
             "make an outlet open by giving it only a pressure",
-            b->c->source.name, sum[0] < 0 ? "inflow" : "outflow", fabs(sum[0]), t);
+            b->c->source.name, sum[0] < 0 ? "inflow" : "outflow", fabs(sum[0]),
+            b->c->flow.steady ? b->c->constants.time : t);
     return NS_OK;
 }

@@ -4,6 +4,21 @@
 
 #include <math.h>
 
+/* Where nothing holds the fluid back, the solver finds a velocity as large as rounding allows. Steps from that are
+ * small beside it, so only the residual tells it from a solution: in the rows of the velocity, it is no smaller than
+ * the loads. */
+static ns_status solve_stokes(ns_newton *n, double *state, bool *solved)
+{
+    const double least_fall = 0.1;
+    double before = 0, after = 0;
+    int steps = 0;
+    NS_TRY(ns_newton_stokes_residual(n, state, &before));
+    NS_TRY(ns_newton_converge(n, 0, state, &steps));
+    NS_TRY(ns_newton_stokes_residual(n, state, &after));
+    *solved = steps && (after <= least_fall * before || before == 0);
+    return NS_OK;
+}
+
 ns_status ns_continue_in_reynolds(ns_newton *n, double *state, double *reached)
 {
     enum { MOST_TRIES = 40, EASY_STEPS = 3 };
@@ -14,9 +29,10 @@ ns_status ns_continue_in_reynolds(ns_newton *n, double *state, double *reached)
     const int size = n->problem->pair.size;
     double *trial, increment = 1;
     int steps = 0;
+    bool solvable = false;
     NS_NEW(&scratch, trial, size);
-    NS_TRY(ns_newton_converge(n, 0, state, &steps));
-    *reached = steps ? 0 : -1;
+    NS_TRY(solve_stokes(n, state, &solvable));
+    *reached = solvable ? 0 : -1;
     for (int try = 0; try < MOST_TRIES && *reached >= 0 && *reached < 1 && increment > least_increment * *reached;
          try++) {
         const double next = fmin(*reached + increment, 1);

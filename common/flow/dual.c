@@ -262,8 +262,14 @@ static ns_status solve_steady(run *r)
     const ns_form form = {.kind = NS_FORM_ADJOINT, .wind = r->u[0]};
     NS_TRY(r->task->primal.read(r->task->primal.context, 0, r->u[0]));
     NS_TRY(set_up_step(r, 0, r->problem.c->flow.end_time, 0));
-    NS_TRY(solve_for_z(r, &form, share * r->problem.c->solver.tolerance));
-    return write_step(r, &form, 0);
+    const ns_status failure = solve_for_z(r, &form, share * r->problem.c->solver.tolerance);
+    if (!failure || failure == ns_out_of_memory())
+        return failure ? failure : write_step(r, &form, 0);
+    ns_status_free(failure);
+    return ns_fail(
+        "the dual's linear solve did not converge, so the mesh is too coarse for this flow, or the flow is at a "
+        "bifurcation; give a finer first mesh%s",
+        r->problem.iterative ? ", or set solver.method = direct" : "");
 }
 
 ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result)

@@ -8,6 +8,7 @@
 ns_status ns_newton_create(ns_pool *pool, ns_problem *p, ns_newton *n)
 {
     *n = (ns_newton){.problem = p, .diameter = ns_mesh_diameter(p->mesh)};
+    p->may_give_up = true;
     NS_NEW(pool, n->r, p->pair.size);
     NS_NEW(pool, n->change, p->pair.size);
     NS_NEW(pool, n->wind, p->pair.velocity_size);
@@ -34,15 +35,28 @@ static ns_status find_residual(ns_newton *n, double convection, const double *st
     return NS_OK;
 }
 
+ns_status ns_newton_stokes_residual(ns_newton *n, const double *state, double *size)
+{
+    NS_TRY(find_residual(n, 0, state));
+    ns_constraints_project(&n->problem->constraints, n->r);
+    *size = ns_vector_max(n->problem->pair.velocity_size, n->r);
+    return NS_OK;
+}
+
 /* The root mean square of the velocity. Fluid at rest under a pressure has a velocity of rounding errors, which no step
  * makes smaller, so a speed far above those is added. */
 static double speed_scale(const ns_newton *n, const double *state)
 {
-    const double above_rounding = 1e-8;
+    /* Of the speed that a pressure would drive through the domain: of its variation, and of its level, which acts only
+     * by rounding. */
+    const double of_variation = 1e-10, of_level = 1e-13;
     const ns_pair *pair = &n->problem->pair;
-    const double pressure = ns_vector_max(pair->pressure.count, state + pair->velocity_size);
+    const double *pressure = state + pair->velocity_size;
+    double variation = 0;
+    for (int i = 0; i < pair->pressure.count; i++)
+        variation = fmax(variation, fabs(pressure[i] - pressure[0]));
     return sqrt(ns_vector_dot(pair->velocity_size, state, state) / pair->velocity_size) +
-           above_rounding * pressure * n->diameter / n->problem->c->flow.viscosity;
+           (of_variation * variation + of_level * fabs(pressure[0])) * n->diameter / n->problem->c->flow.viscosity;
 }
 
 ns_status ns_newton_step(ns_newton *n, const ns_newton_task *task, double *state, double *size)

@@ -28,6 +28,9 @@ typedef struct ns_newton_task {
  * infinite if the linear solve has failed. */
 ns_status ns_newton_step(ns_newton *newton, const ns_newton_task *task, double *state, double *size);
 
+/* The size of the residual of Stokes's equations. */
+ns_status ns_newton_stokes_residual(ns_newton *newton, const double *state, double *size);
+
 /* Takes steps until the state is roughly a solution, or they stop shrinking. `steps` receives how many it took, or 0 if
  * it failed; the state is then of no use. */
 ns_status ns_newton_converge(ns_newton *newton, double convection, double *state, int *steps);

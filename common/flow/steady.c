@@ -80,7 +80,7 @@ static ns_status polish(run *r)
             return NS_OK;
         before = size;
     }
-    r->result->solved = size <= settled;
+    r->result->solved = (isfinite(size) ? size : before) <= settled; /* a failed linear solve has moved nothing */
     return NS_OK;
 }
 
@@ -149,10 +149,13 @@ ns_status ns_steady_solve(ns_pool *pool, const ns_boundary *boundary, const ns_l
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_expression *initial = boundary->c->flow.initial_velocity;
+    const bool has_initial = initial && !initial->is_zero;
     run r = {.result = result};
     *result = (ns_steady){0};
+    double mismatch = 0; /* a small one gets its caveat from the estimate */
+    NS_TRY(ns_boundary_check_flux(boundary, 0, &mismatch));
     NS_TRY(prepare(pool, &scratch, boundary, guess != NULL, &r));
-    if (!guess && initial && !initial->is_zero) {
+    if (!guess && has_initial) {
         double *state;
         bool rough = false;
         NS_NEW(&scratch, state, r.problem.pair.size);
@@ -161,10 +164,17 @@ ns_status ns_steady_solve(ns_pool *pool, const ns_boundary *boundary, const ns_l
     }
     if (guess)
         NS_TRY(solve_from(&r, guess));
-    if (!result->solved)
-        NS_TRY(solve_from_rest(&r));
     if (result->solved)
         NS_TRY(polish(&r));
+    if (!result->solved) {
+        NS_TRY(solve_from_rest(&r));
+        if (result->solved)
+            NS_TRY(polish(&r));
+        if (result->solved && has_initial)
+            ns_warn(log,
+                    "Newton's method did not converge from flow.initial_velocity or the level before, so this is the "
+                    "steady flow that is reached from rest");
+    }
     result->counts = ns_solver_count(r.newton.system.solver);
     result->solve_failed = r.newton.solve_failed;
     return result->solved ? warn_of_backflow(&r, log) : NS_OK;

@@ -16,7 +16,7 @@
 #include <math.h>
 
 /* As in ns_preconditioner. A restart loses much here. A solve that several cycles do not finish is on a mesh that is
- * far too coarse for its flow, and the caller has better ways than to go on. */
+ * far too coarse for its flow, and is given up if there is another way. */
 enum { BUILD_COST = 40, RESTART = 120, MOST_CYCLES = 4 };
 
 /* The effective viscosity has this share of |w| h. It is empirical, from a cavity and a step at Re near 1000. */
@@ -118,7 +118,10 @@ ns_status ns_steady_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
     NS_NEW(pool, c->root_viscosity, p->pair.pressure.count);
     NS_NEW(pool, c->pressure, p->pair.size);
     NS_NEW(pool, c->r, p->pair.size);
-    *preconditioner =
-        (ns_preconditioner){build, {apply, c}, .cost = BUILD_COST, .restart = RESTART, .most_cycles = MOST_CYCLES};
+    *preconditioner = (ns_preconditioner){build,
+                                          {apply, c},
+                                          .cost = BUILD_COST,
+                                          .restart = RESTART,
+                                          .most_cycles = p->may_give_up || p->may_factorise ? MOST_CYCLES : 0};
     return NS_OK;
 }

@@ -44,7 +44,7 @@ ns_status ns_system_correct(ns_system *s, const ns_form *form, double *r, double
     s->form = *form;
     ns_constraints_project(&s->problem->constraints, r);
     ns_status failure = solve(s, r, tolerance, x);
-    if (failure && s->may_factorise) {
+    if (failure && failure != ns_out_of_memory() && s->may_factorise) {
         ns_status_free(failure);
         s->may_factorise = false;
         NS_TRY(create_solver(s, false));

@@ -48,6 +48,21 @@ last_marks() {
     grep -q 'reached .*% of the Reynolds number' refused.err
 }
 
+@test "a channel that nothing holds back, and a closed domain that fills, are refused" {
+    small_case
+    with 'ns-mesh -o mesh.h5' case.ini flow.steady=yes 'boundary top, bottom.velocity=' 'boundary top, bottom.slip=yes'
+    refuses "even Stokes's equations have no steady solution" ns-primal mesh.h5 -o out.h5
+    ns-mesh "$LID" -o mesh.h5
+    refuses 'net inflow' ns-primal mesh.h5 --set 'boundary lid.velocity=0, -1' -o out.h5
+}
+
+@test "the level of the pressure changes nothing" {
+    for p in 0 1e7; do
+        with ns-mesh "$CYLINDER" constants.U=1.5 "boundary outlet.pressure=$p" | ns-primal | ns-info - goal >"goal-$p"
+    done
+    holds 'abs(a / b - 1) < 1e-6' "a=$(cat goal-0)" "b=$(cat goal-1e7)"
+}
+
 @test "a case written for time steps is solved with its data at the end time, whatever its windows" {
     small_case
     level case.ini flow.steady=yes 'boundary left.pressure=10*t' goal.when=final

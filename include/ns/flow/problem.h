@@ -15,6 +15,7 @@ typedef struct ns_problem {
     ns_constraints constraints;
     ns_operator op;
     ns_samples force, open_pressure;
+    bool may_give_up;   /* on a slow linear solve, since its user has other ways */
     bool may_factorise; /* small enough for direct factorisations, and not told to avoid them */
     bool iterative;     /* its solvers do without them, or try to */
     int *rank;          /* from ns_problem_rank */
