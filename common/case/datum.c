@@ -24,8 +24,9 @@ static const double promised_length = 2.5e-4;         /* which shows a feature o
 enum { MOST_PIECES = 200000, PIECES_FOR_EACH = 100 }; /* in a pass: in all, and more for each candidate */
 
 /* By the accuracy and the dimension of the simplices: the degree of the rule on each piece, and a bound on its error as
- * a share of the integral of |f|. That bound is far above the true error. */
-static const int rule_degree[2][4] = {{0, 11, 8, 6}, {0, 15, 11, 6}};
+ * a share of the integral of |f|. That bound is far above the true error. Most pieces are smooth and the same for both
+ * accuracies, so only a higher degree shows their error. */
+static const int rule_degree[2][4] = {{0, 11, 8, 6}, {0, 15, 11, 9}};
 static const double negligible[2][4] = {{0, 1e-10, 1e-8, 1e-5}, {0, 1e-12, 1e-9, 2e-6}};
 
 /* The same for a formula whose features move. It is integrated afresh at every time, so it gets less. */

@@ -156,6 +156,11 @@ final() {
     "$ROOT/tests/audit/audit" "$BUILD" --seed 311 1 --output audit
 }
 
+@test "the bar holds where the quadrature of a thin force in 3D is the largest error" {
+    long
+    "$ROOT/tests/audit/audit" "$BUILD" --seed 401 1083 --output audit
+}
+
 @test "a sample of the audit has no false claim" {
     long
     local cases=(0 4 6 9 10 11)
