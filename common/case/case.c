@@ -162,6 +162,21 @@ static ns_status make_steady(ns_pool *pool, ns_case *c)
     return NS_OK;
 }
 
+/* The equations are per unit density. So given pressures are divided by it, and what a term reads of the pressure or
+ * the stress is multiplied by it. */
+static ns_status apply_density(ns_pool *pool, ns_case *c)
+{
+    const double density = c->flow.density;
+    NS_TRY(ns_expression_scale(pool, c->flow.initial_pressure, 1 / density, &c->flow.initial_pressure));
+    for (ns_condition *b = c->condition; b < c->condition + c->condition_count; b++)
+        NS_TRY(ns_expression_scale(pool, b->pressure, 1 / density, &b->pressure));
+    for (ns_term *t = c->term; t < c->term + c->term_count; t++) {
+        t->scale *= t->type == NS_TERM_FORCE ? density : 1;
+        NS_TRY(ns_expression_scale(pool, t->pressure, density, &t->pressure));
+    }
+    return NS_OK;
+}
+
 ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
 {
     *c = (ns_case){.source = *source};
@@ -192,7 +207,8 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
         return ns_fail(
             "%s: a step of %g takes %.9g steps, more than time.max_steps = %d; use a larger step or raise that limit",
             source->name, c->time.step, round(c->flow.end_time / c->time.step), c->time.max_steps);
-    return read_lists(pool, c);
+    NS_TRY(read_lists(pool, c));
+    return apply_density(pool, c);
 }
 
 static bool is_change(const ns_section *s, const ns_entry *e, int known, ns_stage *stage)

@@ -138,6 +138,25 @@ ns_status ns_expression_mask(ns_pool *pool, const ns_expression *e, const ns_exp
     return finish(pool, f, made);
 }
 
+ns_status ns_expression_scale(ns_pool *pool, const ns_expression *e, double factor, const ns_expression **scaled)
+{
+    ns_expression *made = NULL;
+    ns_formula *f = NULL;
+    int *place = NULL, number = 0;
+    *scaled = e;
+    if (!e || factor == 1)
+        return NS_OK;
+    NS_TRY(derive(pool, e, &made, &f));
+    NS_TRY(append(pool, e->formula, f, &place));
+    NS_TRY(ns_formula_add(pool, f, (ns_node){NS_OP_NUMBER, .number = factor}, &number));
+    for (int c = 0; c < e->components; c++) {
+        const ns_node product = {NS_OP_MULTIPLY, .operand = {number, place[e->formula->result[c]], number}};
+        NS_TRY(ns_formula_add(pool, f, product, &f->result[c]));
+    }
+    *scaled = made;
+    return finish(pool, f, made);
+}
+
 typedef struct factoring {
     ns_pool *pool;
     const ns_formula *whole;

@@ -24,6 +24,8 @@ struct ns_history_file {
     field field[2];
     bool summed;       /* only a primal history has a checksum */
     uint64_t checksum; /* a sum of the rows' hashes, so their order does not matter */
+    double density;    /* by which the file's pressure exceeds the solvers'; 1 for a dual */
+    double *stored;    /* [width] a row as the file has it; NULL if that is as the solvers have it */
 };
 
 static void close_handles(void *history)
@@ -54,6 +56,9 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
         h->field[h->count++] = (field){fields == NS_FIELDS_PRIMAL ? "/primal/P" : "/dual/Y", 2, pressures,
                                        .shape = {0, (hsize_t)pressures}};
     h->width = width + pressures;
+    h->density = fields == NS_FIELDS_PRIMAL ? r->c.flow.density : 1;
+    if (h->density != 1)
+        NS_NEW(pool, h->stored, h->width);
     return ns_pool_defer(pool, close_handles, h);
 }
 
@@ -196,12 +201,24 @@ static ns_status read_row(void *context, int level, double *row)
     }
     if (h->summed && !h->h5->writing)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
+    for (int i = h->field[0].width; h->density != 1 && i < h->width; i++)
+        row[i] /= h->density;
     return NS_OK;
+}
+
+static const double *as_stored(const ns_history_file *h, const double *row)
+{
+    if (!h->stored)
+        return row;
+    for (int i = 0; i < h->width; i++)
+        h->stored[i] = i < h->field[0].width ? row[i] : h->density * row[i];
+    return h->stored;
 }
 
 static ns_status write_row(void *context, int level, const double *row)
 {
     ns_history_file *h = context;
+    row = as_stored(h, row);
     if (h->summed)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     h->rows = NS_MAX(h->rows, level + 1);

@@ -26,6 +26,10 @@ ns_status ns_expression_evaluate(const ns_expression *expression, const double x
 ns_status ns_expression_mask(ns_pool *pool, const ns_expression *expression, const ns_expression *where,
                              const ns_expression **masked);
 
+/* `expression` times a number. NULL stays NULL. */
+ns_status ns_expression_scale(ns_pool *pool, const ns_expression *expression, double factor,
+                              const ns_expression **scaled);
+
 /* If each component is written as a product of a factor in space and one in time, gives those; otherwise NULL. */
 ns_status ns_expression_separate(ns_pool *pool, const ns_expression *expression, const ns_expression **in_space,
                                  const ns_expression **in_time);

@@ -25,6 +25,8 @@ enum { NS_CURVED_NO, NS_CURVED_YES, NS_CURVED_SMOOTH };
 
 #define NS_FLOW_KEYS(KEY)                                                                                              \
     KEY(viscosity, POSITIVE, PRIMAL, .fallback = NS_REQUIRED)                                                          \
+    KEY(density, POSITIVE, PRIMAL, .fallback = "1")                                                                    \
+    KEY(axisymmetric, SWITCH, MESH, .fallback = "no")                                                                  \
     KEY(steady, SWITCH, PRIMAL, .fallback = "no")                                                                      \
     KEY(end_time, POSITIVE, PRIMAL)                                                                                    \
     KEY(force, EXPRESSION, PRIMAL)                                                                                     \

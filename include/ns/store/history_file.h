@@ -16,6 +16,7 @@ ns_status ns_history_create(ns_pool *pool, struct ns_h5 *file, const ns_record *
  */
 ns_status ns_history_open(ns_pool *pool, const ns_record *record, ns_fields fields, ns_history_file **history);
 
+/* Its pressures are per unit density, as the solvers' are. Those in the file include the density. */
 ns_history ns_history_stream(ns_history_file *history);
 
 /* The bytes in one row. */
