@@ -15,8 +15,12 @@ static const struct {
     {"where", "a [boundary] section has whole facets where its formula cuts them; end it at a point of the geometry"},
     {"net_flux", "the velocities of this closed domain have a net flux, which is spread over it; balance them"},
     {"shape", "the error of a curved boundary's shape is not counted, because it is known only as a mesh, or is open "
-              "and has the force taken on it"},
+              "and has a resistance or the force taken on it"},
     {"polygon", NULL},
+    {"initial_state", "the error bar takes the state that the flow starts from as given, and has none of its error"},
+    {"kink",
+     "a wall with slip has a gentle kink, which is taken as rounded off within a cell, and the goal may creep as "
+     "the cells there shrink; round it off in the geometry"},
 };
 
 /* The gap is not known for a mesh of second order, and its term does not cover a force on an open boundary. */
@@ -26,7 +30,8 @@ static ns_status find_uncounted_shape(const ns_boundary *boundary, bool *found)
     const ns_mesh *mesh = boundary->mesh;
     *found = false;
     for (int f = 0; f < mesh->facet_count; f++)
-        *found |= !mesh->labels.entity[mesh->facet_root[f]] && ns_side_is_curved(mesh, mesh->facet_side[f]);
+        *found |= (!mesh->labels.entity[mesh->facet_root[f]] || ns_boundary_at(boundary, f)->resistance > 0) &&
+                  ns_facet_partner(mesh, f) < 0 && ns_side_is_curved(mesh, mesh->facet_side[f]);
     for (const ns_term *term = boundary->c->term; term < boundary->c->term + boundary->c->goal_count; term++) {
         ns_selection taken;
         if (!ns_goal_kind_of(term)->reads_stress || !mesh->gap)
@@ -58,6 +63,10 @@ ns_status ns_find_standing_caveats(const ns_boundary *boundary, double *evidence
         ns_evidence_add_caveat(evidence, NS_CAVEAT_SHAPE);
     if (boundary->mesh->smooth_gap)
         ns_evidence_add_caveat(evidence, NS_CAVEAT_POLYGON);
+    if (boundary->c->flow.initial_state && !boundary->c->flow.steady)
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_INITIAL_STATE);
+    if (boundary->slip.kinked)
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_KINK);
     return NS_OK;
 }
 

@@ -16,9 +16,13 @@ static const double least_jump = 1e-4;
 /* In right angles: a smaller excess is a polygon's bend or rounding, and a larger one is no worse than a slit. */
 static const double least_excess = 0.05, largest_excess = 1.5;
 
-/* Whether two velocities differ at x at some time, by a good share of their size on the facets. If one facet slips,
- * `slip` is its normal, and only that component counts. */
-static ns_status data_jump(const ns_boundary *b, const int facet[2], const double x[3], const double *slip, bool *jumps)
+/* In right angles: normals that are this far apart are those of the two faces of a plate, at its rim. */
+static const double folded_back = 1.95;
+
+/* Whether two velocities differ at their points `p` at some time, by a good share of their size on the facets. If one
+ * facet slips, `slip` is its normal, and only that component counts. */
+static ns_status data_jump(const ns_boundary *b, const int facet[2], const ns_point p[2], const double *slip,
+                           bool *jumps)
 {
     enum { TIMES = 7 };
     double jump = 0, size = 0;
@@ -30,7 +34,7 @@ static ns_status data_jump(const ns_boundary *b, const int facet[2], const doubl
                 continue;
             ns_point centre;
             ns_side_centre(b->mesh, b->mesh->facet_side[facet[side]], &centre);
-            NS_TRY(ns_expression_evaluate(velocity, x, b->c->flow.end_time * i / TIMES, g[side]));
+            NS_TRY(ns_expression_evaluate(velocity, p[side].x, b->c->flow.end_time * i / TIMES, g[side]));
             NS_TRY(ns_expression_evaluate(velocity, centre.x, b->c->flow.end_time * i / TIMES, inner));
             size = fmax(size, ns_dot3(inner, inner));
         }
@@ -53,16 +57,19 @@ static ns_status meeting_strength(const ns_boundary *b, const int use[2], double
     }
     double opening = 0; /* positive if the normals lean towards each other */
     for (int k = 0; k < 3; k++)
-        opening += (p[0].normal[k] - p[1].normal[k]) * (centre[1].x[k] - centre[0].x[k]);
+        opening += (p[0].normal[k] - p[1].normal[k]) * (centre[1].x[k] - p[1].x[k] - (centre[0].x[k] - p[0].x[k]));
     const double angle = acos(fmax(fmin(ns_dot3(p[0].normal, p[1].normal), 1), -1)) / (M_PI / 2);
     /* The angle in the fluid beyond the largest smooth one, in right angles: a straight wall, or a right angle where
      * the kind of condition changes. */
     const ns_condition *first = ns_boundary_at(b, facet[0]), *second = ns_boundary_at(b, facet[1]);
-    const double excess = (opening > 0 ? angle : -angle) + (first->kind != second->kind);
+    const double excess = (opening > 0 || angle > folded_back ? angle : -angle) + (first->kind != second->kind);
     *strength = excess > least_excess ? fmin(excess, largest_excess) : 0;
+    const double *slip = !ns_is_dirichlet(b, facet[0])   ? p[0].normal
+                         : !ns_is_dirichlet(b, facet[1]) ? p[1].normal
+                                                         : NULL;
     *jumps = false;
     if (first != second && (first->velocity || second->velocity) && !b->open[facet[0]] && !b->open[facet[1]])
-        NS_TRY(data_jump(b, facet, p[0].x, first->slip ? p[0].normal : second->slip ? p[1].normal : NULL, jumps));
+        NS_TRY(data_jump(b, facet, p, slip, jumps));
     *strength = fmax(*strength, *jumps);
     return NS_OK;
 }
@@ -77,8 +84,12 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
     NS_NEW(&scratch, vertices, mesh->facet_count * mesh->dim + 1);
     NS_NEW(&scratch, own, mesh->vertex_count);
     NS_NEW(pool, *jumps, mesh->vertex_count);
-    for (int f = 0; f < mesh->facet_count; f++)
-        ns_side_vertices(mesh, mesh->facet_side[f], vertices + f * mesh->dim);
+    for (int f = 0; f < mesh->facet_count; f++) { /* at a periodic side, a wall meets its own continuation */
+        int *own_vertices = vertices + f * mesh->dim;
+        ns_side_vertices(mesh, mesh->facet_side[f], own_vertices);
+        for (int i = 0; i < mesh->dim; i++)
+            own_vertices[i] = ns_facet_partner(mesh, f) < 0 ? ns_original_vertex(mesh, own_vertices[i]) : -1;
+    }
     NS_TRY(ns_matrix_incidence(
         &scratch, &(ns_index_table){mesh->facet_count * mesh->dim, 1, mesh->vertex_count, vertices}, &uses));
     for (int v = 0; v < mesh->vertex_count; v++)
@@ -90,6 +101,10 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
                 (*jumps)[v] |= jump;
                 own[v] = fmax(own[v], found);
             }
+    for (int v = 0; v < mesh->vertex_count; v++) {
+        own[v] = own[ns_original_vertex(mesh, v)];
+        (*jumps)[v] = (*jumps)[ns_original_vertex(mesh, v)];
+    }
     NS_NEW(pool, *strength, mesh->vertex_count);
     for (int e = 0; e < mesh->edge_count; e++)
         for (int end = 0; end < 2; end++) {

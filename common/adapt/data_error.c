@@ -4,10 +4,12 @@
 #include "fast_features.h"
 #include "shape_error.h"
 
+#include "ns/case/initial_state.h"
 #include "ns/case/time_rule.h"
 #include "ns/linalg/vector.h"
 #include "ns/mesh/gap.h"
 #include "ns/physics/goal_kind.h"
+#include "ns/physics/profile.h"
 
 #include <math.h>
 #include <string.h>
@@ -20,7 +22,9 @@ typedef struct sample {
     ns_point p;
     double weight, gap, smooth_gap;
     int facet;
-    const ns_expression *g;
+    const ns_expression *g; /* the velocity, or the flow rate */
+    bool is_rate;
+    double profile[3]; /* for a flow rate of 1 */
 } sample;
 
 struct ns_data_error {
@@ -43,17 +47,22 @@ struct ns_data_error {
     int steps;
 };
 
+static const ns_expression *data_of(const ns_condition *dirichlet)
+{
+    return dirichlet->flow_rate ? dirichlet->flow_rate : dirichlet->velocity;
+}
+
 /* A wall at rest is met exactly, unless it is curved, touches a moving one, or the flow starts with slip along it. */
 static bool may_miss(const ns_data_error *e, int facet)
 {
     const ns_problem *p = e->primal;
     int nodes[NS_MAX_NODES];
     bool moves = ns_has_gap(p->mesh, p->mesh->gap, facet) || ns_has_gap(p->mesh, p->mesh->smooth_gap, facet) ||
-                 !ns_boundary_at(p->boundary, facet)->velocity->is_zero ||
-                 (p->c->flow.initial_velocity && !p->c->flow.initial_velocity->is_zero);
+                 !data_of(ns_boundary_at(p->boundary, facet))->is_zero || !ns_starts_at_rest(p->c);
     for (int i = ns_space_facet_nodes(&p->pair.velocity, facet, nodes, NULL); i-- > 0;)
-        moves |= !p->c->condition[p->constraints.dirichlet.condition[p->constraints.dirichlet.index[nodes[i]]]]
-                      .velocity->is_zero;
+        moves |=
+            !data_of(&p->c->condition[p->constraints.dirichlet.condition[p->constraints.dirichlet.index[nodes[i]]]])
+                 ->is_zero;
     return moves;
 }
 
@@ -67,9 +76,10 @@ static ns_status add_samples(ns_pool *pool, ns_data_error *e, int facet)
         *s = (sample){.gap = ns_gap_at(mesh, mesh->gap, facet, e->rule.lambda[q]),
                       .smooth_gap = ns_gap_at(mesh, mesh->smooth_gap, facet, e->rule.lambda[q]),
                       .facet = facet,
-                      .g = ns_boundary_at(e->primal->boundary, facet)->velocity};
+                      .g = data_of(ns_boundary_at(e->primal->boundary, facet)),
+                      .is_rate = ns_boundary_at(e->primal->boundary, facet)->flow_rate != NULL};
         ns_side_point(mesh, mesh->facet_side[facet], e->rule.lambda[q], &s->p);
-        s->weight = e->rule.weight[q] * s->p.measure;
+        s->weight = e->rule.weight[q] * s->p.weight;
         ns_probes_offer(&e->probes, s->g, s->p.x);
         ns_basis basis;
         ns_element_evaluate(&space->element, &s->p, &basis);
@@ -89,15 +99,38 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
     NS_NEW(&scratch, facets, mesh->facet_count);
     NS_TRY(ns_rule_create(pool, mesh->dim - 1, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &e->rule));
     for (int f = 0; f < mesh->facet_count; f++)
-        if (ns_boundary_at(e->primal->boundary, f)->velocity && may_miss(e, f)) {
+        if (ns_is_dirichlet(e->primal->boundary, f) && may_miss(e, f)) {
             facets[count++] = f;
             NS_TRY(add_samples(pool, e, f));
         }
     return count ? ns_dual_traction_create(pool, e->dual, &e->rule, count, facets, &e->traction) : NS_OK;
 }
 
-ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
-                               const ns_timeline *timeline, double *cell_error, bool *unresolved, ns_data_error **error)
+/* The developed profiles in cubics stand for the true ones. */
+static ns_status sample_profiles(const ns_data_error *e, const ns_pair *cubic)
+{
+    const ns_boundary *boundary = e->primal->boundary;
+    for (int section = 0; section < boundary->c->condition_count; section++) {
+        NS_SCOPED ns_pool scratch = {0};
+        double *profile;
+        if (!boundary->c->condition[section].flow_rate)
+            continue;
+        NS_NEW(&scratch, profile, cubic->size);
+        NS_TRY(ns_add_developed_profile(boundary, cubic, section, profile));
+        for (sample *s = e->sample; s < e->sample + e->count; s++) {
+            ns_density flow;
+            if (boundary->condition[s->facet] != section)
+                continue;
+            ns_evaluate_state(cubic, &s->p, profile, &flow);
+            memcpy(s->profile, flow.velocity, sizeof s->profile);
+        }
+    }
+    return NS_OK;
+}
+
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_pair *cubic,
+                               const ns_constraints *dual, const ns_timeline *timeline, double *cell_error,
+                               bool *unresolved, ns_data_error **error)
 {
     ns_data_error *e;
     NS_NEW(pool, e, 1);
@@ -110,6 +143,7 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
                          .dim = primal->mesh->dim,
                          .extended.columns = primal->pair.velocity.count};
     NS_TRY(sample_walls(pool, e));
+    NS_TRY(sample_profiles(e, cubic));
     NS_TRY(ns_boundary_data_create(pool, primal->boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_FINER, &e->velocity));
     NS_NEW(pool, e->square, 2 * primal->c->condition_count);
     NS_NEW(pool, e->nodal, primal->pair.velocity_size);
@@ -129,6 +163,13 @@ static ns_status evaluate_data(const ns_data_error *e, double t, double *g)
         const sample *s = &e->sample[i];
         if (s->g->is_zero) {
             memset(g + i * e->dim, 0, (size_t)e->dim * sizeof *g);
+            continue;
+        }
+        if (s->is_rate) {
+            double rate = 0;
+            NS_TRY(ns_expression_evaluate(s->g, s->p.x, t, &rate));
+            for (int c = 0; c < e->dim; c++)
+                g[i * e->dim + c] = rate * s->profile[c];
             continue;
         }
         ns_point p = s->p;
@@ -160,8 +201,10 @@ static void find_unresolved(ns_data_error *e, const double *g)
         left_out[section[f]] += fast_remainder_on(e, f);
     if (ns_vector_max(sections, left_out) == 0)
         return;
-    for (int i = 0; i < e->count * e->dim; i++)
-        kept[section[e->sample[i / e->dim].facet]] += e->sample[i / e->dim].weight * g[i] * g[i];
+    for (int i = 0; i < e->count * e->dim; i++) { /* like the remainders, without the radius */
+        const sample *s = &e->sample[i / e->dim];
+        kept[section[s->facet]] += s->weight * s->p.measure / s->p.weight * g[i] * g[i];
+    }
     for (int f = 0; f < mesh->facet_count; f++)
         if (ns_remainder_matters(left_out[section[f]], kept[section[f]]))
             e->unresolved[ns_facet_cell(mesh, f)] |= fast_remainder_on(e, f) > 0;

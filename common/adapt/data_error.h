@@ -12,9 +12,9 @@ typedef struct ns_data_error ns_data_error;
 
 /* `dual` has the constraints of the dual's pair. Each share of the mesh is added to its cell in cell_error[cells].
  * unresolved[cells] is set where a feature of the data is smaller than the cell, and too fast for a linear estimate. */
-ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_constraints *dual,
-                               const ns_timeline *timeline, double *cell_error, bool *unresolved,
-                               ns_data_error **error);
+ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_pair *cubic,
+                               const ns_constraints *dual, const ns_timeline *timeline, double *cell_error,
+                               bool *unresolved, ns_data_error **error);
 
 /* The integral of <lambda, g - U> over the next step, as the parts that the mesh and the step cause. `z` is in the
  * dual's pair, and `reaction` is lambda. */

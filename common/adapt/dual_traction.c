@@ -26,7 +26,7 @@ static ns_status list_nodes(ns_pool *pool, const ns_constraints *dual, ns_index_
     for (int f = 0; f < mesh->facet_count; f++) {
         const int count = ns_space_facet_nodes(space, f, nodes, NULL);
         for (int i = 0; i < count; i++)
-            index[f * width + i] = ns_boundary_at(dual->boundary, f)->velocity ? dual->dirichlet.index[nodes[i]] : -1;
+            index[f * width + i] = ns_is_dirichlet(dual->boundary, f) ? dual->dirichlet.index[nodes[i]] : -1;
     }
     *table = (ns_index_table){mesh->facet_count, width, dual->dirichlet.count, index};
     return NS_OK;
@@ -75,7 +75,7 @@ static ns_status assemble(ns_pool *pool, ns_dual_traction *t, const ns_index_tab
         for (int q = 0; q < rule->count; q++) {
             basis_point at;
             evaluate_bases(pair, f, rule->lambda[q], &at);
-            const double weight = rule->weight[q] * at.p.measure;
+            const double weight = rule->weight[q] * at.p.weight;
             for (int i = 0; i < n * n; i++)
                 products[i] += weight * at.velocity[i / n] * at.velocity[i % n];
             for (int i = 0; i < height; i++)

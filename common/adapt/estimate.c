@@ -7,6 +7,7 @@
 #include "estimator.h"
 #include "goal_error.h"
 #include "initial_error.h"
+#include "slip_error.h"
 #include "totals.h"
 #include "wall_layer.h"
 
@@ -94,7 +95,8 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     watch_samples(&p->force, &r->loads);
     watch_samples(&p->open_pressure, &r->loads);
     NS_TRY(ns_wall_layer_create(scratch, p, task->series->steps, &r->layer));
-    NS_TRY(ns_data_error_create(scratch, p, r->dual, &r->timeline, shares->cell_data, shares->unresolved, &r->data));
+    NS_TRY(ns_data_error_create(scratch, p, &r->work.cubic, r->dual, &r->timeline, shares->cell_data,
+                                shares->unresolved, &r->data));
     NS_TRY(ns_goal_error_create(scratch, p, &r->timeline, r->node_data, r->node_wall, &r->goal));
     ns_goal_locate(r->goal, shares->role);
     return r->estimator->create(pool, scratch, &r->work);
@@ -211,6 +213,7 @@ static ns_status add_data_errors(run *r, int n, double *space, double *time)
     const double *z = r->work.weights.z;
     NS_TRY(r->task->reaction.read(r->task->reaction.context, n - 1, r->reaction));
     NS_TRY(ns_data_error_add(r->data, &r->step, z, r->reaction, space, time));
+    NS_TRY(ns_slip_error_add(&r->problem, r->dual->pair, r->goal, &r->step, z, r->work.shares.cell_data, space));
     double initial = 0;
     if (n == 1 && !r->problem.c->flow.steady)
         NS_TRY(ns_initial_error(&r->problem, r->dual->pair, z, r->step.u0, &r->work.shares, &initial,

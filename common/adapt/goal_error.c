@@ -79,8 +79,8 @@ static ns_status pinned_level(const ns_goal_error *e, double t, double *level)
             double value = 0;
             ns_side_point(mesh, mesh->facet_side[f], e->rule.lambda[q], &p);
             NS_TRY(ns_expression_evaluate(ns_boundary_at(e->problem->boundary, f)->pressure, p.x, t, &value));
-            sum += e->rule.weight[q] * p.measure * value;
-            area += e->rule.weight[q] * p.measure;
+            sum += e->rule.weight[q] * p.weight * value;
+            area += e->rule.weight[q] * p.weight;
         }
     *level = sum / area;
     return NS_OK;
@@ -168,6 +168,34 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         *space += ns_add_shares(pair->size, final ? 1 : weight, e->work, final ? step->u1 : step->middle, e->node_data);
     }
     return on_level != 0 ? add_level_error(e, step, on_level, space, time) : NS_OK;
+}
+
+ns_status ns_goal_lift_at(const ns_goal_error *e, const ns_interval *step, int facet, const ns_point *point, double gap,
+                          double lift[3], double moved[3])
+{
+    double beyond[3];
+    for (int k = 0; k < 3; k++) {
+        beyond[k] = point->x[k] + gap * point->normal[k];
+        lift[k] = moved[k] = 0;
+    }
+    for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
+        const ns_term *force = t->own.term;
+        const double weight = ns_term_weight(force, step->t0, step->t1);
+        double here[3] = {0}, there[3] = {0};
+        ns_density own;
+        if (!t->own.lift || weight == 0)
+            continue;
+        ns_evaluate_state(&e->problem->pair, point, t->own.lift, &own);
+        if (t->own.facets.whole[facet] && force->direction->varies_in_space) {
+            NS_TRY(ns_expression_evaluate(force->direction, point->x, 0, here));
+            NS_TRY(ns_expression_evaluate(force->direction, beyond, 0, there));
+        }
+        for (int k = 0; k < 3; k++) {
+            lift[k] += weight * own.velocity[k];
+            moved[k] += weight * (own.velocity[k] + force->scale * (there[k] - here[k]));
+        }
+    }
+    return NS_OK;
 }
 
 double ns_goal_magnitude(const ns_goal_error *e)

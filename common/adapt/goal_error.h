@@ -19,6 +19,11 @@ ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *problem, const n
  */
 ns_status ns_goal_error_add(ns_goal_error *error, const ns_interval *step, double *z, double *space, double *time);
 
+/* The sum of the lifts in that step, with their weights, at a point of a facet; and the same `gap` further out, where
+ * it has changed as the forces' directions have. */
+ns_status ns_goal_lift_at(const ns_goal_error *error, const ns_interval *step, int facet, const ns_point *point,
+                          double gap, double lift[3], double moved[3]);
+
 /* After the last step: the size that the goal would have if nothing in it cancelled. */
 double ns_goal_magnitude(const ns_goal_error *error);
 

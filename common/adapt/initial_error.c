@@ -2,6 +2,7 @@
 
 #include "fast_features.h"
 
+#include "ns/case/initial_state.h"
 #include "ns/fem/assemble.h"
 #include "ns/linalg/vector.h"
 
@@ -15,15 +16,17 @@ ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const 
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = primal->mesh;
-    const ns_expression *formula = primal->c->flow.initial_velocity;
+    const ns_expression *formula = primal->c->flow.initial_state ? NULL : primal->c->flow.initial_velocity;
     *error = 0;
     *complete = true;
-    if (!formula || formula->is_zero)
+    if (ns_starts_at_rest(primal->c))
         return NS_OK;
     ns_rule rule;
     ns_datum *exact = NULL;
     double kept = 0, *left_out;
     NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &rule));
+    ns_state_reader *given = NULL;
+    NS_TRY(ns_state_reader_create(&scratch, primal->c, &given));
     NS_TRY(ns_datum_create(&scratch, mesh, formula, NULL, NS_ACCURACY_FINER, &exact));
     NS_TRY(ns_datum_update(exact, 0));
     NS_NEW(&scratch, left_out, mesh->cell_count);
@@ -36,16 +39,18 @@ ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const 
             ns_density interpolant, dual;
             double value[3] = {0};
             ns_cell_point(mesh, cell, rule.lambda[q], &p);
-            NS_TRY(projected ? ns_datum_value(exact, cell, &p, value) : ns_expression_evaluate(formula, p.x, 0, value));
+            NS_TRY(given       ? ns_state_velocity(given, p.x, value)
+                   : projected ? ns_datum_value(exact, cell, &p, value)
+                               : ns_expression_evaluate(formula, p.x, 0, value));
             ns_evaluate_state(&primal->pair, &p, u, &interpolant);
             ns_evaluate_state(pair, &p, z, &dual);
-            const double weight = rule.weight[q] * p.measure;
+            const double weight = rule.weight[q] * p.weight;
             const double share =
                 weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
             shares->cell_data[cell] += share;
             *error += share;
-            kept += weight * ns_dot3(value, value);
-            measure += weight;
+            kept += rule.weight[q] * p.measure * ns_dot3(value, value);
+            measure += rule.weight[q] * p.measure;
         }
         left_out[cell] = ns_fast_remainder(exact, cell, mesh->dim, measure, primal->c->flow.viscosity);
     }

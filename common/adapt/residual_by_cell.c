@@ -45,7 +45,7 @@ NS_INLINE ns_lanes side_integral(const int dim, const ns_cell_residuals *e, int 
     return sum;
 }
 
-NS_INLINE void integrate_cells(const int dim, const ns_cell_residuals *e, int first, int end)
+NS_INLINE void integrate_cells(const int dim, const bool revolved, const ns_cell_residuals *e, int first, int end)
 {
     const ns_region *cells = &e->residual->op.cells.region;
     for (int b = first; b < end; b++) {
@@ -56,7 +56,7 @@ NS_INLINE void integrate_cells(const int dim, const ns_cell_residuals *e, int fi
         for (int q = 0; q < cells->rule.count; q++) {
             const ns_frame frame = ns_frame_at(dim, cells, batch, q);
             ns_weighted_point p;
-            ns_weigh_cell_point(dim, e->residual, b, q, &frame, &l, &p);
+            ns_weigh_cell_point(dim, revolved, e->residual, b, q, &frame, &l, &p);
             sums[MOMENTUM] += frame.weight * p.momentum;
             sums[CONTINUITY] += frame.weight * p.continuity;
         }
@@ -71,10 +71,12 @@ NS_INLINE void integrate_cells(const int dim, const ns_cell_residuals *e, int fi
 NS_CLONED static void cell_kernel(const void *context, int first, int end)
 {
     const ns_cell_residuals *e = context;
-    if (e->residual->problem->mesh->dim == 2)
-        integrate_cells(2, e, first, end);
+    if (e->residual->problem->mesh->axisymmetric)
+        integrate_cells(2, true, e, first, end);
+    else if (e->residual->problem->mesh->dim == 2)
+        integrate_cells(2, false, e, first, end);
     else
-        integrate_cells(3, e, first, end);
+        integrate_cells(3, false, e, first, end);
 }
 
 static void facet_kernel(const void *context, int first, int end)
@@ -142,9 +144,9 @@ ns_status ns_cell_residuals_create(ns_pool *pool, const ns_space_residual *resid
     NS_TRY(ns_table_create(pool, &e->side[0], 2, &e->side_velocity));
     NS_TRY(ns_table_create(pool, &e->side[0], 3, &e->side_weight));
     NS_NEW(pool, e->integral, mesh->cell_count * (SIDES + corners));
-    NS_NEW(pool, e->across, mesh->cell_count * corners);
+    NS_TRY(ns_sides_across(pool, mesh, &e->across));
     for (int side = 0; side < mesh->cell_count * corners; side++) {
-        const int other = mesh->neighbour[side];
+        const int other = e->across[side];
         e->across[side] = other < 0 ? -1 : other / corners * (SIDES + corners) + SIDES + other % corners;
     }
     NS_NEW(pool, e->now, mesh->cell_count);

@@ -25,10 +25,10 @@ NS_INLINE void add_to_hats(const int dim, const double *row, const ns_frame *fra
     ns_test_value(dim, dim + 1, 1, row, frame, &weighted, hats);
 }
 
-NS_INLINE void add_to_squares(const int dim, const double *row, const ns_frame *frame, const ns_values *x, double k,
-                              ns_lanes *sums)
+NS_INLINE void add_to_squares(const int dim, const bool revolved, const double *row, const ns_frame *frame,
+                              const ns_values *x, double k, ns_lanes *sums)
 {
-    const ns_lanes divergence = ns_divergence(dim, x);
+    const ns_lanes divergence = ns_divergence(revolved ? 3 : dim, x);
     ns_lanes squares[2] = {divergence * divergence * ns_lanes_dot(dim, x->u, x->u)};
     for (int c = 0; c < dim; c++)
         squares[1] += ns_lanes_dot(dim, x->gradient[c], x->gradient[c]);
@@ -37,7 +37,7 @@ NS_INLINE void add_to_squares(const int dim, const double *row, const ns_frame *
     ns_test_value(dim, dim + 1, 2, row, frame, squares, sums);
 }
 
-NS_INLINE void add_cells(const int dim, const job *j, int first, int end)
+NS_INLINE void add_cells(const int dim, const bool revolved, const job *j, int first, int end)
 {
     const ns_domain *cells = &j->residual->op.cells;
     const ns_space *linear = &j->residual->problem->pair.pressure;
@@ -50,9 +50,9 @@ NS_INLINE void add_cells(const int dim, const job *j, int first, int end)
             const ns_frame frame = ns_frame_at(dim, &cells->region, batch, q);
             const double *row = ns_table_at(&cells->pressure, batch, q);
             ns_weighted_point p;
-            ns_weigh_cell_point(dim, j->residual, b, q, &frame, &l, &p);
+            ns_weigh_cell_point(dim, revolved, j->residual, b, q, &frame, &l, &p);
             add_to_hats(dim, row, &frame, &p, hats);
-            add_to_squares(dim, row, &frame, &p.at.x, j->k, squares);
+            add_to_squares(dim, revolved, row, &frame, &p.at.x, j->k, squares);
         }
         ns_scatter_add(dim + 1, 1, linear, batch, hats, j->sums->work);
         ns_scatter_add(dim + 1, 2, linear, batch, squares, j->sums->squares);
@@ -62,10 +62,12 @@ NS_INLINE void add_cells(const int dim, const job *j, int first, int end)
 NS_CLONED static void cell_kernel(const void *context, int first, int end)
 {
     const job *j = context;
-    if (j->residual->problem->mesh->dim == 2)
-        add_cells(2, j, first, end);
+    if (j->residual->problem->mesh->axisymmetric)
+        add_cells(2, true, j, first, end);
+    else if (j->residual->problem->mesh->dim == 2)
+        add_cells(2, false, j, first, end);
     else
-        add_cells(3, j, first, end);
+        add_cells(3, false, j, first, end);
 }
 
 static void facet_kernel(const void *context, int first, int end)

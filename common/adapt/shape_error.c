@@ -84,7 +84,7 @@ ns_status ns_open_shape_error_add(const ns_problem *primal, const ns_pair *dual,
             ns_side_point(mesh, mesh->facet_side[facet], rule->lambda[q], &p);
             ns_evaluate_state(dual, &p, z, &dual_here);
             NS_TRY(open_density(primal, step, facet, &p, &dual_here, &density));
-            const double by_gap = step->k * rule->weight[q] * p.measure * density;
+            const double by_gap = step->k * rule->weight[q] * p.weight * density;
             const double share = by_gap * ns_gap_at(mesh, mesh->gap, facet, rule->lambda[q]);
             shares->cell[p.cell] += share;
             *space += share;

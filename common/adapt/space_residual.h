@@ -17,6 +17,7 @@ typedef struct ns_space_residual {
     /* Of the step last set. */
     ns_form form;
     const double *state, *w;
+    double *rise; /* [conditions] of the pressure, by each one's resistance */
 } ns_space_residual;
 
 /* It must not be moved afterwards. */
@@ -51,8 +52,8 @@ typedef struct ns_weighted_point {
     ns_lanes momentum, continuity;
 } ns_weighted_point;
 
-NS_INLINE void ns_weigh_cell_point(const int dim, const ns_space_residual *r, int b, int q, const ns_frame *frame,
-                                   const ns_space_locals *l, ns_weighted_point *p)
+NS_INLINE void ns_weigh_cell_point(const int dim, const bool revolved, const ns_space_residual *r, int b, int q,
+                                   const ns_frame *frame, const ns_space_locals *l, ns_weighted_point *p)
 {
     const int quadratic = ns_node_count(dim, 2), cubic = ns_node_count(dim, 3);
     const ns_domain *cells = &r->op.cells;
@@ -63,7 +64,11 @@ NS_INLINE void ns_weigh_cell_point(const int dim, const ns_space_residual *r, in
     ns_value_at(dim, dim + 1, 1, ns_table_at(&cells->pressure, batch, q), l->p, &p->at.x.p);
     ns_value_at(dim, quadratic, dim, row, l->rate, p->at.inertia);
     p->at.force = r->form.force ? r->form.force + ((ptrdiff_t)b * cells->region.rule.count + q) * dim : NULL;
-    ns_cell_integrand(dim, NS_FORM_RESIDUAL, &r->problem->c->flow, &p->at, &p->integrand);
+    if (revolved)
+        ns_revolved_cell_integrand(batch->inverse_radius + q, NS_FORM_RESIDUAL, &r->problem->c->flow, &p->at,
+                                   &p->integrand);
+    else
+        ns_cell_integrand(dim, NS_FORM_RESIDUAL, &r->problem->c->flow, &p->at, &p->integrand);
 
     ns_value_at(dim, cubic, dim, w_row, l->w, p->weight.u);
     ns_gradient_at(dim, cubic, w_row, frame, l->w, p->weight.gradient);
@@ -74,7 +79,8 @@ NS_INLINE void ns_weigh_cell_point(const int dim, const ns_space_residual *r, in
     p->continuity = p->integrand.continuity * p->weight.p;
 }
 
-/* hats[dim + 1]: for batch b of the operator's facets, their terms tested with w times each hat function of the cell.
+/* hats[dim + 1]: for batch b of the operator's facets, their terms tested with the weight times each hat function of
+ * the cell.
  */
 void ns_weigh_facets(const ns_space_residual *residual, int b, ns_lanes *hats);
 

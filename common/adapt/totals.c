@@ -62,11 +62,17 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
     NS_SCOPED ns_pool scratch = {0};
     const int corners = mesh->dim + 1;
     int *valence;
+    double *sum; /* with the copies on periodic sides */
     NS_NEW(&scratch, valence, mesh->vertex_count);
+    NS_NEW(&scratch, sum, mesh->vertex_count);
+    for (int v = 0; v < mesh->vertex_count; v++)
+        sum[ns_original_vertex(mesh, v)] += amount[v];
     for (int i = 0; i < mesh->cell_count * corners; i++)
-        valence[mesh->cell[i]]++;
-    for (int i = 0; i < mesh->cell_count * corners; i++)
-        cell[i / corners] += fabs(amount[mesh->cell[i]]) / valence[mesh->cell[i]];
+        valence[ns_original_vertex(mesh, mesh->cell[i])]++;
+    for (int i = 0; i < mesh->cell_count * corners; i++) {
+        const int v = ns_original_vertex(mesh, mesh->cell[i]);
+        cell[i / corners] += fabs(sum[v]) / valence[v];
+    }
     return NS_OK;
 }
 

@@ -6,7 +6,7 @@ struct ns_wall_error {
     const ns_problem *problem;
     const ns_functional *term;
     ns_rule rule;
-    bool *on_wall;    /* [facets] the term's, if not open */
+    bool *on_wall;    /* [facets] the term's, if solid */
     int count, *node; /* those that only such facets have */
     double (*x)[3];   /* [nodes] */
     double *traction; /* [velocities] work */
@@ -28,6 +28,8 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
     NS_NEW(pool, e->traction, p->pair.velocity_size);
     NS_NEW(&scratch, seen, p->pair.velocity.count);
     for (int f = 0; f < p->mesh->facet_count; f++) {
+        if (!ns_is_solid(p->boundary, f) && !p->boundary->open[f]) /* periodic sides and the axis bear no load */
+            continue;
         e->on_wall[f] = term->facets.whole[f] && !p->boundary->open[f];
         for (int i = ns_space_facet_nodes(&p->pair.velocity, f, nodes, NULL); i-- > 0;)
             seen[nodes[i]] |= e->on_wall[f] ? ON_WALL : ELSEWHERE;
@@ -53,8 +55,8 @@ ns_status ns_wall_error_add(ns_wall_error *e, double t, double weight, const dou
             ns_density u;
             ns_side_point(p->mesh, p->mesh->facet_side[f], e->rule.lambda[q], &point);
             ns_evaluate_state(&p->pair, &point, state, &u);
-            const ns_density stress = ns_traction(&p->c->flow, &u, point.normal);
-            ns_add_density(&p->pair, &point, e->rule.weight[q] * point.measure, &stress, e->traction);
+            const ns_density stress = ns_wall_reaction(p->boundary, f, &u, point.normal);
+            ns_add_density(&p->pair, &point, e->rule.weight[q] * point.weight, &stress, e->traction);
         }
     for (int i = 0; i < e->count; i++) {
         double direction[3] = {0};

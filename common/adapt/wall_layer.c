@@ -42,8 +42,8 @@ static void add_traction(ns_wall_layer *l, int facet)
         ns_density u;
         ns_side_point(p->mesh, p->mesh->facet_side[facet], l->rule.lambda[q], &point);
         ns_evaluate_state(&p->pair, &point, l->state, &u);
-        const ns_density traction = ns_traction(&p->c->flow, &u, point.normal);
-        const double weight = l->rule.weight[q] * point.measure;
+        const ns_density traction = ns_wall_reaction(p->boundary, facet, &u, point.normal);
+        const double weight = l->rule.weight[q] * point.weight;
         ns_add_density(&p->pair, &point, weight, &traction, l->residual);
         l->stress[facet] += weight * p->c->flow.viscosity * ns_gradient_norm(&u);
     }
@@ -69,10 +69,10 @@ static void end_block(ns_wall_layer *l)
 {
     const ns_problem *p = l->problem;
     for (int f = 0; f < p->mesh->facet_count; f++)
-        if (!p->boundary->open[f])
+        if (ns_is_solid(p->boundary, f))
             add_traction(l, f);
     for (int f = 0; f < p->mesh->facet_count; f++)
-        if (ns_boundary_at(p->boundary, f)->velocity)
+        if (ns_is_dirichlet(p->boundary, f) || ns_boundary_at(p->boundary, f)->slip_length > 0)
             add_difference(l, f);
     if (l->duration > 0)
         l->speed = fmax(l->speed, ns_vector_max(p->pair.velocity_size, l->state) / l->duration);

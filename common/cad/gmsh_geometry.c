@@ -1,23 +1,23 @@
 /* The true boundary of a case: from the model, or from a smooth wall through the nodes. */
 #include "gmsh_model.h"
 
+#include "ns/case/boundary.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/geometry.h"
 
 #include <math.h>
 #include <string.h>
 
-/* With mesh.curved = smooth, a smooth wall replaces every flat facet that has no chart and no crease. Otherwise it is
- * only a guess, for the facets whose true shape is unknown, against which the estimate compares them. */
-static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *shape)
+/* Adds a smooth wall through the nodes of the `wanted` facets that are flat and have no chart. If it is `solved` on, it
+ * leaves out those at a crease. Otherwise it is only a guess, for the facets whose true shape is unknown, against which
+ * the estimate compares them. */
+static ns_status add_smooth_wall(const bool *wanted, bool solved, ns_mesh *mesh, ns_shape *shape)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const bool solved = c->mesh.curved == NS_CURVED_SMOOTH;
     bool *chosen, any = false;
     NS_NEW(&scratch, chosen, mesh->facet_count);
     for (int facet = 0; facet < mesh->facet_count; facet++)
-        chosen[facet] = (solved || !mesh->labels.entity[facet]) && !shape->root[facet].chart &&
-                        !ns_side_is_curved(mesh, mesh->facet_side[facet]);
+        chosen[facet] = wanted[facet] && !shape->root[facet].chart && !ns_side_is_curved(mesh, mesh->facet_side[facet]);
     for (int i = 0; solved && i < 2 * shape->creases.count; i++)
         chosen[shape->creases.key[i / 2][i % 2]] = false;
     for (int facet = 0; facet < mesh->facet_count; facet++)
@@ -28,6 +28,27 @@ static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *sha
         if (chosen[facet] && !mesh->labels.entity[facet])
             mesh->labels.entity[facet] = NS_SMOOTH_ENTITY;
     return NS_OK;
+}
+
+/* With slip, the flow round a polygon does not tend to that round its circle. So such a wall is always taken as smooth.
+ * A periodic side is no wall, and its shape does not matter. */
+static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *shape)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_boundary boundary;
+    bool *solved, *guessed;
+    NS_NEW(&scratch, solved, mesh->facet_count);
+    NS_NEW(&scratch, guessed, mesh->facet_count);
+    const ns_status failure = ns_boundary_create(&scratch, c, mesh, &boundary); /* which is reported later */
+    for (int facet = 0; facet < mesh->facet_count; facet++) {
+        const bool unknown = !mesh->labels.entity[facet], is_wall = ns_facet_partner(mesh, facet) < 0;
+        solved[facet] =
+            is_wall && (c->mesh.curved == NS_CURVED_SMOOTH || (unknown && !failure && ns_slips(&boundary, facet)));
+        guessed[facet] = is_wall && unknown && !solved[facet];
+    }
+    ns_status_free(failure);
+    NS_TRY(add_smooth_wall(solved, true, mesh, shape));
+    return add_smooth_wall(guessed, false, mesh, shape);
 }
 
 ns_status ns_model_shape(ns_pool *pool, const ns_model *model, const ns_case *c, const ns_log *log, ns_mesh *mesh,

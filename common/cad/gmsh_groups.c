@@ -90,8 +90,7 @@ const char *ns_model_dropped_groups(const ns_model *model, const ns_mesh *mesh)
                                                           : NULL;
 }
 
-/* The entity of which this one is a shifted copy, or 0. */
-static ns_status find_periodic_source(int dim, int tag, int *source)
+ns_status ns_periodic_source(int dim, int tag, int *source)
 {
     size_t *nodes = NULL, *sources = NULL, count = 0, unused = 0, entries = 0;
     double *affine = NULL; /* 4 by 4, or empty if the file does not give it */
@@ -116,7 +115,7 @@ static ns_status add_periodic_warning(ns_pool *pool, const ns_model *model, cons
         int number = 0, source = 0;
         NS_TRY(ns_keymap_add(&seen, 1, &tag, &number));
         if (tag && number == known)
-            NS_TRY(find_periodic_source(mesh->dim - 1, tag, &source));
+            NS_TRY(ns_periodic_source(mesh->dim - 1, tag, &source));
         if (source)
             NS_TRY(ns_format(pool, &which, " (%s %d and %d)", mesh->dim == 2 ? "curves" : "surfaces", source, tag));
     }
@@ -124,27 +123,28 @@ static ns_status add_periodic_warning(ns_pool *pool, const ns_model *model, cons
         return NS_OK;
     NS_TRY(ns_format(pool, &warning,
                      "%s has Periodic sides%s, but the flow is not periodic: each side gets the condition of its own "
-                     "[boundary] section; give them a pressure or a velocity, and remove the Periodic line",
+                     "[boundary] section; to join them, give their groups one section, as in [boundary left, right], "
+                     "with periodic = yes",
                      model->name, which));
     return ns_words_add(pool, warnings, warning);
 }
 
-ns_status ns_model_unused(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, ns_words *warnings)
+ns_status ns_model_unused(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, bool periodic, ns_words *warnings)
 {
     *warnings = (ns_words){0};
     for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++) {
         const char *warning = NULL;
         if (!g->interior)
             continue;
-        NS_TRY(
-            ns_format(pool, &warning,
-                      "%s: group %d, \"%s\", lies %sinside the fluid, and the flow passes through it there; to make "
-                      "it a wall, give it a thickness and cut it out, or name the fluid in mesh.domain if a solid is "
-                      "meshed too",
-                      model->name, g->tag, g->name, g->root_count ? "partly " : ""));
+        NS_TRY(ns_format(
+            pool, &warning,
+            "%s: group %d, \"%s\", lies %sinside the fluid, and the flow passes through it there; to make "
+            "it a plate, give it a [boundary] section with a velocity, or name the fluid in mesh.domain if a solid is "
+            "meshed too",
+            model->name, g->tag, g->name, g->root_count ? "partly " : ""));
         NS_TRY(ns_words_add(pool, warnings, warning));
     }
-    return add_periodic_warning(pool, model, mesh, warnings);
+    return periodic ? NS_OK : add_periodic_warning(pool, model, mesh, warnings);
 }
 
 static int by_falling_tag(const void *a, const void *b)

@@ -19,8 +19,7 @@ typedef struct ns_importer {
     ns_gmsh_node *nodes;    /* [node_count] by ascending tag */
     ns_keymap faces, cells; /* the cells met so far: a face's number and the fourth vertex */
     ns_keymap centres;      /* of the polyhedra that have one, by three of their corners; these follow the nodes */
-    ns_keymap sides;        /* of the finished mesh, in the draft's vertices */
-    int *side_facet;        /* [sides.count] or -1 inside the domain */
+    ns_keymap sides;        /* the faces of the finished mesh, in the draft's vertices */
 } ns_importer;
 
 /* An element of Gmsh's: its corners, then the nodes along each edge. */
@@ -39,5 +38,9 @@ ns_status ns_visit_elements(ns_importer *im, int dim, int entity, ns_element_vis
 
 /* Adds the cells of `domain` (NULL for all) to the draft, as simplices. */
 ns_status ns_read_cells(ns_importer *im, const ns_entry *domain);
+
+/* Cuts the finished mesh along the case's plates, makes each facet a root, and finds its entity and its groups.
+ * `origin` gives each vertex's number in the draft. */
+ns_status ns_label_mesh(ns_pool *pool, ns_importer *im, const ns_case *c, const int *origin, ns_mesh *mesh);
 
 #endif

@@ -38,11 +38,16 @@ ns_status ns_model_follow_curvature(const ns_model *model);
 /* The physical groups of one dimension. Their `root` lists the entities in them. */
 ns_status ns_model_groups(ns_pool *pool, const ns_model *model, int dim, int *count, ns_group **groups);
 
-/* The cells of `domain` (NULL for all) as simplices. Each root's entity is that of the loaded model. */
-ns_status ns_model_mesh(ns_pool *pool, const ns_model *model, const ns_entry *domain, ns_mesh *mesh);
+/* The cells of mesh.domain as simplices. Each root's entity is that of the loaded model. The mesh is cut
+ * along the groups inside it that the case gives a velocity. */
+ns_status ns_model_mesh(ns_pool *pool, const ns_model *model, const ns_case *c, ns_mesh *mesh);
 
-/* A warning for each thing that the model has and the flow will ignore: periodic sides, and groups inside the fluid. */
-ns_status ns_model_unused(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, ns_words *warnings);
+/* The entity of which this one is a shifted copy, or 0. */
+ns_status ns_periodic_source(int dim, int tag, int *source);
+
+/* A warning for each thing that the model has and the flow will ignore: groups inside the fluid, and periodic sides
+ * unless the flow is `periodic`. */
+ns_status ns_model_unused(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, bool periodic, ns_words *warnings);
 
 /* If no group touches the boundary, adds one for each of its faces. */
 ns_status ns_add_face_groups(ns_pool *pool, ns_mesh *mesh);

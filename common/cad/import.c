@@ -1,8 +1,9 @@
 #include "ns/cad/import.h"
 
-#include "gmsh_model.h"
+#include "periodic_pairs.h"
 
 #include "ns/fem/space.h"
+#include "ns/mesh/axis.h"
 #include "ns/mesh/check.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/gap.h"
@@ -14,11 +15,14 @@
 static ns_status take_mesh(ns_pool *pool, const ns_log *log, const ns_model *model, const ns_case *c, ns_mesh *mesh,
                            ns_shape *shape, ns_words *warnings)
 {
-    NS_TRY(ns_model_mesh(pool, model, c->mesh.domain, mesh));
+    NS_TRY(ns_model_mesh(pool, model, c, mesh));
     if (c->mesh.curved == NS_CURVED_NO)
         mesh->bend = NULL;
+    if (c->flow.axisymmetric)
+        NS_TRY(ns_at(ns_mesh_make_axisymmetric(mesh), model->name));
+    NS_TRY(ns_join_periodic_pairs(pool, model, c, mesh));
     NS_TRY(ns_at(ns_mesh_check(mesh), model->name));
-    NS_TRY(ns_model_unused(pool, model, mesh, warnings));
+    NS_TRY(ns_model_unused(pool, model, mesh, mesh->periodic.partner != NULL, warnings));
     return ns_at(ns_model_shape(pool, model, c, log, mesh, shape), model->name);
 }
 

@@ -1,7 +1,7 @@
 /* ns-mesh --init: a first case for a geometry, with boundary conditions guessed from the names of its groups. */
 #include "ns/cad/import.h"
 
-#include "gmsh_model.h"
+#include "periodic_pairs.h"
 
 #include "ns/base/path.h"
 #include "ns/mesh/geometry.h"
@@ -67,17 +67,34 @@ static bool is_symmetry(const ns_group *g)
     return !strncasecmp(g->name, "sym", 3) || !strcasecmp(g->name, "axis") || !strcasecmp(g->name, "slip");
 }
 
+/* A section for each periodic pair. */
+static ns_status print_pairs(ns_pool *pool, const ns_mesh *mesh, const int *partner, FILE *out)
+{
+    const ns_group *groups = mesh->labels.group;
+    for (int g = 0; g < mesh->labels.group_count; g++) {
+        const char *first = NULL, *second = NULL;
+        if (partner[g] < g)
+            continue;
+        NS_TRY(spell(pool, &groups[g], &first));
+        NS_TRY(spell(pool, &groups[partner[g]], &second));
+        fprintf(out, "[boundary %s, %s]   ; a translation takes the one to the other\nperiodic = yes\n\n", first,
+                second);
+    }
+    return NS_OK;
+}
+
 /* `body` receives the wall with the least extent: a guess at what the force is wanted on. */
-static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out, const char **body)
+static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, const int *partner, FILE *out, const char **body)
 {
     const char *zero = mesh->dim == 2 ? "0, 0" : "0, 0, 0";
     bool *covered;
     int uncovered = mesh->facet_count;
     double least = INFINITY;
     NS_NEW(pool, covered, mesh->facet_count);
-    fputs("; Give each boundary a velocity (a wall or an inflow), a pressure (open), or slip = yes.\n"
+    fputs("; Give each boundary a velocity (a wall or an inflow), a flow_rate, a pressure (open), or slip = yes.\n"
           "; Where two sections meet, the later one holds.\n",
           out);
+    NS_TRY(print_pairs(pool, mesh, partner, out));
     /* Inlets and outlets first and walls after them, so that the walls hold at the corners. */
     for (int walls = 0; walls < 2; walls++)
         for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++) {
@@ -85,11 +102,19 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
             if (walls == (is_inlet(g) || is_outlet(g)))
                 continue;
             NS_TRY(spell(pool, g, &name));
-            if (g->interior || !g->root_count) {
-                fprintf(out, "; The group %s is %s, so it cannot be a boundary.\n\n", name,
-                        g->interior ? "inside the domain" : "empty");
-                continue;
+            if (g->interior)
+                fprintf(
+                    out,
+                    "; The group %s is inside the domain. To make it a plate:\n; [boundary %s]\n; velocity = %s\n\n",
+                    name, name, zero);
+            else if (!g->root_count)
+                fprintf(out, "; The group %s is empty, so it cannot be a boundary.\n\n", name);
+            for (int i = 0; !g->interior && i < g->root_count; i++) {
+                uncovered -= !covered[g->root[i]];
+                covered[g->root[i]] = true;
             }
+            if (g->interior || !g->root_count || partner[g - mesh->labels.group] >= 0)
+                continue;
             const box b = box_around(mesh, g->root_count, g->root);
             fprintf(out, "[boundary %s]   ; ", name);
             if (!ns_group_is_automatic(g))
@@ -100,17 +125,15 @@ static ns_status print_boundaries(ns_pool *pool, const ns_mesh *mesh, FILE *out,
             else if (walls)
                 fprintf(out, "velocity = %s\n\n", zero);
             else if (is_inlet(g))
-                fprintf(out, "pressure = 1   ; or, in its place, an inflow such as velocity = 4*y*(1 - y)%s\n\n",
+                fprintf(out,
+                        "pressure = 1   ; or, in its place, flow_rate = 1, or an inflow such as velocity = 4*y*(1 - "
+                        "y)%s\n\n",
                         zero + 1);
             else
                 fputs("pressure = 0\n\n", out);
             if (walls && !is_symmetry(g) && ns_distance2(b.low, b.high) < least) {
                 least = ns_distance2(b.low, b.high);
                 *body = name;
-            }
-            for (int i = 0; i < g->root_count; i++) {
-                uncovered -= !covered[g->root[i]];
-                covered[g->root[i]] = true;
             }
         }
     const double relative_margin = 1e-6, absolute_margin = 1e-9; /* for rounding, in the example of a `where` */
@@ -147,10 +170,36 @@ static ns_status print_mesh_section(ns_pool *pool, const ns_model *model, const 
     return NS_OK;
 }
 
-static ns_status print_warnings(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, const ns_log *log)
+static void print_flow_section(const ns_mesh *mesh, const int *partner, FILE *out)
+{
+    const box all = box_around(mesh, mesh->facet_count, NULL);
+    bool periodic = false, driven = false;
+    for (int g = 0; g < mesh->labels.group_count; g++) {
+        periodic |= partner[g] >= 0;
+        driven |= partner[g] < 0 && is_inlet(&mesh->labels.group[g]);
+    }
+    fputs("\n[flow]\nviscosity = 0.01   ; kinematic\n; density = 1   ; every pressure and force includes it\nend_time "
+          "= 1\n"
+          "; steady = yes   ; for the state that the flow settles to, far sooner; end_time and [time] are then not "
+          "needed\n",
+          out);
+    if (mesh->dim == 2 && all.low[1] >= 0)
+        fputs("; axisymmetric = yes   ; if this is half a section of a body of revolution around the x axis\n", out);
+    if (periodic && !driven)
+        fprintf(out, "force = 1, 0%s   ; per unit mass: the mean pressure gradient that drives a periodic flow\n",
+                mesh->dim == 2 ? "" : ", 0");
+    fputc('\n', out);
+}
+
+/* Of what the case that has been printed leaves unused. */
+static ns_status print_warnings(ns_pool *pool, const ns_model *model, const ns_mesh *mesh, const int *partner,
+                                const ns_log *log)
 {
     ns_words warnings;
-    NS_TRY(ns_model_unused(pool, model, mesh, &warnings));
+    bool periodic = false;
+    for (int g = 0; g < mesh->labels.group_count; g++)
+        periodic |= partner[g] >= 0;
+    NS_TRY(ns_model_unused(pool, model, mesh, periodic, &warnings));
     for (int i = 0; i < warnings.count; i++)
         ns_warn(log, "%s", warnings.word[i]);
     if (ns_model_dropped_groups(model, mesh))
@@ -168,14 +217,13 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
     ns_mesh mesh;
     NS_TRY(ns_case_parse(&scratch, &(ns_case_text){.name = "defaults", .text = least_case}, &defaults));
     NS_TRY(ns_model_load(&scratch, &defaults, log, geometry_path, &model));
-    NS_TRY(ns_model_mesh(&scratch, &model, NULL, &mesh));
+    NS_TRY(ns_model_mesh(&scratch, &model, &defaults, &mesh));
     NS_TRY(ns_relative_path(&scratch, case_path ? case_path : "", geometry_path, &file));
     NS_TRY(print_mesh_section(&scratch, &model, &mesh, file, out));
-    fputs("\n[flow]\nviscosity = 0.01   ; kinematic; pressures and forces are per unit density\nend_time = 1\n"
-          "; steady = yes   ; for the state that the flow settles to, far sooner; end_time and [time] are then not "
-          "needed\n\n",
-          out);
-    NS_TRY(print_boundaries(&scratch, &mesh, out, &body));
+    int *partner = NULL;
+    NS_TRY(ns_find_periodic_pairs(&scratch, &model, &mesh, &partner));
+    print_flow_section(&mesh, partner, out);
+    NS_TRY(print_boundaries(&scratch, &mesh, partner, out, &body));
     fprintf(
         out,
         "[goal drag]   ; the number that you want\ntype = force   ; force | flux | volume | point\nboundary = %s\n"
@@ -184,7 +232,7 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
         "[adapt]\ntolerance = 1e-3   ; on the goal, in its own units\ndual = enriched   ; or extrapolated\n"
         "marking = planned   ; or dorfler, or fraction\n",
         body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
-    NS_TRY(print_warnings(&scratch, &model, &mesh, log));
+    NS_TRY(print_warnings(&scratch, &model, &mesh, partner, log));
     if (!case_path || log->quiet)
         return NS_OK;
     for (const ns_group *g = mesh.labels.group; g < mesh.labels.group + mesh.labels.group_count; g++) {

@@ -1,6 +1,8 @@
 #include "ns/case/boundary.h"
 
-#include "ns/mesh/geometry.h"
+#include "ns/case/initial_state.h"
+#include "ns/mesh/axis.h"
+#include "ns/mesh/gap.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,11 +21,25 @@ static int likeness(const ns_group *group, const char *name)
     return !strcmp(group->name, name) ? 3 : !*end && number == group->tag ? 2 : !strcasecmp(group->name, name);
 }
 
-static ns_status add_groups(const ns_labels *labels, const char *name, bool *chosen, bool *found)
+static int best_likeness(const ns_labels *labels, const char *name)
 {
-    int best = 1, roots = 0, interior = 0;
+    int best = 1;
     for (int g = 0; g < labels->group_count; g++)
         best = NS_MAX(best, likeness(&labels->group[g], name));
+    return best;
+}
+
+void ns_groups_named(const ns_labels *labels, const char *name, bool *chosen)
+{
+    const int best = best_likeness(labels, name);
+    for (int g = 0; g < labels->group_count; g++)
+        chosen[g] |= likeness(&labels->group[g], name) == best;
+}
+
+static ns_status add_groups(const ns_labels *labels, const char *name, bool *chosen, bool *found)
+{
+    const int best = best_likeness(labels, name);
+    int roots = 0, interior = 0;
     *found = false;
     for (const ns_group *g = labels->group; g < labels->group + labels->group_count; g++) {
         if (likeness(g, name) != best)
@@ -35,12 +51,14 @@ static ns_status add_groups(const ns_labels *labels, const char *name, bool *cho
             chosen[g->root[i]] = true;
     }
     if (interior)
-        return ns_fail("\"%s\" lies %sinside the domain of %s, and a boundary cannot be interior; if a solid is meshed "
-                       "too, name the fluid in mesh.domain",
+        return ns_fail("\"%s\" lies %sinside the domain of %s, and a boundary cannot be interior unless it is a plate; "
+                       "for that, give it a velocity in the case that ns-mesh reads, and if a solid is meshed too, "
+                       "name the fluid in mesh.domain",
                        name, roots ? "partly " : "", labels->source);
     if (*found && !roots)
-        return ns_fail("the group \"%s\" in %s is empty, or does not touch the domain; check what it lists", name,
-                       labels->source);
+        return ns_fail("the group \"%s\" in %s is empty, or does not touch the domain; check what it lists, and that a "
+                       "plate is embedded with In Surface or In Volume",
+                       name, labels->source);
     return NS_OK;
 }
 
@@ -58,6 +76,13 @@ static ns_status unknown_name(const ns_labels *labels, const char *name)
     NS_TRY(ns_join(&scratch, &names, ", ", &all));
     return ns_fail("no boundary named \"%s\" in %s; it has%s%s", name, labels->source,
                    names.count ? ": " : " no groups, so pick facets with \"where\"", all);
+}
+
+ns_status ns_roots_named(const ns_labels *labels, const char *name, bool *chosen)
+{
+    bool found = false;
+    NS_TRY(add_groups(labels, name, chosen, &found));
+    return found ? NS_OK : unknown_name(labels, name);
 }
 
 static ns_status keep_where(const ns_labels *labels, const ns_expression *where, bool *chosen)
@@ -137,6 +162,38 @@ static ns_status check_covered(const ns_boundary *b)
                    group[0] ? ", among them \"" : "", group, group[0] ? "\"" : "");
 }
 
+/* The mesh was made periodic for the sections that say so, and no other may take their facets. */
+static ns_status check_periodic(const ns_boundary *b)
+{
+    for (int f = 0; f < b->mesh->facet_count; f++) {
+        const ns_condition *section = ns_boundary_at(b, f);
+        if ((section->kind == NS_CONDITION_PERIODIC) != (ns_facet_partner(b->mesh, f) >= 0))
+            return ns_fail("%s: %s at %s; give each side of a periodic pair to that section alone, in the case that "
+                           "ns-mesh reads",
+                           section->section->place,
+                           section->periodic ? "the mesh is not periodic" : "this section takes a periodic facet",
+                           ns_place_text(b->mesh->dim, b->mesh->labels.centre[b->mesh->facet_root[f]]).text);
+    }
+    return NS_OK;
+}
+
+static ns_status survey_slip(ns_pool *pool, ns_boundary *b)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = b->mesh;
+    bool *slips;
+    NS_NEW(&scratch, slips, mesh->facet_count);
+    for (int f = 0; f < mesh->facet_count; f++) {
+        slips[f] = ns_slips(b, f);
+        if (slips[f] && ns_has_gap(mesh, mesh->smooth_gap, f))
+            return ns_fail("%s: this mesh has a polygon for the curved wall near %s, and slip needs a smooth one; give "
+                           "this to ns-mesh instead",
+                           ns_boundary_at(b, f)->section->place,
+                           ns_place_text(mesh->dim, mesh->labels.centre[mesh->facet_root[f]]).text);
+    }
+    return ns_find_turns(pool, mesh, slips, &b->slip);
+}
+
 /* One constant of the pressure is fixed by its mean. A second closed piece would have another. */
 static ns_status check_pieces(const ns_boundary *b)
 {
@@ -160,6 +217,9 @@ static ns_status check_pieces(const ns_boundary *b)
 
 static ns_status check_components(const ns_case *c, int dim)
 {
+    if (c->source.initial_state && c->source.initial_state->mesh.dim != dim)
+        return ns_fail("%s: %s is not a flow in %dD, as this one is; name one on the same domain",
+                       c->flow.initial_state->place, c->flow.initial_state->value, dim);
     NS_TRY(ns_expression_require(c->flow.force, dim));
     NS_TRY(ns_expression_require(c->flow.initial_velocity, dim));
     for (int i = 0; i < c->condition_count; i++)
@@ -206,7 +266,7 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
     /* The sections that name their facets go first, and then those that take the rest with "*". */
     for (int rest = 0; rest < 2; rest++)
         for (int i = 0; i < c->condition_count; i++) {
-            if (lists(&c->condition[i].names, "*") != rest)
+            if (lists(&c->condition[i].names, "*") != rest || c->condition[i].kind == NS_CONDITION_AXIS)
                 continue;
             NS_TRY(select_roots(&mesh->labels, &c->condition[i], holder, chosen));
             NS_TRY(keep_where(&mesh->labels, c->condition[i].where, chosen));
@@ -217,8 +277,10 @@ ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mes
     NS_NEW(pool, boundary->condition, mesh->facet_count);
     NS_NEW(pool, boundary->open, mesh->facet_count);
     for (int f = 0; f < mesh->facet_count; f++)
-        boundary->condition[f] = holder[mesh->facet_root[f]];
+        boundary->condition[f] = ns_facet_is_on_axis(mesh, f) ? c->condition_count - 1 : holder[mesh->facet_root[f]];
     NS_TRY(check_covered(boundary));
+    NS_TRY(check_periodic(boundary));
+    NS_TRY(survey_slip(pool, boundary));
     for (int f = 0; f < mesh->facet_count; f++) {
         boundary->open[f] = ns_boundary_at(boundary, f)->kind == NS_CONDITION_OPEN;
         boundary->closed &= !boundary->open[f];

@@ -37,7 +37,7 @@ static ns_status add_flux(const ns_boundary *b, const ns_datum *velocity, int fa
         double g[3] = {0};
         ns_side_point(b->mesh, b->mesh->facet_side[facet], rule->lambda[q], &p);
         NS_TRY(ns_datum_value(velocity, facet, &p, g));
-        const double w = rule->weight[q] * p.measure;
+        const double w = rule->weight[q] * p.weight;
         sum[0] += w * ns_dot3(g, p.normal);
         sum[1] += w * fabs(ns_dot3(g, p.normal));
         sum[2] += w * sqrt(ns_dot3(g, g));
@@ -62,6 +62,14 @@ ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatc
     NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, COARSE_DEGREE, &coarse));
     NS_TRY(ns_rule_create(&scratch, b->mesh->dim - 1, FINE_DEGREE, &fine));
     double sum[3] = {0}, doubt = 0;
+    for (const ns_condition *inlet = b->c->condition; inlet < b->c->condition + b->c->condition_count; inlet++) {
+        double inflow = 0;
+        if (inlet->flow_rate)
+            NS_TRY(ns_expression_evaluate(inlet->flow_rate, (const double[3]){0}, t, &inflow));
+        sum[0] -= inflow;
+        sum[1] += fabs(inflow);
+        sum[2] += fabs(inflow);
+    }
     for (int f = 0; f < b->mesh->facet_count; f++) {
         if (!ns_boundary_at(b, f)->velocity || ns_boundary_at(b, f)->velocity->is_zero)
             continue;

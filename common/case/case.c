@@ -1,5 +1,6 @@
 #include "ns/case/case.h"
 
+#include "condition.h"
 #include "schema.h"
 
 #include <math.h>
@@ -45,32 +46,6 @@ static ns_status check_header(ns_pool *pool, const ns_section *section)
     return ns_fail("%s: unknown section [%.60s]%s", section->place, section->kind, advice);
 }
 
-static ns_status check_where(const ns_expression *where)
-{
-    if (where && where->varies_in_time)
-        return ns_fail("%s: \"where\" cannot depend on t", where->entry->place);
-    return ns_expression_require(where, 1);
-}
-
-static ns_status read_condition(ns_pool *pool, const ns_case *c, const ns_section *section, ns_condition *b)
-{
-    b->section = section;
-    NS_TRY(ns_schema_read(pool, ns_schema_find("boundary"), section, NULL, &c->constants, b));
-    if (section->label[0])
-        NS_TRY(ns_split(pool, section->label, ',', &b->names));
-    else if (!b->where)
-        return ns_fail("%s: [boundary] needs a name from the mesh, or the key \"where\"", section->place);
-    if (b->slip ? b->velocity || b->pressure : !b->velocity && !b->pressure)
-        return ns_fail(
-            "%s: a boundary takes velocity (a wall or an inflow), pressure (open), both, or slip = yes alone",
-            section->place);
-    if (b->backflow && (b->velocity || b->slip))
-        return ns_fail("%s: backflow is for open boundaries, which have only a pressure; remove it", section->place);
-    b->kind = b->velocity ? NS_CONDITION_DIRICHLET : b->slip ? NS_CONDITION_SLIP : NS_CONDITION_OPEN;
-    NS_TRY(check_where(b->where));
-    return ns_expression_require(b->pressure, 1);
-}
-
 static ns_status check_term_keys(const ns_term *t)
 {
     const char *type = term_types[t->type].name;
@@ -114,7 +89,7 @@ static ns_status read_term(ns_pool *pool, const ns_case *c, const ns_section *se
         t->to = end;
     }
     NS_TRY(check_term_keys(t));
-    NS_TRY(check_where(t->where));
+    NS_TRY(ns_check_where(t->where));
     NS_TRY(ns_expression_require(t->pressure, 1));
     if (is_goal && t->when == NS_WHEN_FINAL && (t->type == NS_TERM_FORCE || (t->pressure && !t->pressure->is_zero)))
         return ns_fail("%s: when = final takes only values of the velocity; for a force or a pressure use when = mean "
@@ -138,7 +113,10 @@ static ns_status read_lists(ns_pool *pool, ns_case *c)
     NS_NEW(pool, c->term, c->settings.count);
     for (const ns_section *s = first; s < end; s++)
         if (!strcmp(s->kind, "boundary"))
-            NS_TRY(read_condition(pool, c, s, &c->condition[c->condition_count++]));
+            NS_TRY(ns_condition_read(pool, &c->constants, s, &c->condition[c->condition_count++]));
+    if (c->flow.axisymmetric)
+        c->condition[c->condition_count++] =
+            (ns_condition){.section = only_section(&c->settings, "flow"), .kind = NS_CONDITION_AXIS};
     for (const ns_section *s = first; s < end; s++)
         if (!strcmp(s->kind, "goal"))
             NS_TRY(read_term(pool, c, s, &c->term[c->term_count++]));
@@ -168,8 +146,10 @@ static ns_status apply_density(ns_pool *pool, ns_case *c)
 {
     const double density = c->flow.density;
     NS_TRY(ns_expression_scale(pool, c->flow.initial_pressure, 1 / density, &c->flow.initial_pressure));
-    for (ns_condition *b = c->condition; b < c->condition + c->condition_count; b++)
+    for (ns_condition *b = c->condition; b < c->condition + c->condition_count; b++) {
         NS_TRY(ns_expression_scale(pool, b->pressure, 1 / density, &b->pressure));
+        b->resistance /= density;
+    }
     for (ns_term *t = c->term; t < c->term + c->term_count; t++) {
         t->scale *= t->type == NS_TERM_FORCE ? density : 1;
         NS_TRY(ns_expression_scale(pool, t->pressure, density, &t->pressure));
@@ -232,7 +212,7 @@ const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_st
 
 static uint64_t hash_entries(const ns_case *c, bool (*counts)(const ns_section *, const ns_entry *))
 {
-    uint64_t total = 0;
+    uint64_t total = c->source.state_fingerprint;
     int place = 0; /* the order of boundaries and terms matters */
     for (const ns_section *s = c->settings.section; s < c->settings.section + c->settings.count; s++) {
         const uint64_t header =

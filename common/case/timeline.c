@@ -130,6 +130,7 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
     NS_TRY(search_formula(&s, c->flow.force, &domain, negligible));
     for (int i = 0; i < c->condition_count; i++) {
         NS_TRY(search_formula(&s, c->condition[i].velocity, &section[i], negligible));
+        NS_TRY(search_formula(&s, c->condition[i].flow_rate, &section[i], negligible));
         NS_TRY(search_formula(&s, c->condition[i].pressure, &section[i], negligible));
     }
     for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {

@@ -29,18 +29,20 @@ static void integrate_cell(const integrator *in, int cell, double *block)
 {
     const ns_mesh *mesh = in->rows->mesh;
     const int m = in->rows->element.count, n = in->columns->element.count, components = in->components;
-    const bool curved = ns_cell_is_curved(mesh, cell);
+    const bool varies = ns_cell_is_curved(mesh, cell) || mesh->axisymmetric;
     memset(block, 0, (size_t)(m * n * components) * sizeof *block);
     double g[NS_MAX_NODES][3] = {{0}};
     ns_point p;
     for (int q = 0; q < in->rule.count; q++) {
-        if (curved || q == 0) /* an affine cell has one Jacobian */
+        if (varies || q == 0) /* an affine cell has one Jacobian and one weight */
             ns_cell_point(mesh, cell, in->rule.lambda[q], &p);
-        const double w = in->rule.weight[q] * p.measure, *test = in->test[q].value, *trial = in->trial[q].value;
+        const double w = in->rule.weight[q] * p.weight, *test = in->test[q].value, *trial = in->trial[q].value;
         if (in->form == NS_DIVERGENCE)
             to_space(&p, n, &in->trial[q], g);
         else if (in->form != NS_MASS)
             to_space(&p, m, &in->test[q], g);
+        for (int j = 0; in->form == NS_DIVERGENCE && mesh->axisymmetric && j < n; j++)
+            g[j][1] += trial[j] * p.inverse_radius;
         for (int i = 0; i < m; i++)
             for (int j = 0; j < n; j++) {
                 double *entry = block + (i * n + j) * components;
@@ -81,7 +83,7 @@ ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *ro
      */
     enum { CURVED_DEGREE = 5 };
     const int derivatives = form == NS_MASS ? 0 : form == NS_STIFFNESS ? 2 : 1;
-    const int degree = rows->element.degree + columns->element.degree - derivatives;
+    const int degree = rows->element.degree + columns->element.degree - derivatives + mesh->axisymmetric;
     NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->bend ? NS_MAX(degree, CURVED_DEGREE) : degree, &in.rule));
     NS_NEW(&scratch, in.test, in.rule.count);
     NS_NEW(&scratch, in.trial, in.rule.count);
@@ -98,8 +100,8 @@ ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *ro
         integrate_cell(&in, (int)cell, block);
         ns_matrix_add_block(matrix, r.width, r.index + cell * r.width, c.width, c.index + cell * c.width, block);
     }
-    for (int node = 0; dirichlet && node < rows->count; node++)
-        if (dirichlet[node])
+    for (int node = 0; square && node < rows->count; node++)
+        if ((dirichlet && dirichlet[node]) || ns_node_is_copy(rows, node))
             *ns_matrix_diagonal(matrix, node) = 1;
     return NS_OK;
 }
@@ -114,6 +116,8 @@ void ns_add_density(const ns_pair *pair, const ns_point *point, double weight, c
         for (int c = 0; c < dim; c++)
             vector[nodes[i] * dim + c] +=
                 weight * (density->velocity[c] * basis.value[i] + ns_dot3(density->gradient[c], basis.gradient[i]));
+    for (int i = 0; point->inverse_radius > 0 && i < pair->velocity.element.count; i++)
+        vector[nodes[i] * dim + 1] += weight * density->gradient[2][2] * basis.value[i] * point->inverse_radius;
     if (density->pressure == 0)
         return;
     ns_element_reference(&pair->pressure.element, point->lambda, &basis);
@@ -134,6 +138,9 @@ void ns_evaluate_state(const ns_pair *pair, const ns_point *point, const double 
             for (int k = 0; k < dim; k++)
                 values->gradient[c][k] += state[nodes[i] * dim + c] * basis.gradient[i][k];
         }
+    if (pair->mesh->axisymmetric) /* on the axis, u_y / y tends to its derivative */
+        values->gradient[2][2] =
+            point->inverse_radius > 0 ? values->velocity[1] * point->inverse_radius : values->gradient[1][1];
     if (!pair->pressure.count)
         return;
     ns_element_reference(&pair->pressure.element, point->lambda, &basis);
@@ -158,7 +165,7 @@ ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **i
     NS_TRY(ns_assemble_matrix(&scratch, NS_MASS, space, space, NULL, &mass));
     NS_NEW(pool, *integral, space->count);
     for (int i = 0; i < space->count; i++)
-        for (int64_t e = mass.start[i]; e < mass.start[i + 1]; e++)
+        for (int64_t e = mass.start[i]; !ns_node_is_copy(space, i) && e < mass.start[i + 1]; e++)
             (*integral)[i] += mass.value[e];
     return NS_OK;
 }

@@ -5,7 +5,9 @@
 ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_index_table cells = {mesh->cell_count, mesh->dim + 1, mesh->vertex_count, mesh->cell};
+    ns_space linear;
+    NS_TRY(ns_space_create(&scratch, mesh, 1, &linear));
+    const ns_index_table cells = ns_space_table(&linear);
     ns_matrix graph;
     int *order;
     NS_TRY(ns_matrix_pattern(&scratch, &cells, &cells, &graph));
@@ -30,7 +32,7 @@ static void find_keys(const int *rank, const ns_space *space, int components, in
             int earliest = mesh->vertex_count, phase = first_phase + 3;
             for (int corner = 0; corner <= mesh->dim; corner++)
                 if (space->element.lattice[i][corner]) {
-                    earliest = NS_MIN(earliest, rank[ns_cell_vertices(mesh, cell)[corner]]);
+                    earliest = NS_MIN(earliest, rank[ns_space_nodes(space, cell)[corner]]);
                     phase--;
                 }
             for (int c = 0; c < components; c++)
@@ -48,7 +50,7 @@ static void delay_corners(const int *rank, const ns_space *pressure, int *key)
             continue;
         int last = 0;
         for (int corner = 0; corner <= mesh->dim; corner++)
-            last = NS_MAX(last, rank[ns_cell_vertices(mesh, cell)[corner]]);
+            last = NS_MAX(last, rank[ns_space_nodes(pressure, cell)[corner]]);
         for (int i = 0; i < pressure->element.count; i++) {
             int *own = &key[ns_space_nodes(pressure, cell)[i]];
             *own = NS_MAX(*own, PHASES * last + PHASES - 1);

@@ -189,7 +189,11 @@ ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_sp
                                 ns_matrix *increment)
 {
     NS_SCOPED ns_pool scratch = {0};
-    fitter f = {.from = from, .to = to};
+    /* A patch ends at a periodic side, and has the nodes that lie in it. */
+    ns_space own_from = *from, own_to = *to;
+    own_from.node = from->own_node;
+    own_to.node = to->own_node;
+    fitter f = {.from = &own_from, .to = &own_to};
     const int n = to->element.count;
     NS_TRY(ns_space_positions(&scratch, from, &f.x_from));
     NS_TRY(ns_space_positions(&scratch, to, &f.x_to));
@@ -212,16 +216,16 @@ ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_sp
     NS_NEW(&scratch, value, from->count);
     *increment = (ns_matrix){.columns = from->count};
     for (int row = 0; row < to->count; row++) {
-        const double share = 1 / (double)(uses.start[row + 1] - uses.start[row]);
         int count = 0;
-        if (dirichlet && dirichlet[row]) {
+        if ((dirichlet && dirichlet[row]) || ns_node_is_copy(to, row)) {
             NS_TRY(ns_matrix_append_row(pool, increment, 0, column, value));
             continue;
         }
+        const double share = 1 / (double)(uses.start[row + 1] - uses.start[row]);
         for (int64_t use = uses.start[row]; use < uses.start[row + 1]; use++) {
             const ptrdiff_t at = all.start[uses.column[use] / n], m = all.start[uses.column[use] / n + 1] - at;
             for (ptrdiff_t i = 0; i < m; i++) {
-                const int node = all.node[at + i];
+                const int node = from->original ? from->original[all.node[at + i]] : all.node[at + i];
                 if (place[node] >= count || column[place[node]] != node) {
                     column[count] = node;
                     value[count] = 0;

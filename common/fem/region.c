@@ -22,7 +22,7 @@ static int record_size(int dim, const ns_batch *batch)
     return dim * dim + 1 + (batch->side < 0 ? 0 : dim);
 }
 
-/* The record at a point: the gradients of lambda_1 to lambda_dim, the measure, and on a side the normal. */
+/* The record at a point: the gradients of lambda_1 to lambda_dim, the weight, and on a side the normal. */
 static void measure_batch(const ns_region *region, ns_batch *batch)
 {
     const int dim = region->mesh->dim;
@@ -33,7 +33,9 @@ static void measure_batch(const ns_region *region, ns_batch *batch)
             ns_region_point(region, batch, lane, q, &p);
             for (int i = 0; i < dim * dim; i++)
                 record[i][lane] = p.gradient[1 + i / dim][i % dim];
-            record[dim * dim][lane] = lane < batch->count ? p.measure : 0;
+            record[dim * dim][lane] = lane < batch->count ? p.weight : 0;
+            if (batch->inverse_radius)
+                batch->inverse_radius[q][lane] = p.inverse_radius;
             for (int k = 0; batch->side >= 0 && k < dim; k++)
                 record[dim * dim + 1 + k][lane] = p.normal[k];
         }
@@ -46,15 +48,18 @@ static ns_status measure(ns_pool *pool, ns_region *region)
     for (ns_batch *b = region->batch; b < region->batch + region->batch_count; b++) {
         for (int lane = 0; lane < NS_LANES; lane++) {
             b->cell[lane] = b->cell[lane < b->count ? lane : 0];
-            if (ns_cell_is_curved(region->mesh, b->cell[lane]))
+            if (ns_cell_is_curved(region->mesh, b->cell[lane]) || region->mesh->axisymmetric)
                 b->stride = record_size(dim, b);
         }
         total += b->stride ? b->stride * region->rule.count : record_size(dim, b);
     }
-    ns_lanes *next;
+    ns_lanes *next, *radii = NULL;
+    if (region->mesh->axisymmetric)
+        NS_NEW(pool, radii, (ptrdiff_t)region->batch_count * region->rule.count);
     NS_NEW(pool, next, total);
     for (ns_batch *b = region->batch; b < region->batch + region->batch_count; b++) {
         b->geometry = next;
+        b->inverse_radius = radii ? radii + (b - region->batch) * region->rule.count : NULL;
         next += b->stride ? b->stride * region->rule.count : record_size(dim, b);
         measure_batch(region, b);
     }
@@ -69,7 +74,8 @@ static bool claim(const ns_region *region, int first, int colour, int *vertex_co
         for (const ns_batch *b = region->batch + first; b < end; b++)
             for (int lane = 0; lane < b->count; lane++)
                 for (int i = 0; i <= region->mesh->dim; i++) {
-                    int *seen = &vertex_colour[ns_cell_vertices(region->mesh, b->cell[lane])[i]];
+                    int *seen = &vertex_colour[ns_original_vertex(region->mesh,
+                                                                  ns_cell_vertices(region->mesh, b->cell[lane])[i])];
                     if (pass)
                         *seen = colour + 1;
                     else if (*seen == colour + 1)

@@ -9,6 +9,40 @@ int ns_space_count(const ns_mesh *mesh, int degree)
     return mesh->vertex_count + (degree - 1) * mesh->edge_count + (degree == 3 ? faces : 0);
 }
 
+static void find_edge_originals(const ns_space *space)
+{
+    const ns_mesh *mesh = space->mesh;
+    const int per_edge = space->element.degree - 1;
+    for (int e = 0; e < mesh->edge_count; e++) {
+        const int first = mesh->periodic.original_edge[e];
+        double alignment = 0;
+        for (int k = 0; k < 3; k++)
+            alignment += (mesh->x[mesh->edge[e][1]][k] - mesh->x[mesh->edge[e][0]][k]) *
+                         (mesh->x[mesh->edge[first][1]][k] - mesh->x[mesh->edge[first][0]][k]);
+        for (int along = 0; along < per_edge; along++)
+            space->original[mesh->vertex_count + per_edge * e + along] =
+                mesh->vertex_count + per_edge * first + (alignment > 0 ? along : per_edge - 1 - along);
+    }
+}
+
+static ns_status join_periodic_sides(ns_pool *pool, int first_face, ns_space *space)
+{
+    const ns_mesh *mesh = space->mesh;
+    const ptrdiff_t uses = (ptrdiff_t)mesh->cell_count * space->element.count;
+    NS_NEW(pool, space->original, space->count);
+    for (int node = 0; node < space->count; node++)
+        space->original[node] = node < mesh->vertex_count ? ns_original_vertex(mesh, node) : node;
+    find_edge_originals(space);
+    for (int f = 0; mesh->dim == 3 && space->element.degree == 3 && f < mesh->facet_count; f++)
+        if (ns_facet_partner(mesh, f) > f)
+            space->original[first_face + mesh->side_face[mesh->facet_side[ns_facet_partner(mesh, f)]]] =
+                first_face + mesh->side_face[mesh->facet_side[f]];
+    NS_NEW(pool, space->node, uses);
+    for (ptrdiff_t i = 0; i < uses; i++)
+        space->node[i] = space->original[space->own_node[i]];
+    return NS_OK;
+}
+
 ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_space *space)
 {
     const int dim = mesh->dim, per_edge = degree - 1, first_face = mesh->vertex_count + per_edge * mesh->edge_count;
@@ -29,7 +63,14 @@ ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_spa
         for (int face = 0; degree == 3 && face < (dim == 2 ? 1 : 4); face++)
             *node++ = first_face + (dim == 2 ? cell : mesh->side_face[4 * cell + face]);
     }
-    return NS_OK;
+    space->own_node = space->node;
+    return mesh->periodic.partner ? join_periodic_sides(pool, first_face, space) : NS_OK;
+}
+
+void ns_space_fill_copies(const ns_space *space, int components, double *field)
+{
+    for (int i = 0; space->original && i < space->count * components; i++)
+        field[i] = field[space->original[i / components] * components + i % components];
 }
 
 ns_status ns_pair_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_pair *pair)
@@ -56,12 +97,12 @@ int ns_space_facet_nodes(const ns_space *space, int facet, int *nodes, int *loca
     return count;
 }
 
-/* For each node, one place in space->node that holds it. */
+/* For each node, one place in space->own_node that holds it. */
 static ns_status find_owners(ns_pool *pool, const ns_space *space, int **owner)
 {
     NS_NEW(pool, *owner, space->count);
     for (int i = 0; i < space->mesh->cell_count * space->element.count; i++)
-        (*owner)[space->node[i]] = i;
+        (*owner)[space->own_node[i]] = i;
     return NS_OK;
 }
 
@@ -98,7 +139,7 @@ ns_status ns_space_transfer(ns_pool *pool, const ns_space *from, const ns_space 
     NS_TRY(find_owners(&scratch, to, &owner));
     *transfer = (ns_matrix){.columns = from->count};
     for (int node = 0; node < to->count; node++)
-        NS_TRY(ns_matrix_append_row(pool, transfer, from->element.count,
+        NS_TRY(ns_matrix_append_row(pool, transfer, ns_node_is_copy(to, node) ? 0 : from->element.count,
                                     ns_space_nodes(from, owner[node] / to->element.count),
                                     at_node[owner[node] % to->element.count].value));
     return NS_OK;

@@ -25,7 +25,7 @@ static double wind_at(const ns_transport *form, const ns_point *p, const ns_basi
             for (int j = 0; j < dim; j++)
                 divergence += coefficient * basis->gradient[i][j] * p->gradient[j + 1][c];
         }
-    return divergence;
+    return divergence + w[1] * p->inverse_radius;
 }
 
 /* delta in <delta w . grad u, w . grad v>: h / (2 |w|) (1 - 1 / Pe), where h is the spacing of the nodes along the
@@ -47,12 +47,12 @@ NS_CLONED static void integrate_cell(const assembly *a, int cell, double *restri
     const bool curved = ns_cell_is_curved(mesh, cell);
     ns_point p;
     for (int q = 0; q < a->rule.count; q++) {
-        if (curved || !q)
+        if (curved || mesh->axisymmetric || !q)
             ns_cell_point(mesh, cell, a->rule.lambda[q], &p);
         const ns_basis *basis = &a->own[q];
         double w[3], gradient[3][NS_MAX_NODES], along[NS_MAX_NODES], source[NS_MAX_NODES];
         const double reaction = a->form->mass + wind_at(a->form, &p, &a->quadratic[q], w) / 2;
-        const double weight = a->rule.weight[q] * p.measure, delta = streamline_diffusion(a, &p, w);
+        const double weight = a->rule.weight[q] * p.weight, delta = streamline_diffusion(a, &p, w);
         for (int j = 0; j < n; j++) {
             for (int k = 0; k < 3; k++)
                 gradient[k][j] = basis->gradient[j][0] * p.gradient[1][k] + basis->gradient[j][1] * p.gradient[2][k] +
@@ -111,5 +111,8 @@ ns_status ns_assemble_transport(ns_pool *pool, const ns_space *space, const bool
         integrate_cell(&a, cell, block);
         add_block(&a, index + (ptrdiff_t)cell * n, cell, block, matrix);
     }
+    for (int node = 0; node < space->count; node++)
+        if (ns_node_is_copy(space, node))
+            *ns_matrix_diagonal(matrix, node) = 1;
     return NS_OK;
 }

@@ -78,8 +78,8 @@ bool ns_backflow_warn(ns_backflow *b, const ns_log *log, double t, const double 
         ns_evaluate_state(&p->pair, &centre, state, &u);
         const double outward = ns_dot3(u.velocity, centre.normal);
         opening *o = &b->opening[find_leader(b->leader, f)];
-        o->in += centre.measure * fmax(-outward, 0);
-        o->out += centre.measure * fmax(outward, 0);
+        o->in += centre.weight * fmax(-outward, 0);
+        o->out += centre.weight * fmax(outward, 0);
         o->area += outward < 0 ? centre.measure : 0;
         o->speed = fmax(o->speed, -outward);
     }

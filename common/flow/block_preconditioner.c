@@ -18,6 +18,12 @@ static const double quadratic_range = 8, cubic_range = 20;
 /* As in ns_preconditioner. */
 enum { BUILD_COST = 40, RESTART = 50 };
 
+/* The symmetric stress is the Laplacian plus grad div, which adds 1 / dim on average. */
+static double stress_factor(int dim)
+{
+    return 1 + 1.0 / dim;
+}
+
 /* a M + b K on one space. */
 typedef struct helmholtz {
     ns_matrix sum;
@@ -38,12 +44,16 @@ typedef struct blocks {
     double *x, *y;  /* [size] */
 } blocks;
 
-static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bool *dirichlet, helmholtz *h)
+/* `walls` is NULL for a pressure. */
+static ns_status create_helmholtz(ns_pool *pool, const ns_space *space, const bool *dirichlet, const ns_boundary *walls,
+                                  helmholtz *h)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_matrix stiffness;
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, dirichlet, &h->sum));
     NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, dirichlet, &stiffness));
+    if (walls)
+        NS_TRY(ns_add_slip_friction(walls, space, dirichlet, 1 / stress_factor(space->mesh->dim), &stiffness));
     const int64_t entries = h->sum.start[h->sum.rows];
     NS_NEW(pool, h->mass, entries);
     NS_NEW(pool, h->stiffness, entries);
@@ -70,18 +80,19 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
 {
     const bool slips = components > 1 && p->constraints.slip.count;
     const int degree = space->element.degree;
+    const ns_boundary *walls = components > 1 ? p->boundary : NULL;
     ns_space linear;
     int *order = NULL;
     NS_TRY(ns_space_create(pool, p->mesh, 1, &linear));
     NS_TRY(ns_elimination_order(pool, p->rank, &linear, slips ? components : 1, NULL, &order));
-    NS_TRY(create_helmholtz(pool, &linear, dirichlet, &c->coarse));
+    NS_TRY(create_helmholtz(pool, &linear, dirichlet, walls, &c->coarse));
     ns_multigrid_levels levels = {.coarse = &c->coarse.sum,
                                   .coarse_order = order,
                                   .components = components,
                                   .smoothing = degree,
                                   .range = degree == 2 ? quadratic_range : cubic_range};
     if (degree > 1) {
-        NS_TRY(create_helmholtz(pool, space, dirichlet, &c->fine));
+        NS_TRY(create_helmholtz(pool, space, dirichlet, walls, &c->fine));
         NS_TRY(ns_space_transfer(pool, &linear, space, &c->prolongation));
         for (int row = 0; row < space->count; row++)
             for (int64_t e = c->prolongation.start[row]; e < c->prolongation.start[row + 1]; e++)
@@ -119,8 +130,7 @@ static ns_status build(void *context, double *weight)
     const ns_problem *p = b->system->problem;
     const ns_form *form = &b->system->form;
     const int dim = p->mesh->dim;
-    /* The symmetric stress is the Laplacian plus grad div, which adds 1 / dim on average. */
-    NS_TRY(update_cycle(&b->velocity, form->mass, p->c->flow.viscosity * (1 + 1.0 / dim)));
+    NS_TRY(update_cycle(&b->velocity, form->mass, p->c->flow.viscosity * stress_factor(dim)));
     const int per_row = p->pair.velocity_size / b->velocity.fine.sum.rows;
     double greatest = 0;
     for (int i = 0; i < p->pair.velocity_size; i++) {

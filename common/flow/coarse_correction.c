@@ -69,7 +69,7 @@ static void stabilise(ns_coarse_correction *c, const ns_form *form, int cell)
                 residual[a * dim + k][i] += w.gradient[i][k] / corners;
             residual[velocities + a][k] = test[velocities + a][k] = centre.gradient[a][k];
         }
-    const double weight = centre.measure * time_scale(p, form, &centre, w.velocity);
+    const double weight = centre.weight * time_scale(p, form, &centre, w.velocity);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
             block[form->kind == NS_FORM_ADJOINT ? j * n + i : i * n + j] = weight * ns_dot3(test[i], residual[j]);

@@ -60,12 +60,12 @@ static ns_status create_near_walls(ns_pool *pool, run *r)
     for (int cell = 0; cell < p->mesh->cell_count; cell++) {
         bool touches = false;
         for (int i = 0; i <= p->mesh->dim; i++)
-            touches |= p->constraints.dirichlet.has[ns_cell_vertices(p->mesh, cell)[i]];
+            touches |= p->constraints.dirichlet.has[ns_space_nodes(&p->pair.velocity, cell)[i]];
         if (touches)
             cells[count++] = cell;
     }
     return ns_operator_create(pool, &p->pair, &p->quadratic, count, cells, p->boundary,
-                              ns_cell_rule_degree(p->pair.velocity.element.degree), &r->near_walls);
+                              ns_cell_rule_degree(p->mesh, p->pair.velocity.element.degree), &r->near_walls);
 }
 
 static ns_status prepare(ns_pool *pool, run *r)

@@ -42,6 +42,10 @@ void ns_factored_matrix_add(void *matrix, int cell, double *block)
 
 ns_status ns_factored_matrix_finish(ns_factored_matrix *d, double *weight)
 {
+    const int dim = d->velocity->mesh->dim, velocities = dim * d->velocity->count;
+    for (int i = 0; d->velocity->original && i < d->matrix.rows; i++)
+        if (i < velocities ? ns_node_is_copy(d->velocity, i / dim) : ns_node_is_copy(d->pressure, i - velocities))
+            *ns_matrix_diagonal(&d->matrix, i) = 1;
     ns_matrix_equilibrate(&d->matrix, weight);
     if (d->gauge >= 0)
         *ns_matrix_diagonal(&d->matrix, d->gauge) += 1 / (weight[d->gauge] * weight[d->gauge]);
@@ -72,7 +76,7 @@ ns_status ns_factored_matrix_create(ns_pool *pool, const ns_problem *p, const ns
                                     const ns_space *pressure, ns_factored_matrix *d)
 {
     int *order = NULL;
-    *d = (ns_factored_matrix){.constraints = &p->constraints, .velocity = velocity};
+    *d = (ns_factored_matrix){.constraints = &p->constraints, .velocity = velocity, .pressure = pressure};
     NS_TRY(list_unknowns(pool, pressure, d));
     NS_TRY(ns_matrix_pattern(pool, &d->unknowns, &d->unknowns, &d->matrix));
     NS_TRY(ns_elimination_order(pool, p->rank, velocity, p->mesh->dim, pressure, &order));

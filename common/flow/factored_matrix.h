@@ -8,8 +8,8 @@
 
 typedef struct ns_factored_matrix {
     const ns_constraints *constraints;
-    const ns_space *velocity;
-    ns_index_table unknowns; /* of each cell; -1 at Dirichlet nodes */
+    const ns_space *velocity, *pressure; /* the second may be NULL */
+    ns_index_table unknowns;             /* of each cell; -1 at Dirichlet nodes */
     ns_matrix matrix;
     ns_factor *factor;
     int gauge; /* in a closed domain, the pressure whose diagonal is raised to fix the constant; or -1 */

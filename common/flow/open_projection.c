@@ -43,8 +43,8 @@ ns_status ns_open_projection_create(ns_pool *pool, const ns_problem *p, const ns
         ns_cell_centre(mesh, facet.cell, &cell);
         ns_side_vertices(mesh, mesh->facet_side[f], vertices);
         for (int i = 0; p->boundary->open[f] && i < mesh->dim; i++)
-            *ns_matrix_diagonal(&robin, vertices[i]) +=
-                stiffness * trace * facet.measure / cell.measure * facet.measure / mesh->dim;
+            *ns_matrix_diagonal(&robin, ns_original_vertex(mesh, vertices[i])) +=
+                stiffness * trace * facet.measure / cell.measure * facet.weight / mesh->dim;
     }
     NS_TRY(ns_matrix_transpose(pool, divergence, &o->transposed));
     NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));

@@ -40,7 +40,7 @@ NS_INLINE void evaluate_fields(const int dim, const int degree, const job *j, co
     }
 }
 
-NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, locals *restrict l)
+NS_INLINE void cell_terms(const int dim, const int degree, const bool revolved, const job *j, int b, locals *restrict l)
 {
     const int nodes = ns_node_count(dim, degree), pressures = ns_node_count(dim, degree - 1);
     const ns_form form = *j->form;
@@ -59,7 +59,10 @@ NS_INLINE void cell_terms(const int dim, const int degree, const job *j, int b, 
             ns_value_at(dim, nodes, dim, row, l->rate, at.inertia);
         for (int c = 0; c < dim; c++)
             at.inertia[c] += form.mass * at.x.u[c];
-        ns_cell_integrand(dim, form.kind, j->fluid, &at, &f);
+        if (revolved)
+            ns_revolved_cell_integrand(batch->inverse_radius + q, form.kind, j->fluid, &at, &f);
+        else
+            ns_cell_integrand(dim, form.kind, j->fluid, &at, &f);
         frame.weight *= j->sign;
         ns_test_velocity(dim, nodes, row, &frame, f.value, f.flux, momentum);
         if (j->coupled)
@@ -83,23 +86,27 @@ NS_INLINE void facet_terms(const int dim, int degree, const job *j, int b, local
     ns_clear(ns_node_count(dim, degree - 1), l->continuity);
     for (int q = 0; q < region->rule.count; q++) {
         ns_frame frame = ns_frame_at(dim, region, batch, q);
-        const ns_facet facet = ns_operator_facet(j->op, j->fluid, batch, &frame);
-        ns_form_input at;
+        const ns_facet facet = ns_operator_facet(j->op, j->fluid, batch, &frame, q);
+        ns_form_input at = {0};
         ns_integrand f;
         at.pressure = j->form->open_pressure ? j->form->open_pressure[b * region->rule.count + q] : (ns_lanes){0};
         evaluate_fields(dim, degree, j, batch, q, &frame, l, &at);
         ns_facet_integrand(j->form->kind, &facet, &at, &f);
         frame.weight *= j->sign;
         ns_test_velocity(dim, nodes, ns_table_at(&j->domain->velocity, batch, q), &frame, f.value, f.flux, l->momentum);
+        ns_test_value(dim, ns_node_count(dim, degree - 1), 1, ns_table_at(&j->domain->pressure, batch, q), &frame,
+                      &f.continuity, l->continuity);
     }
 }
 
 NS_INLINE void terms(const int dim, const int degree, const job *j, int b, locals *l)
 {
-    if (j->domain == &j->op->cells)
-        cell_terms(dim, degree, j, b, l);
-    else
+    if (j->domain != &j->op->cells)
         facet_terms(dim, degree, j, b, l);
+    else if (dim == 2 && j->op->pair->mesh->axisymmetric)
+        cell_terms(dim, degree, true, j, b, l);
+    else
+        cell_terms(dim, degree, false, j, b, l);
 }
 
 /* From the coefficients in `l` to the results there. Each dimension and degree gets a kernel of its own. */
@@ -233,6 +240,10 @@ void ns_operator_apply(const ns_operator *op, const ns_form *form, const double 
 {
     ns_vector_zero(ns_form_is_coupled(form->kind) ? op->pair->size : op->pair->velocity_size, y);
     run(&(job){.op = op, .form = form, .x = x, .y = y}, apply_kernel);
+    for (int i = 0; ns_form_has_resistance(form->kind) && i < op->outlets.count; i++) {
+        const double rise = op->outlets.resistance[i] * ns_outflow(&op->outlets, i, form->outflow ? form->outflow : x);
+        ns_add_outlet_load(&op->outlets, i, ns_form_is_residual(form->kind) ? -rise : rise, y);
+    }
 }
 
 void ns_operator_blocks(const ns_operator *op, const ns_form *form, void (*add)(void *context, int cell, double *block),
@@ -262,11 +273,12 @@ ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space 
     int *section;
     NS_NEW(&scratch, section, pair->mesh->facet_count);
     for (int f = 0; f < pair->mesh->facet_count; f++)
-        section[f] = ns_boundary_kind_of(ns_boundary_at(boundary, f))->terms ? boundary->condition[f] : -1;
+        section[f] = ns_facet_has_terms(boundary, f) ? boundary->condition[f] : -1;
     *op = (ns_operator){.boundary = boundary, .pair = pair, .wind = wind};
     NS_TRY(ns_region_of_cells(pool, pair->mesh, count, cells, -1, degree, &op->cells.region));
     NS_TRY(
         ns_region_of_facets(pool, pair->mesh, boundary->c->condition_count, section, FACET_DEGREE, &op->facets.region));
+    NS_TRY(ns_outlets_create(pool, boundary, pair, &op->outlets));
     NS_TRY(tabulate(pool, pair->velocity.element.degree, &op->cells));
     return tabulate(pool, pair->velocity.element.degree, &op->facets);
 }

@@ -82,8 +82,10 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
         (ns_solver_counts){saved_count(saved, SOLVES), saved_count(saved, ITERATIONS), saved_count(saved, BUILDS)};
     memcpy(&r->stepper.state, saved->state + STEPPER, sizeof r->stepper.state);
     ns_vector_copy(saved->size - OBSERVER, saved->state + OBSERVER, r->observer.memory);
-    for (int level = n - 1; level <= n; level++)
+    for (int level = n - 1; level <= n; level++) {
         NS_TRY(r->task->history.read(r->task->history.context, level, r->state[level % 3]));
+        ns_constraints_clear_copies(&r->problem.constraints, r->state[level % 3]);
+    }
     return NS_OK;
 }
 

@@ -29,7 +29,7 @@ ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degr
     p->quadratic = degree == 2 ? p->pair.velocity : p->pair.pressure;
     NS_TRY(ns_constraints_create(pool, boundary, &p->pair, &p->constraints));
     NS_TRY(ns_operator_create(pool, &p->pair, &p->quadratic, mesh->cell_count, NULL, boundary,
-                              ns_cell_rule_degree(degree), &p->op));
+                              ns_cell_rule_degree(mesh, degree), &p->op));
     if (degree == 2)
         NS_TRY(ns_samples_of_force(pool, p->c, &p->op.cells.region, NS_ACCURACY_PLAIN, &p->force));
     choose_solvers(p);

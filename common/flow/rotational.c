@@ -22,6 +22,7 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, 
     ns_form residual;
     NS_TRY(ns_residual_form(p, step->end, s->v, &residual));
     NS_TRY(ns_samples_at(&p->open_pressure, step->t, &residual.open_pressure));
+    residual.outflow = step->now;
     ns_operator_apply(&p->op, &residual, step->next, s->r);
     const ns_form jacobian = {.kind = NS_FORM_MOMENTUM_JACOBIAN, .mass = 1 / b->tau, .wind = step->next};
     return ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next);
@@ -63,7 +64,8 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
     const bdf2 b = {omega, step->k * (1 + omega) / (1 + 2 * omega)};
     NS_TRY(solve_tentative_velocity(s, step, &b));
     NS_TRY(correct_pressure(s, step, &b));
-    return ns_splitting_correct_velocity(s, b.tau, step->tolerance, step->next);
+    NS_TRY(ns_splitting_correct_velocity(s, b.tau, step->tolerance, step->next));
+    return ns_splitting_resist(s, b.tau, step);
 }
 
 const ns_scheme ns_scheme_rotational = {.order = 2, .advance = advance};

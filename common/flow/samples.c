@@ -10,7 +10,7 @@ static ns_status locate_samples(ns_pool *pool, ns_samples *s)
     s->time[0] = s->time[1] = NAN;
     NS_NEW(pool, s->x, (ptrdiff_t)s->region->batch_count * points * NS_LANES);
     for (int i = 0; i < s->region->batch_count * NS_LANES; i++) {
-        s->steady &= !s->source[i].expression->varies_in_time;
+        s->steady &= !s->source[i].expression || !s->source[i].expression->varies_in_time;
         for (int q = 0; q < points; q++) {
             ns_point p;
             ns_region_point(s->region, &s->region->batch[i / NS_LANES], i % NS_LANES, q, &p);
@@ -34,7 +34,9 @@ static ns_status evaluate_samples(const ns_samples *s, double t, ns_lanes *value
             NS_TRY(ns_datum_update(source->datum, t));
         const bool rough = ns_datum_is_rough(source->datum, source->where);
         for (int q = 0; q < points; q++) {
-            if (rough) {
+            if (!source->expression) {
+                value[0] = 0;
+            } else if (rough) {
                 ns_point p;
                 ns_region_point(s->region, &s->region->batch[i / NS_LANES], (int)(i % NS_LANES), q, &p);
                 NS_TRY(ns_datum_value(source->datum, source->where, &p, value));

@@ -1,6 +1,10 @@
 #include "slip_matrix.h"
 
+#include "ns/physics/boundary_kind.h"
+
 #include <math.h>
+
+enum { DEGREE = 6 }; /* of the rule on facets, as in operator.c */
 
 static double projector_entry(const ns_constraints *k, int node, int i, int j)
 {
@@ -35,5 +39,66 @@ ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *k, const ns_mat
         c.start[row + 1] = count;
     }
     *coupled = c;
+    return NS_OK;
+}
+
+ns_status ns_add_slip_friction(const ns_boundary *boundary, const ns_space *space, const bool *dirichlet, double factor,
+                               ns_matrix *matrix)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = space->mesh;
+    const int n = space->element.count;
+    ns_rule rule;
+    NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, DEGREE, &rule));
+    for (int f = 0; f < mesh->facet_count; f++) {
+        const double length = ns_boundary_at(boundary, f)->slip_length;
+        if (length == 0)
+            continue;
+        const int *nodes = ns_space_nodes(space, ns_facet_cell(mesh, f));
+        double block[NS_MAX_NODES * NS_MAX_NODES] = {0};
+        int index[NS_MAX_NODES];
+        for (int q = 0; q < rule.count; q++) {
+            ns_point p;
+            ns_basis basis;
+            ns_side_point(mesh, mesh->facet_side[f], rule.lambda[q], &p);
+            ns_element_reference(&space->element, p.lambda, &basis);
+            for (int i = 0; i < n * n; i++)
+                block[i] += factor / length * rule.weight[q] * p.weight * basis.value[i / n] * basis.value[i % n];
+        }
+        for (int i = 0; i < n; i++)
+            index[i] = dirichlet[nodes[i]] ? -1 : nodes[i];
+        ns_matrix_add_block(matrix, n, index, n, index, block);
+    }
+    return NS_OK;
+}
+
+ns_status ns_remove_slip_leak(const ns_boundary *boundary, const ns_pair *pair, ns_matrix *divergence)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = pair->mesh;
+    const int dim = mesh->dim, rows = pair->pressure.element.count, columns = dim * pair->velocity.element.count;
+    ns_rule rule;
+    NS_TRY(ns_rule_create(&scratch, dim - 1, DEGREE, &rule));
+    for (int f = 0; f < mesh->facet_count; f++) {
+        if (!ns_slips(boundary, f) || !ns_facet_has_terms(boundary, f))
+            continue;
+        const int cell = ns_facet_cell(mesh, f);
+        double block[NS_MAX_NODES * 3 * NS_MAX_NODES] = {0};
+        int column[3 * NS_MAX_NODES];
+        for (int q = 0; q < rule.count; q++) {
+            ns_point p;
+            ns_basis test, trial;
+            ns_side_point(mesh, mesh->facet_side[f], rule.lambda[q], &p);
+            ns_element_reference(&pair->pressure.element, p.lambda, &test);
+            ns_element_reference(&pair->velocity.element, p.lambda, &trial);
+            for (int i = 0; i < rows; i++)
+                for (int j = 0; j < columns; j++)
+                    block[i * columns + j] -=
+                        rule.weight[q] * p.weight * test.value[i] * trial.value[j / dim] * p.normal[j % dim];
+        }
+        for (int j = 0; j < columns; j++)
+            column[j] = ns_space_nodes(&pair->velocity, cell)[j / dim] * dim + j % dim;
+        ns_matrix_add_block(divergence, rows, ns_space_nodes(&pair->pressure, cell), columns, column, block);
+    }
     return NS_OK;
 }

@@ -10,4 +10,11 @@
 ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *constraints, const ns_matrix *a, const double *values,
                             const int *node_of, ns_matrix *coupled);
 
+/* Adds <u, v> factor / L on the walls with a slip length L to a scalar's matrix, but not at `dirichlet` nodes. */
+ns_status ns_add_slip_friction(const ns_boundary *boundary, const ns_space *space, const bool *dirichlet, double factor,
+                               ns_matrix *matrix);
+
+/* Takes <u . n, q> on the walls with slip that have terms out of the matrix of <div u, q>. */
+ns_status ns_remove_slip_leak(const ns_boundary *boundary, const ns_pair *pair, ns_matrix *divergence);
+
 #endif

@@ -2,6 +2,8 @@
  * state at t = 0. */
 #include "ns/flow/scheme.h"
 
+#include "slip_matrix.h"
+
 #include "ns/fem/assemble.h"
 #include "ns/fem/elimination.h"
 #include "ns/linalg/builders.h"
@@ -64,6 +66,7 @@ static ns_status create_pressure_matrices(ns_pool *pool, void *splitting)
     NS_TRY(ns_mass_create(pool, s->problem, NS_MASS_PRESSURE, &s->pressure_mass));
     NS_TRY(ns_assemble_matrix(pool, NS_STIFFNESS, pressure, pressure, NULL, &s->laplacian));
     NS_TRY(ns_assemble_matrix(pool, NS_DIVERGENCE, pressure, velocity, NULL, &s->divergence));
+    NS_TRY(ns_remove_slip_leak(s->problem->boundary, &s->problem->pair, &s->divergence));
     ns_matrix transposed;
     NS_TRY(ns_assemble_matrix(&scratch, NS_GRADIENT, pressure, velocity, NULL, &transposed));
     return ns_matrix_transpose(pool, &transposed, &s->gradient);
@@ -74,7 +77,7 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     static const ns_builder builders[] = {create_velocity_mass, factorise_poisson, create_momentum,
                                           create_pressure_matrices};
     const ns_space *pressure = &p->pair.pressure;
-    *s = (ns_splitting){.problem = p};
+    *s = (ns_splitting){.problem = p, .pool = pool};
     NS_TRY(ns_problem_rank(pool, p));
     NS_NEW(pool, s->r, p->pair.size);
     NS_NEW(pool, s->v, p->pair.size);
@@ -199,6 +202,7 @@ static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *s
     NS_TRY(ns_constraints_impose(&p->constraints, dt, s->v));
     ns_vector_combine(velocities, 1 / dt, rate, -1 / dt, s->v, rate);
     NS_TRY(ns_constraints_pin(&p->constraints, 0, state + velocities));
+    ns_splitting_add_outlet_pressures(s, state, state + velocities);
     ns_form residual;
     NS_TRY(ns_residual_form(p, 0, rate, &residual));
     ns_fluid inviscid = p->c->flow;
@@ -240,9 +244,11 @@ ns_status ns_splitting_start(ns_splitting *s, double *state, bool *rough)
     ns_vector_zero(p->pair.size, state);
     NS_TRY(ns_initial_velocity(&p->constraints, state, rough));
     ns_constraints_slip(&p->constraints, state);
-    for (int node = 0; p->c->flow.initial_pressure && node < p->pair.pressure.count; node++)
+    ns_constraints_clear_copies(&p->constraints, state);
+    const bool has_pressure = p->c->flow.initial_pressure && !p->c->flow.initial_state;
+    for (int node = 0; has_pressure && node < p->pair.pressure.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));
-    if (!p->c->flow.initial_pressure)
+    if (!has_pressure)
         NS_TRY(find_consistent_pressure(s, *rough, state));
     ns_splitting_level_pressure(s, pressure);
     return NS_OK;

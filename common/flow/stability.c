@@ -86,11 +86,12 @@ static ns_status start(ns_pool *pool, arnoldi *a)
         ns_point centre;
         ns_cell_centre(p->mesh, cell, &centre);
         for (int i = 0; i < dim * p->pair.velocity.element.count; i++)
-            a->weight[ns_space_nodes(&p->pair.velocity, cell)[i / dim] * dim + i % dim] += centre.measure;
+            a->weight[ns_space_nodes(&p->pair.velocity, cell)[i / dim] * dim + i % dim] += centre.weight;
     }
     for (int i = 0; i < a->size; i++) {
         a->weight[i] = sqrt(a->weight[i]);
-        a->basis[0][i] = (ldexp((double)ns_hash(1, &i, sizeof i), -63) - 1) / a->weight[i];
+        if (a->weight[i] > 0) /* a copy on a periodic side has none */
+            a->basis[0][i] = (ldexp((double)ns_hash(1, &i, sizeof i), -63) - 1) / a->weight[i];
     }
     ns_constraints_project(&p->constraints, a->basis[0]);
     normalise(a, a->basis[0]);

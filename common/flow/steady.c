@@ -2,6 +2,7 @@
 
 #include "continuation.h"
 
+#include "ns/case/initial_state.h"
 #include "ns/flow/backflow.h"
 #include "ns/linalg/vector.h"
 #include "ns/physics/functional.h"
@@ -148,8 +149,7 @@ ns_status ns_steady_solve(ns_pool *pool, const ns_boundary *boundary, const ns_l
                           ns_steady *result)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_expression *initial = boundary->c->flow.initial_velocity;
-    const bool has_initial = initial && !initial->is_zero;
+    const bool has_initial = !ns_starts_at_rest(boundary->c);
     run r = {.result = result};
     *result = (ns_steady){0};
     double mismatch = 0; /* a small one gets its caveat from the estimate */
@@ -172,7 +172,7 @@ ns_status ns_steady_solve(ns_pool *pool, const ns_boundary *boundary, const ns_l
             NS_TRY(polish(&r));
         if (result->solved && has_initial)
             ns_warn(log,
-                    "Newton's method did not converge from flow.initial_velocity or the level before, so this is the "
+                    "Newton's method did not converge from the initial velocity or the level before, so this is the "
                     "steady flow that is reached from rest");
     }
     result->counts = ns_solver_count(r.newton.system.solver);

@@ -62,7 +62,7 @@ static void find_viscosities(const cycle *c)
         }
     }
     for (int node = 0; node < space->count; node++)
-        c->root_viscosity[node] = sqrt(c->root_viscosity[node] / cells[node]);
+        c->root_viscosity[node] = ns_node_is_copy(space, node) ? 1 : sqrt(c->root_viscosity[node] / cells[node]);
 }
 
 static ns_status build(void *context, double *weight)

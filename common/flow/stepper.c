@@ -47,6 +47,7 @@ ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_pl
             *own = *own > 0 ? fmin(*own, height) : height;
         }
     }
+    ns_space_fill_copies(&p->pair.velocity, 1, s->height);
     return c->time.adaptive ? ns_timeline_create(pool, p->boundary, minor_variation, &s->timeline) : NS_OK;
 }
 

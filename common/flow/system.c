@@ -20,6 +20,7 @@ static ns_status create_solver(ns_system *s, bool iterative)
         NS_TRY(ns_steady_preconditioner(s->pool, s, &preconditioner));
     else
         NS_TRY(ns_block_preconditioner(s->pool, s, &preconditioner));
+    NS_TRY(ns_resisted_preconditioner(s->pool, s, &preconditioner));
     return ns_solver_create(s->pool, s->size, (ns_linear_map){apply, s}, &preconditioner, &s->solver);
 }
 

@@ -46,6 +46,16 @@ static ns_status renumber(ns_pool *pool, ns_velocity_smoother *s)
         }
         s->space.node[i] = number[node] - 1;
     }
+    if (!space->original)
+        return NS_OK;
+    NS_NEW(pool, s->space.original, space->count);
+    for (int node = 0; node < space->count; node++) {
+        if (!number[node]) { /* a copy, which no cell meets */
+            s->original[count] = node;
+            number[node] = ++count;
+        }
+        s->space.original[number[node] - 1] = number[space->original[node]] - 1;
+    }
     return NS_OK;
 }
 
@@ -75,6 +85,7 @@ ns_status ns_velocity_smoother_update(ns_velocity_smoother *s, const ns_form *fo
     ns_matrix matrix;
     ns_pool_clear(&s->numeric);
     NS_TRY(ns_assemble_transport(&scratch, &s->space, s->dirichlet, &scalar, &matrix));
+    NS_TRY(ns_add_slip_friction(p->boundary, &s->space, s->dirichlet, p->c->flow.viscosity, &matrix));
     for (int node = 0; node < s->space.count; node++)
         for (int c = 0; c < dim; c++)
             diagonal[s->original[node] * dim + c] = *ns_matrix_diagonal(&matrix, node);

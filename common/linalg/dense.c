@@ -8,6 +8,8 @@
 /* Fortran passes the length of each string after the other arguments. */
 extern void dposv_(const char *triangle, const int *n, const int *columns, double *a, const int *a_stride, double *b,
                    const int *b_stride, int *info, size_t triangle_length);
+extern void dgesv_(const int *n, const int *columns, double *a, const int *a_stride, int *pivots, double *b,
+                   const int *b_stride, int *info);
 extern void dgeev_(const char *left, const char *right, const int *n, double *a, const int *stride, double *real,
                    double *imaginary, double *left_vectors, const int *left_stride, double *right_vectors,
                    const int *right_stride, double *work, const int *work_size, int *info, size_t left_length,
@@ -26,6 +28,22 @@ ns_status ns_dense_invert(int n, double *a)
     }
     dposv_("L", &n, &n, factor, &n, a, &n, &info, 1);
     return info ? ns_fail("LAPACK found a mass matrix that is not positive definite") : NS_OK;
+}
+
+ns_status ns_dense_invert_any(int n, double *a)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    double *factor;
+    int *pivots, info = 0;
+    NS_TRY(ns_blas_prepare());
+    NS_NEW(&scratch, factor, n * n);
+    NS_NEW(&scratch, pivots, n);
+    for (int i = 0; i < n * n; i++) {
+        factor[i] = a[i];
+        a[i] = i / n == i % n;
+    }
+    dgesv_(&n, &n, factor, &n, pivots, a, &n, &info);
+    return info ? ns_fail("LAPACK found a small matrix to be singular") : NS_OK;
 }
 
 ns_status ns_dense_eigenvalues(int n, int stride, const double *a, double complex *value, double *last)

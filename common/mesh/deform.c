@@ -207,6 +207,26 @@ static ns_status move_free_nodes(const deformer *d, const bool *prescribed)
     return NS_OK;
 }
 
+static int original_node(const ns_mesh *mesh, int node)
+{
+    return node < mesh->vertex_count ? mesh->periodic.original_vertex[node]
+                                     : mesh->vertex_count + mesh->periodic.original_edge[node - mesh->vertex_count];
+}
+
+/* Nodes that are one on periodic sides all take the shortest of their moves. */
+static void move_copies_alike(const deformer *d)
+{
+    for (int node = 0; d->mesh->periodic.partner && node < d->nodes; node++) {
+        double *shared = d->move[original_node(d->mesh, node)];
+        if (ns_dot3(d->move[node], d->move[node]) < ns_dot3(shared, shared))
+            ns_copy3(d->move[node], shared);
+    }
+    for (int node = 0; d->mesh->periodic.partner && node < d->nodes; node++) {
+        ns_copy3(d->move[original_node(d->mesh, node)], d->move[node]);
+        apply(d, node, 1);
+    }
+}
+
 /* Shortens the moves of each degraded cell's nodes until no such cell is left. After the gentle rounds it drops those
  * moves altogether, so that it always ends. */
 static void backtrack(const deformer *d)
@@ -216,6 +236,7 @@ static void backtrack(const deformer *d)
     bool changed = true;
     for (int round = 0; changed; round++) {
         changed = false;
+        move_copies_alike(d);
         for (int cell = 0; cell < d->mesh->cell_count; cell++) {
             if (!is_degraded(d, cell))
                 continue;

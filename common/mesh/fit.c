@@ -210,6 +210,11 @@ static ns_status move_nodes(ns_pool *pool, fitter *f)
     ns_over_parts(mesh->edge_count, PROJECTION_COST, place_edges, f);
     for (int node = 0; node < nodes; node++)
         prescribed[node] = f->contact[node].anchor != NULL;
+    for (int facet = 0; facet < mesh->facet_count; facet++) { /* a periodic side must stay like its partner */
+        int own[NS_FACET_NODES];
+        for (int i = ns_facet_partner(mesh, facet) < 0 ? 0 : ns_facet_nodes(mesh, facet, own); i-- > 0;)
+            prescribed[own[i]] = true;
+    }
     return ns_mesh_deform(mesh, prescribed, f->move, f->blocking);
 }
 

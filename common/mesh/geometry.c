@@ -55,6 +55,13 @@ void ns_cell_point(const ns_mesh *mesh, int cell, const double lambda[4], ns_poi
         }
     }
     p.measure = determinant / (mesh->dim == 2 ? 2 : 6);
+    p.weight = p.measure;
+    if (mesh->axisymmetric) {
+        const double on_axis = 1e-18; /* the squared radius, in heights of the cell */
+        const bool off_axis = p.x[1] * p.x[1] * ns_dot3(p.gradient[0], p.gradient[0]) > on_axis;
+        p.weight *= off_axis ? 2 * M_PI * p.x[1] : 0;
+        p.inverse_radius = off_axis ? 1 / p.x[1] : 0;
+    }
     *point = p;
 }
 
@@ -70,6 +77,7 @@ void ns_side_point(const ns_mesh *mesh, int side, const double *mu, ns_point *po
         point->normal[k] = -inward[k] / length;
     /* The height over the side is 1 / |grad l|, and a simplex's volume is its base times its height over dim. */
     point->measure *= mesh->dim * length;
+    point->weight *= mesh->dim * length;
 }
 
 void ns_side_centre(const ns_mesh *mesh, int side, ns_point *point)

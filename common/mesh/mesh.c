@@ -79,11 +79,23 @@ ns_status ns_mesh_connect(ns_pool *pool, ns_mesh *mesh)
     return pair_sides(pool, mesh);
 }
 
+ns_status ns_sides_across(ns_pool *pool, const ns_mesh *mesh, int **across)
+{
+    NS_NEW(pool, *across, mesh->cell_count * (mesh->dim + 1));
+    for (int side = 0; side < mesh->cell_count * (mesh->dim + 1); side++)
+        (*across)[side] = mesh->neighbour[side];
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        if (ns_facet_partner(mesh, facet) >= 0)
+            (*across)[mesh->facet_side[facet]] = mesh->facet_side[ns_facet_partner(mesh, facet)];
+    return NS_OK;
+}
+
 ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)
 {
     NS_SCOPED ns_pool scratch = {0};
     const int corners = mesh->dim + 1;
-    int *stack, height = 0;
+    int *stack, *across = NULL, height = 0;
+    NS_TRY(ns_sides_across(&scratch, mesh, &across));
     NS_NEW(&scratch, stack, mesh->cell_count);
     for (int c = 0; c < mesh->cell_count; c++)
         piece[c] = -1;
@@ -96,7 +108,7 @@ ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count)
         while (height) {
             const int cell = stack[--height];
             for (int s = 0; s < corners; s++) {
-                const int other = mesh->neighbour[cell * corners + s];
+                const int other = across[cell * corners + s];
                 if (other >= 0 && piece[other / corners] < 0) {
                     piece[other / corners] = piece[cell];
                     stack[height++] = other / corners;

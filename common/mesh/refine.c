@@ -2,6 +2,8 @@
  * bisects those until none is left. */
 #include "ns/mesh/refine.h"
 
+#include "twins.h"
+
 #include "ns/mesh/draft.h"
 #include "ns/mesh/geometry.h"
 
@@ -13,6 +15,7 @@ typedef struct refiner {
     ns_draft draft;
     int first_new; /* edge i of `halved` has vertex first_new + i in its middle */
     ns_keymap halved;
+    ns_twins twins;
     int *touched; /* [vertices] the last pass that made the vertex or halved an edge at it */
     int pass;
 } refiner;
@@ -22,15 +25,14 @@ typedef struct child_shape {
     int between[4][2];
 } child_shape;
 
-/* The vertex in the middle of the edge from a to b, which is made on the first call. */
-static ns_status halve(refiner *r, int a, int b, int *middle)
+/* The vertex in the middle of the edge from a to b, which is made on the first call, and those of its twins. */
+static ns_status halve_with_bend(refiner *r, int a, int b, const double bend[3], int *middle)
 {
     int number;
     NS_TRY(ns_keymap_add(&r->halved, 2, (const int[]){a, b}, &number));
     *middle = r->first_new + number;
     if (*middle < r->draft.vertex_count)
         return NS_OK;
-    const double *bend = ns_draft_bend(&r->draft, a, b);
     double x[3];
     for (int k = 0; k < 3; k++)
         x[k] = (r->draft.x[a][k] + r->draft.x[b][k]) / 2 + bend[k];
@@ -41,7 +43,19 @@ static ns_status halve(refiner *r, int a, int b, int *middle)
     NS_TRY(ns_draft_add_vertex(&r->draft, x, middle));
     NS_GROW(r->pool, r->touched, r->draft.vertex_count);
     r->touched[a] = r->touched[b] = r->touched[*middle] = r->pass;
+    const unsigned ways = ns_twin_ways(&r->twins, a, b);
+    for (int way = 0, image; way < r->twins.ways; way++) {
+        if (!(ways >> way & 1))
+            continue;
+        NS_TRY(halve_with_bend(r, ns_twin_vertex(&r->twins, a, way), ns_twin_vertex(&r->twins, b, way), bend, &image));
+        NS_TRY(ns_twins_add_middle(&r->twins, r->draft.vertex_count, way, (const int[]){a, b}, *middle, image));
+    }
     return NS_OK;
+}
+
+static ns_status halve(refiner *r, int a, int b, int *middle)
+{
+    return halve_with_bend(r, a, b, ns_draft_bend(&r->draft, a, b), middle);
 }
 
 /* Under the parent's map, a segment with barycentric direction d has the bend -sum_{i<j} d_i d_j bend_ij. */
@@ -96,6 +110,7 @@ static ns_status replace(refiner *r, int cell, int count, const child_shape *sha
                 NS_TRY(halve(r, a, b, &child.vertex[i]));
             child.root[i] = inherit_root(r->draft.dim, &parent, &shapes[n], i);
         }
+        NS_TRY(ns_twins_add_cell(&r->twins, r->draft.dim, &child));
         if (r->draft.bent.count)
             NS_TRY(inherit_bends(&r->draft, &parent, &shapes[n], &child));
         if (n)
@@ -106,15 +121,19 @@ static ns_status replace(refiner *r, int cell, int count, const child_shape *sha
     return NS_OK;
 }
 
-/* Equal lengths are ranked by their vertices, so that all cells around an edge agree. With `among`, only those edges
- * count, and the result is NULL if the cell has none of them. */
-static const int *longest_edge(const ns_draft *draft, const ns_keymap *among, const int *v)
+/* Equal lengths are ranked by their vertices, so that all cells around an edge and its twins agree. With `among`, only
+ * those edges count, and the result is NULL if the cell has none of them. */
+static const int *longest_edge(const refiner *r, const ns_keymap *among, const int *v)
 {
+    const ns_draft *draft = &r->draft;
     const int *best = among ? NULL : ns_edge_vertices[0];
     double best_length = -1;
     int64_t best_rank = 0;
     for (int e = 0; e < ns_edges_of(draft->dim); e++) {
-        const int a = v[ns_edge_vertices[e][0]], b = v[ns_edge_vertices[e][1]], low = NS_MIN(a, b), high = a + b - low;
+        int ends[2] = {v[ns_edge_vertices[e][0]], v[ns_edge_vertices[e][1]]};
+        if (r->twins.ways)
+            ns_twins_choose(&r->twins, ends);
+        const int a = ends[0], b = ends[1], low = NS_MIN(a, b), high = a + b - low;
         const double length = ns_distance2(draft->x[low], draft->x[high]);
         const int64_t rank = (int64_t)high << 32 | low;
         if (among && ns_keymap_find(among, 2, (const int[]){a, b}) < 0)
@@ -195,7 +214,7 @@ static ns_status close_mesh(refiner *r, bool cut_marked_cells)
             while ((cut_marked_cells && r->draft.cell[cell].cuts) || has_hanging_node(r, r->draft.cell[cell].vertex)) {
                 for (int i = 0; i <= r->draft.dim; i++) /* the children are looked at afresh */
                     r->touched[r->draft.cell[cell].vertex[i]] = r->pass;
-                NS_TRY(bisect(r, cell, longest_edge(&r->draft, NULL, r->draft.cell[cell].vertex)));
+                NS_TRY(bisect(r, cell, longest_edge(r, NULL, r->draft.cell[cell].vertex)));
             }
         }
         r->pass++;
@@ -247,7 +266,16 @@ static ns_status copy_mesh(ns_pool *pool, const ns_mesh *mesh, const int *cuts, 
     for (int e = 0; mesh->bend && e < mesh->edge_count; e++)
         NS_TRY(ns_draft_set_bend(&r->draft, mesh->edge[e][0], mesh->edge[e][1], mesh->bend[e]));
     NS_NEW(r->pool, r->touched, mesh->vertex_count);
-    return NS_OK;
+    return ns_twins_create(pool, mesh, &r->twins);
+}
+
+static ns_status finish(ns_pool *pool, refiner *r, const ns_mesh *mesh, ns_mesh *refined)
+{
+    int *origin = NULL;
+    NS_TRY(ns_draft_finish(pool, &r->draft, refined, r->twins.ways ? &origin : NULL));
+    refined->labels = mesh->labels;
+    refined->axisymmetric = mesh->axisymmetric;
+    return ns_twins_finish(pool, &r->twins, origin, refined);
 }
 
 ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined)
@@ -268,8 +296,21 @@ ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement metho
         for (int level = 1; level <= deepest; level += mesh->dim)
             NS_TRY(cut_marked(&r, level));
     }
-    NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
-    refined->labels = mesh->labels;
+    return finish(pool, &r, mesh, refined);
+}
+
+static ns_status split_edges(refiner *r, const ns_mesh *mesh, const bool *chosen)
+{
+    for (int e = 0, middle; e < mesh->edge_count; e++)
+        if (chosen[e])
+            NS_TRY(halve(r, mesh->edge[e][0], mesh->edge[e][1], &middle));
+    for (int cell = 0; cell < r->draft.cell_count; cell++) {
+        const int *ends = longest_edge(r, &r->halved, r->draft.cell[cell].vertex);
+        while (ends) {
+            NS_TRY(bisect(r, cell, ends));
+            ends = longest_edge(r, &r->halved, r->draft.cell[cell].vertex);
+        }
+    }
     return NS_OK;
 }
 
@@ -278,17 +319,18 @@ ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *ch
     NS_SCOPED ns_pool scratch = {0};
     refiner r;
     NS_TRY(copy_mesh(&scratch, mesh, NULL, &r));
-    for (int e = 0, middle; e < mesh->edge_count; e++)
-        if (chosen[e])
-            NS_TRY(halve(&r, mesh->edge[e][0], mesh->edge[e][1], &middle));
-    for (int cell = 0; cell < r.draft.cell_count; cell++) {
-        const int *ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex);
-        while (ends) {
-            NS_TRY(bisect(&r, cell, ends));
-            ends = longest_edge(&r.draft, &r.halved, r.draft.cell[cell].vertex);
-        }
-    }
-    NS_TRY(ns_draft_finish(pool, &r.draft, refined, NULL));
-    refined->labels = mesh->labels;
+    NS_TRY(split_edges(&r, mesh, chosen));
+    return finish(pool, &r, mesh, refined);
+}
+
+ns_status ns_draft_with_split_edges(ns_pool *pool, const ns_mesh *mesh, const int *side_root, const bool *chosen,
+                                    ns_draft *draft)
+{
+    refiner r;
+    NS_TRY(copy_mesh(pool, mesh, NULL, &r));
+    for (int side = 0; side < mesh->cell_count * (mesh->dim + 1); side++)
+        r.draft.cell[side / (mesh->dim + 1)].root[side % (mesh->dim + 1)] = side_root[side];
+    NS_TRY(split_edges(&r, mesh, chosen));
+    *draft = r.draft;
     return NS_OK;
 }

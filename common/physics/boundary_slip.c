@@ -1,39 +1,47 @@
-/* Free slip on a plane: u . n = 0 at the nodes. No tangential stress is the natural condition, so it has no terms. */
+/* A wall with slip: u . n = 0 at the nodes, for the normals of slip_normals.c. Its terms of a are
+ *
+ *   (nu / L) <u_t, v_t> + <p, v . n> - <u . n, q>,
+ *
+ * where u_t is the tangential part. The first is Navier's friction for the slip length L; without it the wall has no
+ * shear. The others are zero on a plane. On a curved wall, a little fluid crosses each facet between its nodes. They
+ * take that out of the balance of mass, so that what enters the domain elsewhere also leaves it, exactly. They also
+ * keep a uniform pressure from driving any flow. */
 #include "ns/physics/boundary_kind.h"
 
-/* The squared sine between a normal and those already at the node. Below the first they are the same plane's, and above
- * the second two planes meet at an edge. In between, the wall is curved. */
-static const double same_plane = 1e-10, distinct_plane = 0.2;
-
-/* Takes the direction `normal` out of a projector. False if it is nearly, but not quite, out already. */
-static bool remove_direction(double projector[3][3], const double normal[3])
+static void friction(const ns_facet *at, const ns_values *x, ns_integrand *f)
 {
-    const double left[3] = {ns_dot3(projector[0], normal), ns_dot3(projector[1], normal),
-                            ns_dot3(projector[2], normal)};
-    const double sine2 = ns_dot3(left, left);
-    if (sine2 < distinct_plane)
-        return sine2 < same_plane;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++)
-            projector[i][j] -= left[i] * left[j] / sine2;
-    return true;
+    if (at->condition->slip_length == 0)
+        return;
+    const ns_lanes outward = ns_lanes_dot(at->dim, x->u, at->normal);
+    for (int i = 0; i < at->dim; i++)
+        f->value[i] += at->fluid->viscosity / at->condition->slip_length * (x->u[i] - outward * at->normal[i]);
 }
 
-/* The normal is taken at every vertex of the facet, so that a curved one shows. */
-static ns_status forbid_normal(const ns_boundary *boundary, int facet, double projector[3][3])
+static void add_leak(const ns_facet *at, double sign, const ns_values *x, ns_integrand *f)
 {
-    const ns_mesh *mesh = boundary->mesh;
-    ns_point p;
-    bool flat = true;
-    for (int corner = 0; corner < mesh->dim; corner++) {
-        ns_side_point(mesh, mesh->facet_side[facet], (const double[]){corner == 0, corner == 1, corner == 2}, &p);
-        flat &= remove_direction(projector, p.normal);
-    }
-    if (flat)
-        return NS_OK;
-    return ns_fail(
-        "%s: slip needs straight lines or planes, and this boundary curves near %s; give it a velocity instead",
-        ns_boundary_at(boundary, facet)->section->place, ns_place_text(mesh->dim, p.x).text);
+    for (int i = 0; i < at->dim; i++)
+        f->value[i] += sign * x->p * at->normal[i];
+    f->continuity -= sign * ns_lanes_dot(at->dim, x->u, at->normal);
 }
 
-const ns_boundary_kind ns_boundary_slip = {.forbid_directions = forbid_normal};
+static void incompressibility(const ns_facet *at, const ns_values *x, ns_integrand *f)
+{
+    add_leak(at, 1, x, f);
+}
+
+static void incompressibility_adjoint(const ns_facet *at, const ns_values *z, ns_integrand *f)
+{
+    add_leak(at, -1, z, f);
+}
+
+static bool needs_terms(const ns_boundary *boundary, int facet)
+{
+    return boundary->slip.rounded[facet] || ns_boundary_at(boundary, facet)->slip_length > 0;
+}
+
+static const ns_facet_terms terms = {.friction = friction,
+                                     .friction_adjoint = friction,
+                                     .incompressibility = incompressibility,
+                                     .incompressibility_adjoint = incompressibility_adjoint};
+
+const ns_boundary_kind ns_boundary_slip = {.forbids_normal = true, .terms = &terms, .needs_terms = needs_terms};

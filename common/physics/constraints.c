@@ -1,6 +1,8 @@
 #include "ns/physics/constraints.h"
 
+#include "inlets.h"
 #include "rough_nodes.h"
+#include "slip_normals.h"
 
 #include "ns/fem/assemble.h"
 #include "ns/linalg/vector.h"
@@ -21,7 +23,7 @@ static bool has_pressure(const ns_condition *b)
 
 static bool has_slip(const ns_condition *b)
 {
-    return ns_boundary_kind_of(b)->forbid_directions != NULL;
+    return ns_boundary_kind_of(b)->forbids_normal;
 }
 
 /* The nodes of the facets whose section `belongs`. */
@@ -53,26 +55,16 @@ static ns_status collect(ns_pool *pool, const ns_boundary *boundary, const ns_sp
             ns_cell_point(mesh, ns_facet_cell(mesh, f), lambda, &p);
             set->node[at] = nodes[i];
             set->condition[at] = NS_MAX(set->condition[at], boundary->condition[f]);
-            memcpy(set->x[at], nodes[i] < mesh->vertex_count ? mesh->x[nodes[i]] : p.x, sizeof p.x);
+            memcpy(set->x[at], local[i] <= mesh->dim ? mesh->x[ns_cell_vertices(mesh, p.cell)[local[i]]] : p.x,
+                   sizeof p.x);
         }
     }
     return NS_OK;
 }
 
-static ns_status find_projectors(ns_pool *pool, ns_constraints *k)
+static void project_profile(const void *constraints, double *velocity)
 {
-    NS_NEW(pool, k->projector, k->slip.count);
-    for (int i = 0; i < k->slip.count; i++)
-        for (int c = 0; c < 3; c++)
-            k->projector[i][c][c] = 1;
-    for (int f = 0; f < k->pair->mesh->facet_count; f++) {
-        const ns_boundary_kind *kind = ns_boundary_kind_of(ns_boundary_at(k->boundary, f));
-        int nodes[NS_MAX_NODES];
-        const int count = kind->forbid_directions ? ns_space_facet_nodes(&k->pair->velocity, f, nodes, NULL) : 0;
-        for (int i = 0; i < count; i++)
-            NS_TRY(kind->forbid_directions(k->boundary, f, k->projector[k->slip.index[nodes[i]]]));
-    }
-    return NS_OK;
+    ns_constraints_slip(constraints, velocity);
 }
 
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair, ns_constraints *k)
@@ -81,9 +73,19 @@ ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, cons
     NS_TRY(collect(pool, boundary, &pair->velocity, has_velocity, &k->dirichlet));
     NS_TRY(collect(pool, boundary, &pair->pressure, has_pressure, &k->pinned));
     NS_TRY(collect(pool, boundary, &pair->velocity, has_slip, &k->slip));
-    if (pair->velocity.element.degree == 2)
-        NS_TRY(ns_rough_nodes_create(pool, boundary, pair, &k->dirichlet, &k->pinned, &k->rough_nodes));
-    return find_projectors(pool, k);
+    NS_TRY(ns_slip_projectors(pool, boundary, &pair->velocity, &k->slip, &k->projector));
+    if (pair->velocity.element.degree != 2)
+        return NS_OK;
+    NS_TRY(ns_rough_nodes_create(pool, boundary, pair, &k->dirichlet, &k->pinned, &k->rough_nodes));
+    return ns_inlets_create(pool, boundary, pair, project_profile, k, &k->inlets);
+}
+
+void ns_constraints_clear_copies(const ns_constraints *k, double *velocity)
+{
+    const ns_space *space = &k->pair->velocity;
+    for (int node = 0; space->original && node < space->count; node++)
+        for (int c = 0; ns_node_is_copy(space, node) && c < space->mesh->dim; c++)
+            velocity[node * space->mesh->dim + c] = 0;
 }
 
 void ns_constraints_slip(const ns_constraints *k, double *velocity)
@@ -101,6 +103,7 @@ void ns_constraints_project(const ns_constraints *k, double *velocity)
 {
     const int dim = k->pair->mesh->dim;
     ns_constraints_slip(k, velocity);
+    ns_constraints_clear_copies(k, velocity);
     for (int i = 0; i < k->dirichlet.count; i++)
         for (int c = 0; c < dim; c++)
             velocity[k->dirichlet.node[i] * dim + c] = 0;
@@ -111,13 +114,13 @@ ns_status ns_constraints_impose(const ns_constraints *k, double t, double *veloc
     ns_constraints_project(k, velocity);
     for (int i = 0; i < k->dirichlet.count; i++) {
         const ns_expression *g = k->boundary->c->condition[k->dirichlet.condition[i]].velocity;
-        if (!g->is_zero)
+        if (g && !g->is_zero)
             NS_TRY(
                 ns_expression_evaluate(g, k->dirichlet.x[i], t, velocity + k->dirichlet.node[i] * k->pair->mesh->dim));
     }
     NS_TRY(ns_rough_nodes_velocity(k->rough_nodes, t, velocity));
     ns_constraints_slip(k, velocity);
-    return NS_OK;
+    return ns_inlets_impose(k->inlets, t, velocity);
 }
 
 ns_status ns_constraints_pin(const ns_constraints *k, double t, double *pressure)
@@ -146,7 +149,7 @@ ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *k, double **
             ns_side_point(mesh, mesh->facet_side[f], rule.lambda[q], &p);
             ns_element_reference(&space->element, p.lambda, &basis);
             for (int i = 0; i < space->element.count; i++)
-                (*gauge)[ns_space_nodes(space, p.cell)[i]] += rule.weight[q] * p.measure * basis.value[i];
+                (*gauge)[ns_space_nodes(space, p.cell)[i]] += rule.weight[q] * p.weight * basis.value[i];
         }
     ns_vector_combine(space->count, 1 / ns_vector_sum(space->count, *gauge), *gauge, 0, *gauge, *gauge);
     return NS_OK;

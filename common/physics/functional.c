@@ -17,7 +17,7 @@ static ns_status integrate_cells(ns_functional *f)
         for (int q = 0; q < f->rule.count; q++) {
             ns_point p;
             ns_cell_point(mesh, cell, f->rule.lambda[q], &p);
-            NS_TRY(add_point(f, cell, &p, f->rule.weight[q] * p.measure));
+            NS_TRY(add_point(f, cell, &p, f->rule.weight[q] * p.weight));
         }
     return NS_OK;
 }
@@ -26,13 +26,13 @@ static ns_status integrate_facets(ns_functional *f)
 {
     const ns_mesh *mesh = f->pair->mesh;
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        const bool may_be_lifted = f->lift && !f->boundary->open[facet];
+        const bool may_be_lifted = f->lift && ns_is_solid(f->boundary, facet);
         if (!f->facets.touched[facet] && !may_be_lifted)
             continue;
         for (int q = 0; q < f->rule.count; q++) {
             ns_point p;
             ns_side_point(mesh, mesh->facet_side[facet], f->rule.lambda[q], &p);
-            NS_TRY(add_point(f, facet, &p, f->rule.weight[q] * p.measure));
+            NS_TRY(add_point(f, facet, &p, f->rule.weight[q] * p.weight));
         }
     }
     return NS_OK;

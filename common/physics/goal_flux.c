@@ -5,6 +5,8 @@ static ns_status flux_density(const ns_functional *f, int facet, const ns_point 
 {
     double share = 1; /* of the facet that `where` picks at this point */
     *density = (ns_density){0};
+    if (f->boundary->slip.rounded[facet]) /* what crosses such a facet is not in the balance of mass */
+        return NS_OK;
     NS_TRY(ns_datum_value(f->scalar_weight, facet, point, &share));
     for (int c = 0; c < 3; c++)
         density->velocity[c] = f->term->scale * share * point->normal[c];

@@ -22,10 +22,11 @@ static ns_status create_lift(ns_pool *pool, ns_functional *f)
     NS_TRY(ns_space_positions(&scratch, &quadratic, &x));
     NS_NEW(&scratch, values, quadratic.count * mesh->dim);
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        if (f->facets.whole[facet] && !ns_boundary_at(f->boundary, facet)->velocity)
-            return ns_fail(
-                "%s: evaluation = residual needs a boundary with a prescribed velocity; use evaluation = surface",
-                f->term->section->place);
+        if (f->facets.whole[facet] && !ns_is_solid(f->boundary, facet) &&
+            ns_boundary_at(f->boundary, facet)->kind != NS_CONDITION_AXIS)
+            return ns_fail("%s: evaluation = residual needs a boundary with a prescribed velocity or slip; use "
+                           "evaluation = surface",
+                           f->term->section->place);
         int nodes[NS_MAX_NODES];
         const int count = f->facets.whole[facet] ? ns_space_facet_nodes(&quadratic, facet, nodes, NULL) : 0;
         for (int i = 0; i < count; i++)
@@ -44,7 +45,7 @@ static ns_status force_density(const ns_functional *f, int facet, const ns_point
     ns_density lift = {0}, dyad = {0};
     if (f->facets.touched[facet])
         NS_TRY(ns_datum_value(f->vector_weight, facet, point, direction));
-    if (f->lift && !f->boundary->open[facet])
+    if (f->lift && ns_is_solid(f->boundary, facet))
         ns_evaluate_state(f->pair, point, f->lift, &lift);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
@@ -53,6 +54,11 @@ static ns_status force_density(const ns_functional *f, int facet, const ns_point
      * sigma(G, 0) : grad v - q trace(G). */
     *density = ns_stress_at(&f->boundary->c->flow, &dyad);
     density->pressure = -(dyad.gradient[0][0] + dyad.gradient[1][1] + dyad.gradient[2][2]);
+    /* r(lift) also has the terms of a wall with slip, which are no part of Green's formula. */
+    const ns_density terms = ns_slip_terms_at(f->boundary, facet, true, &lift, point->normal);
+    for (int i = 0; i < 3; i++)
+        density->velocity[i] += terms.velocity[i];
+    density->pressure += terms.pressure;
     return NS_OK;
 }
 

@@ -55,6 +55,28 @@ ns_density ns_traction(const ns_fluid *fluid, const ns_density *flow, const doub
     return traction;
 }
 
+ns_density ns_slip_terms_at(const ns_boundary *boundary, int facet, bool adjoint, const ns_density *flow,
+                            const double n[3])
+{
+    if (!ns_slips(boundary, facet) || !ns_facet_has_terms(boundary, facet))
+        return (ns_density){0};
+    const ns_lanes normal[DIM] = {{n[0]}, {n[1]}, {n[2]}};
+    const ns_facet at = {DIM, &boundary->c->flow, ns_boundary_at(boundary, facet), .normal = normal};
+    ns_integrand f;
+    ns_facet_integrand(adjoint ? NS_FORM_ADJOINT : NS_FORM_JACOBIAN, &at, &(ns_form_input){.x = in_every_lane(flow)},
+                       &f);
+    return from_first_lane(&f);
+}
+
+ns_density ns_wall_reaction(const ns_boundary *boundary, int facet, const ns_density *flow, const double n[3])
+{
+    const ns_density terms = ns_slip_terms_at(boundary, facet, false, flow, n);
+    ns_density reaction = ns_traction(&boundary->c->flow, flow, n);
+    for (int i = 0; i < DIM; i++)
+        reaction.velocity[i] += terms.velocity[i];
+    return reaction;
+}
+
 /* Lane j has the j-th unit vector for its normal, and so receives column j of the tensor. */
 ns_density ns_open_stress_at(const ns_boundary *boundary, int facet, const ns_density *flow, double pressure)
 {

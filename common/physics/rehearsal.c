@@ -2,6 +2,7 @@
 
 #include "ns/physics/constraints.h"
 #include "ns/physics/functional.h"
+#include "ns/physics/initial.h"
 
 ns_status ns_rehearse(const ns_boundary *boundary)
 {
@@ -24,6 +25,9 @@ ns_status ns_rehearse(const ns_boundary *boundary)
         if (i)
             NS_TRY(ns_boundary_check_flux(boundary, t, &mismatch));
     }
+    bool rough = false;
+    if (c->flow.initial_state)
+        NS_TRY(ns_initial_velocity(&constraints, state, &rough));
     for (int v = 0; v < mesh->vertex_count; v++) {
         if (c->flow.initial_velocity)
             NS_TRY(ns_expression_evaluate(c->flow.initial_velocity, mesh->x[v], 0, state));

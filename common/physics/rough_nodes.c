@@ -46,7 +46,7 @@ ns_status ns_rough_nodes_create(ns_pool *pool, const ns_boundary *boundary, cons
             ns_side_point(mesh, mesh->facet_side[f], rule.lambda[q], &p);
             ns_element_reference(&space->element, p.lambda, &basis);
             for (int i = 0; i < count; i++)
-                m->integral[f][i] += rule.weight[q] * p.measure * basis.value[local[i]];
+                m->integral[f][i] += rule.weight[q] * p.weight * basis.value[local[i]];
         }
         for (int i = 0; data && i < count; i++) {
             const int at = m->dirichlet.index[nodes[i]];
@@ -59,13 +59,20 @@ ns_status ns_rough_nodes_create(ns_pool *pool, const ns_boundary *boundary, cons
 }
 
 /* Shares out what a rough facet lacks among its own edges. In 3D each passes some of that to the facet beyond it. */
-static void add_shortfall(const ns_rough_nodes *m, int facet, const ns_datum *data, const double *velocity)
+static ns_status add_shortfall(const ns_rough_nodes *m, int facet, const ns_datum *data, const double *velocity)
 {
     const int dim = m->pair->mesh->dim;
     int nodes[NS_MAX_NODES], edges = 0;
     const int count = ns_space_facet_nodes(&m->pair->velocity, facet, nodes, NULL);
     double shortfall[3] = {0};
-    ns_datum_integral(data, facet, shortfall);
+    for (int q = 0; q < m->rule.count; q++) {
+        ns_point p;
+        double value[3] = {0};
+        ns_side_point(m->pair->mesh, m->pair->mesh->facet_side[facet], m->rule.lambda[q], &p);
+        NS_TRY(ns_datum_value(data, facet, &p, value));
+        for (int c = 0; c < dim; c++)
+            shortfall[c] += m->rule.weight[q] * p.weight * value[c];
+    }
     for (int i = 0; i < count; i++) {
         edges += m->support[m->dirichlet.index[nodes[i]]] > 0;
         for (int c = 0; c < dim; c++)
@@ -76,6 +83,7 @@ static void add_shortfall(const ns_rough_nodes *m, int facet, const ns_datum *da
         for (int c = 0; m->support[at] > 0 && c < dim; c++)
             m->change[at][c] += shortfall[c] / (edges * m->support[at]);
     }
+    return NS_OK;
 }
 
 static bool is_any_rough(const ns_rough_nodes *m, ns_datum *const *data)
@@ -94,7 +102,7 @@ ns_status ns_rough_nodes_velocity(const ns_rough_nodes *m, double t, double *vel
         return NS_OK;
     for (int f = 0; f < mesh->facet_count; f++)
         if (ns_datum_is_rough(m->velocity[m->boundary->condition[f]], f))
-            add_shortfall(m, f, m->velocity[m->boundary->condition[f]], velocity);
+            NS_TRY(add_shortfall(m, f, m->velocity[m->boundary->condition[f]], velocity));
     for (int i = 0; i < m->dirichlet.count; i++)
         for (int c = 0; c < mesh->dim; c++) {
             velocity[m->dirichlet.node[i] * mesh->dim + c] += m->change[i][c];
@@ -114,8 +122,8 @@ static ns_status add_to_means(const ns_rough_nodes *m, int facet, const ns_datum
         ns_side_point(mesh, mesh->facet_side[facet], m->rule.lambda[q], &p);
         NS_TRY(ns_datum_value(data, facet, &p, &value));
         for (int i = 0; i < mesh->dim; i++) {
-            struct local_mean *mean = &m->mean[m->pinned.index[vertices[i]]];
-            const double weight = m->rule.weight[q] * p.measure * m->rule.lambda[q][i];
+            struct local_mean *mean = &m->mean[m->pinned.index[ns_original_vertex(mesh, vertices[i])]];
+            const double weight = m->rule.weight[q] * p.weight * m->rule.lambda[q][i];
             mean->sum += weight * value;
             mean->weight += weight;
             mean->wanted |= ns_datum_is_rough(data, facet);

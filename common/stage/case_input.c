@@ -1,5 +1,7 @@
 #include "case_input.h"
 
+#include "initial_state.h"
+
 #include "ns/base/path.h"
 #include "ns/cad/geometry_file.h"
 
@@ -41,7 +43,8 @@ ns_status ns_case_input(ns_pool *pool, const ns_arguments *arguments, ns_case *c
         NS_TRY(ns_settings_split(pool, ns_argument(arguments, "set-all"), &overrides));
     for (int i = 0; i < arguments->settings.count; i++)
         NS_TRY(ns_words_add(pool, &overrides, arguments->settings.word[i]));
-    return read_case(pool, arguments->input, &overrides, c, geometry_path);
+    NS_TRY(read_case(pool, arguments->input, &overrides, c, geometry_path));
+    return ns_load_initial_state(pool, arguments->input, c);
 }
 
 ns_status ns_print_fingerprint(ns_pool *pool, const ns_arguments *arguments)

@@ -26,6 +26,7 @@ struct ns_history_file {
     uint64_t checksum; /* a sum of the rows' hashes, so their order does not matter */
     double density;    /* by which the file's pressure exceeds the solvers'; 1 for a dual */
     double *stored;    /* [width] a row as the file has it; NULL if that is as the solvers have it */
+    ns_pair periodic;  /* on a periodic mesh the fields' pair, whose copies the file has filled in */
 };
 
 static void close_handles(void *history)
@@ -57,7 +58,9 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
                                        .shape = {0, (hsize_t)pressures}};
     h->width = width + pressures;
     h->density = fields == NS_FIELDS_PRIMAL ? r->c.flow.density : 1;
-    if (h->density != 1)
+    if (h5->writing && pressures && r->mesh.periodic.partner)
+        NS_TRY(ns_pair_create(pool, &r->mesh, degree, &h->periodic));
+    if (h->density != 1 || h->periodic.mesh)
         NS_NEW(pool, h->stored, h->width);
     return ns_pool_defer(pool, close_handles, h);
 }
@@ -212,6 +215,10 @@ static const double *as_stored(const ns_history_file *h, const double *row)
         return row;
     for (int i = 0; i < h->width; i++)
         h->stored[i] = i < h->field[0].width ? row[i] : h->density * row[i];
+    if (h->periodic.mesh) {
+        ns_space_fill_copies(&h->periodic.velocity, h->periodic.mesh->dim, h->stored);
+        ns_space_fill_copies(&h->periodic.pressure, 1, h->stored + h->periodic.velocity_size);
+    }
     return h->stored;
 }
 

@@ -2,6 +2,7 @@
 #include "layout.h"
 
 #include "ns/fem/space.h"
+#include "ns/mesh/axis.h"
 
 #include <limits.h>
 #include <math.h>
@@ -193,6 +194,9 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_h5_text(h5, "/commands", &r->commands));
     NS_TRY(case_text(h5, r));
     NS_TRY(ns_layout_mesh(h5, &r->mesh));
+    if (r->c.flow.axisymmetric && !h5->writing)
+        NS_TRY(ns_at(ns_mesh_make_axisymmetric(&r->mesh), h5->name));
+    NS_TRY(ns_layout_initial_state(h5, r->mesh.dim, &r->c));
     NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
     NS_TRY(geometry(h5, &r->geometry));
     NS_TRY(loop(h5, &r->loop));

@@ -9,6 +9,7 @@
 
 ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh);
 ns_status ns_layout_shape(const ns_h5 *h5, const ns_mesh *mesh, ns_shape *shape);
+ns_status ns_layout_initial_state(const ns_h5 *h5, int dim, ns_case *c);
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *series);
 
 /* Everything but the kind and the version. */

@@ -2,6 +2,7 @@
 #include "layout.h"
 
 #include "ns/mesh/check.h"
+#include "ns/mesh/periodic.h"
 
 #include <limits.h>
 #include <string.h>
@@ -50,6 +51,16 @@ static ns_status labels(const ns_h5 *h5, ns_mesh *mesh)
     return NS_OK;
 }
 
+static ns_status periodicity(const ns_h5 *h5, ns_mesh *mesh)
+{
+    ns_periodicity *p = &mesh->periodic;
+    if (!ns_h5_has(h5, "/mesh/root_way", p->root_way != NULL))
+        return NS_OK;
+    NS_TRY(ns_h5_ints(h5, "/mesh/root_way", mesh->labels.root_count, 0, -1, 2 * NS_MOST_PERIODIC_PAIRS, &p->root_way));
+    NS_TRY(ns_h5_ints(h5, "/mesh/facet_image", mesh->facet_count, mesh->dim, -1, mesh->vertex_count, &p->image));
+    return h5->writing ? NS_OK : ns_at(ns_mesh_link(h5->pool, mesh), h5->name);
+}
+
 static ns_status cells(const ns_h5 *h5, ns_mesh *mesh)
 {
     double z = h5->writing ? mesh->x[0][2] : 0;
@@ -80,5 +91,6 @@ ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh)
     if (ns_h5_has(h5, "/mesh/smooth_gap", mesh->smooth_gap != NULL))
         NS_TRY(ns_h5_doubles(h5, "/mesh/smooth_gap", mesh->facet_count, ns_gap_nodes(mesh->dim), &mesh->smooth_gap));
     NS_TRY(labels(h5, mesh));
+    NS_TRY(periodicity(h5, mesh));
     return ns_at(ns_mesh_check(mesh), h5->name);
 }

@@ -8,7 +8,7 @@ HERE = Path(__file__).resolve().parent
 
 # The powers of length and time in each key. Everything else in a section is a pure number or a word.
 DIMENSIONS = {"viscosity": (2, -1), "end_time": (0, 1), "force": (1, -2), "initial_velocity": (1, -1),
-              "velocity": (1, -1), "pressure": (2, -2)}
+              "velocity": (1, -1), "pressure": (2, -2), "slip_length": (1, 0)}
 GOAL_DIMENSIONS = {"at": (1, 0), "from": (0, 1), "to": (0, 1)}
 
 
@@ -26,6 +26,9 @@ class Flow:
     geometry: Path = HERE / "box.geo"
     parameters: dict = field(default_factory=dict)
     other_goal: dict = field(default_factory=dict)  # a second term, in the same units
+    tables: dict = field(default_factory=dict)  # the rows of each, by its name
+    earlier: dict = field(default_factory=dict)  # [flow] of a run whose last state is the first of this one
+    density: float = 1
 
     @property
     def steady(self):
@@ -35,6 +38,11 @@ class Flow:
     def dim(self):
         return 3 if self.depth else 2
 
+    @property
+    def space(self):
+        """The dimension that volumes have."""
+        return 3 if "axisymmetric" in self.flow else self.dim
+
 
 def spread(random, low, high):
     """Uniform in the logarithm."""
@@ -42,12 +50,13 @@ def spread(random, low, high):
 
 
 def in_units(value, dim, length, time, powers):
+    """A third of the `powers` is a further factor."""
     if isinstance(value, tuple):
         return ", ".join(in_units(part, dim, length, time, powers) for part in (value + (0,))[:dim])
-    factor = length ** powers[0] * time ** powers[1]
+    factor = length ** powers[0] * time ** powers[1] * math.prod(powers[2:])
     if not isinstance(value, str):
         return repr(value * factor)
-    if (length, time) == (1, 1):
+    if (length, time, factor) == (1, 1, 1):
         return value
     value = re.sub(r"\b[xyz]\b", lambda name: f"({name[0]}/{length!r})", value)
     value = re.sub(r"\bt\b", f"(t/{time!r})", value)
@@ -56,8 +65,8 @@ def in_units(value, dim, length, time, powers):
 
 def goal_unit(flow, length, time):
     goal, speed = flow.goal, length / time
-    value = speed ** 2 if goal["type"] == "force" or "pressure" in goal else speed
-    extent = {"force": flow.dim - 1, "flux": flow.dim - 1, "volume": flow.dim, "point": 0}[goal["type"]]
+    value = flow.density * speed ** 2 if goal["type"] == "force" or "pressure" in goal else speed
+    extent = {"force": flow.space - 1, "flux": flow.space - 1, "volume": flow.space, "point": 0}[goal["type"]]
     integral = goal.get("when", "integral") == "integral" and not flow.steady
     return value * length ** extent * (time if integral else 1)
 
@@ -78,8 +87,12 @@ def random_settings(random, end_time):
     return time, adapt
 
 
+def as_text(sections):
+    return "".join(f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in sections.items())
+
+
 def write_case(flow, random):
-    """The case's text, its exact goal, its relative tolerance, and its dual."""
+    """The text of each file by its name, the case's exact goal, its relative tolerance, and its dual."""
     length, time = (1, 1) if random.random() < 0.3 else (spread(random, 1e-3, 1e2), spread(random, 1e-3, 1e3))
     exact = flow.exact * goal_unit(flow, length, time)
     tightest = (1e-3 if flow.dim == 2 else 1e-2) / (30 if flow.steady else 1)
@@ -95,12 +108,21 @@ def write_case(flow, random):
     def converted(keys, dimensions):
         return {key: in_units(value, flow.dim, length, time, dimensions.get(key, (0, 0))) for key, value in keys.items()}
 
+    on_boundary = {**DIMENSIONS, "pressure": (2, -2, flow.density), "flow_rate": (flow.space, -1),
+                   "resistance": (2 - flow.space, -1, flow.density)}
     sections = {"mesh": {"file": f'"{flow.geometry}"', "scale": length}, "parameters": parameters,
                 "flow": converted(flow.flow, DIMENSIONS),
-                **{f"boundary {names}": converted(keys, DIMENSIONS) for names, keys in flow.boundaries.items()},
+                **{f"boundary {names}": converted(keys, on_boundary) for names, keys in flow.boundaries.items()},
                 "goal": converted(flow.goal, GOAL_DIMENSIONS), "time": steps, "adapt": adapt}
     if flow.other_goal:
         sections["goal other"] = converted(flow.other_goal, GOAL_DIMENSIONS)
-    text = f"; Reference: {exact!r}\n" + "".join(
-        f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in sections.items())
-    return text, exact, relative, adapt.get("dual", "extrapolated")
+    files = {f"{name}.csv": "".join(f"{s!r},{value!r}\n" for s, value in rows) for name, rows in flow.tables.items()}
+    sections.update({f"table {name}": {"file": f"{name}.csv"} for name in flow.tables})
+    if flow.density != 1:
+        sections["flow"]["density"] = flow.density
+    if flow.earlier:
+        files["earlier.ini"] = as_text({**sections, "flow": converted(flow.earlier, DIMENSIONS),
+                                        "parameters": {**parameters, "h": 0.7 * parameters["h"]}})
+        sections["flow"]["initial_state"] = "earlier.h5"
+    files["case.ini"] = f"; Reference: {exact!r}\n" + as_text(sections)
+    return files, exact, relative, adapt.get("dual", "extrapolated")

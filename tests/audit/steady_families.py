@@ -15,7 +15,7 @@ def steady(viscosity, **keys):
 
 def value_of(formula, at):
     names = {name: getattr(math, name) for name in ("sin", "cos", "exp", "pi", "atan2", "sqrt")}
-    return eval(formula.replace("^", "**"), names, dict(zip("xyz", at)))
+    return eval(formula.replace("^", "**"), names, dict(zip("xyz", (*at, 0))))
 
 
 def read_velocity(random, flow, formulas, at):

@@ -119,6 +119,7 @@ flow *flow_create(ns_pool *pool, const ns_mesh *mesh, const char *format, ...)
     f->mesh = *mesh;
     expect_ok(ns_format(pool, &source.text, "%s\n[mesh]\nfile = box\n", body));
     expect_ok(ns_case_parse(pool, &source, &f->c));
+    f->mesh.axisymmetric = f->c.flow.axisymmetric;
     expect_ok(ns_boundary_create(pool, &f->c, &f->mesh, &f->boundary));
     return f;
 }

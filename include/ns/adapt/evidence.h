@@ -17,8 +17,8 @@
     X(shortfall)                                                                                                       \
     X(smooth_shift)                                                                                                    \
     X(doubts)                                                                                                          \
-    X(caveats) X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs) X(eta)    \
-        X(corrects)
+    X(caveats)                                                                                                         \
+    X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs) X(eta) X(corrects)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,
 enum { NS_EVIDENCE(NS_EVIDENCE_INDEX) NS_EVIDENCE_COUNT };
@@ -49,6 +49,8 @@ typedef enum ns_caveat {
     NS_CAVEAT_NET_FLUX,
     NS_CAVEAT_SHAPE,
     NS_CAVEAT_POLYGON,
+    NS_CAVEAT_INITIAL_STATE,
+    NS_CAVEAT_KINK,
     NS_CAVEAT_COUNT,
 } ns_caveat;
 

@@ -5,13 +5,14 @@
 #include "ns/base/log.h"
 #include "ns/case/case.h"
 #include "ns/case/datum.h"
-#include "ns/mesh/mesh.h"
+#include "ns/mesh/turns.h"
 
 typedef struct ns_boundary {
     const ns_case *c;
     const ns_mesh *mesh;
     int *condition; /* [facets] which section holds there */
     bool *open;     /* [facets] a pressure and no velocity: the paper's Gamma_N */
+    ns_turns slip;  /* of the walls with slip */
     bool closed;    /* no facet is open */
     bool coercive;  /* the term on Gamma_N includes viscosity (div u) n; docs/method.md, "Open boundaries" */
 } ns_boundary;
@@ -23,6 +24,28 @@ static inline const ns_condition *ns_boundary_at(const ns_boundary *boundary, in
 {
     return &boundary->c->condition[boundary->condition[facet]];
 }
+
+static inline bool ns_is_dirichlet(const ns_boundary *boundary, int facet)
+{
+    return ns_boundary_at(boundary, facet)->kind == NS_CONDITION_DIRICHLET;
+}
+
+static inline bool ns_slips(const ns_boundary *boundary, int facet)
+{
+    return ns_boundary_at(boundary, facet)->kind == NS_CONDITION_SLIP;
+}
+
+/* Whether it has a given velocity or slip, and so a traction that the flow alone decides. */
+static inline bool ns_is_solid(const ns_boundary *boundary, int facet)
+{
+    return ns_is_dirichlet(boundary, facet) || ns_slips(boundary, facet);
+}
+
+/* chosen[groups] += those that a name in a case stands for. */
+void ns_groups_named(const ns_labels *labels, const char *name, bool *chosen);
+
+/* chosen[roots] += those of the groups of that name. Fails if there are none. */
+ns_status ns_roots_named(const ns_labels *labels, const char *name, bool *chosen);
 
 /* named[facets]: those that a term's `where` chooses among. */
 ns_status ns_facets_named_by_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, bool **named);

@@ -31,7 +31,8 @@ enum { NS_CURVED_NO, NS_CURVED_YES, NS_CURVED_SMOOTH };
     KEY(end_time, POSITIVE, PRIMAL)                                                                                    \
     KEY(force, EXPRESSION, PRIMAL)                                                                                     \
     KEY(initial_velocity, EXPRESSION, PRIMAL)                                                                          \
-    KEY(initial_pressure, EXPRESSION, PRIMAL)
+    KEY(initial_pressure, EXPRESSION, PRIMAL)                                                                          \
+    KEY(initial_state, ENTRY, MESH)
 
 enum { NS_SCHEME_IPCS, NS_SCHEME_ROTATIONAL };
 enum { NS_CONTROL_WEIGHTED, NS_CONTROL_RESIDUAL, NS_CONTROL_PAPER };
@@ -69,6 +70,10 @@ enum { NS_METHOD_AUTO, NS_METHOD_DIRECT, NS_METHOD_ITERATIVE };
 #define NS_BOUNDARY_KEYS(KEY)                                                                                          \
     KEY(velocity, EXPRESSION, PRIMAL)                                                                                  \
     KEY(pressure, EXPRESSION, PRIMAL)                                                                                  \
+    KEY(flow_rate, EXPRESSION, PRIMAL)                                                                                 \
+    KEY(resistance, NUMBER, PRIMAL, .fallback = "0")                                                                   \
+    KEY(periodic, SWITCH, MESH, .fallback = "no")                                                                      \
+    KEY(slip_length, POSITIVE, PRIMAL)                                                                                 \
     KEY(slip, SWITCH, PRIMAL, .fallback = "no")                                                                        \
     KEY(backflow, SWITCH, PRIMAL, .fallback = "no")                                                                    \
     KEY(where, EXPRESSION, PRIMAL)
@@ -125,9 +130,11 @@ typedef struct ns_solver_keys {
 
 /* What a [boundary] section's keys amount to. physics/boundary_kind.h gives each its mathematics. */
 typedef enum ns_condition_kind {
-    NS_CONDITION_DIRICHLET, /* a velocity, and perhaps a pressure that the schemes pin */
+    NS_CONDITION_DIRICHLET, /* a flow rate; or a velocity, and perhaps a pressure that the schemes pin */
     NS_CONDITION_SLIP,
     NS_CONDITION_OPEN, /* a pressure alone */
+    NS_CONDITION_PERIODIC,
+    NS_CONDITION_AXIS, /* of an axisymmetric flow, which has such a section of our own making after the user's */
     NS_CONDITION_KINDS,
 } ns_condition_kind;
 

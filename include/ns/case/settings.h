@@ -31,6 +31,8 @@ typedef struct ns_case_text {
     const char *name, *text;
     ns_words overrides; /* each section.key=value, in order */
     bool from_format_1; /* its run began with a release that wrote that format, and goes on with the same weak form */
+    const struct ns_initial_state *initial_state; /* what flow.initial_state names, or NULL */
+    uint64_t state_fingerprint;                   /* of that, or 0 */
 } ns_case_text;
 
 ns_status ns_settings_parse(ns_pool *pool, const ns_case_text *source, ns_settings *settings);

@@ -12,11 +12,13 @@ typedef enum ns_bilinear {
     NS_GRADIENT,   /* <u, grad q>: the same columns */
 } ns_bilinear;
 
-/* Rows and columns of nodes that are `dirichlet` (NULL for none) become those of the identity; square matrices only. */
+/* Rows and columns of nodes that are `dirichlet` (NULL for none) or copies become those of the identity; square
+ * matrices only. */
 ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *rows, const ns_space *columns,
                              const bool *dirichlet, ns_matrix *matrix);
 
-/* The density of a functional at a point: velocity . v + sum_ij gradient[i][j] d_j v_i + pressure q. */
+/* The density of a functional at a point: velocity . v + sum_ij gradient[i][j] d_j v_i + pressure q. On an
+ * axisymmetric mesh, d_2 v_2 stands for the hoop strain v_y / y. */
 typedef struct ns_density {
     double velocity[3], gradient[3][3], pressure;
 } ns_density;

@@ -12,8 +12,9 @@ typedef struct ns_batch {
     int side;  /* which side of its cell each lane is, or -1 for the cell itself */
     int group; /* that its facets share, in a region of facets */
     int cell[NS_LANES];
-    int stride;         /* from one point's geometry to the next; 0 if all the cells are affine */
-    ns_lanes *geometry; /* grad lambda_1..dim, the measure, and on a side the normal */
+    int stride;               /* from one point's geometry to the next; 0 if that is the same at all points */
+    ns_lanes *geometry;       /* grad lambda_1..dim, the weight, and on a side the normal */
+    ns_lanes *inverse_radius; /* [points] on an axisymmetric mesh; otherwise NULL */
 } ns_batch;
 
 typedef struct ns_region {

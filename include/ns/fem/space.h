@@ -5,12 +5,17 @@
 #include "ns/fem/element.h"
 #include "ns/linalg/matrix.h"
 
-/* The nodes are the mesh's vertices, then those on its edges, then those on its faces. */
+/* The nodes are the mesh's vertices, then those on its edges, then those on its faces.
+ *
+ * On periodic sides, cells refer to the original of each node. The copies keep their numbers, so that files and viewers
+ * need not know of this, but no function depends on their entries in a vector. */
 typedef struct ns_space {
     const ns_mesh *mesh;
     ns_element element;
     int count;
-    int *node; /* [cells * element.count] */
+    int *node;     /* [cells * element.count] */
+    int *own_node; /* the same, with the copies that lie in the cell; `node` itself unless the mesh is periodic */
+    int *original; /* [count] or NULL unless it is */
 } ns_space;
 
 /* A state of a pair is one vector: the velocity, with each node's components side by side, then the pressure. */
@@ -37,6 +42,14 @@ static inline const int *ns_space_nodes(const ns_space *space, int cell)
     return space->node + (ptrdiff_t)cell * space->element.count;
 }
 
+static inline bool ns_node_is_copy(const ns_space *space, int node)
+{
+    return space->original && space->original[node] != node;
+}
+
+/* Gives the copies in a field the values of their originals. */
+void ns_space_fill_copies(const ns_space *space, int components, double *field);
+
 static inline ns_index_table ns_space_table(const ns_space *space)
 {
     return (ns_index_table){space->mesh->cell_count, space->element.count, space->count, space->node};
@@ -48,7 +61,7 @@ int ns_space_facet_nodes(const ns_space *space, int facet, int *nodes, int *loca
 /* x[count]: where the nodes are. */
 ns_status ns_space_positions(ns_pool *pool, const ns_space *space, double (**x)[3]);
 
-/* The matrix that interpolates a function of `from` at the nodes of `to`. */
+/* The matrix that interpolates a function of `from` at the nodes of `to`. Its rows for copies are empty. */
 ns_status ns_space_transfer(ns_pool *pool, const ns_space *from, const ns_space *to, ns_matrix *transfer);
 
 /* An operator from one pair to another that treats each velocity component, and the pressure, on its own. */

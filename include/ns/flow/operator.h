@@ -4,6 +4,7 @@
 #define NS_OPERATOR_H
 
 #include "ns/physics/forms.h"
+#include "ns/physics/outlets.h"
 
 /* A form with its arguments. Its inertia is <mass u + rate, v>. What a kind of form does not need is 0 or NULL. */
 typedef struct ns_form {
@@ -11,6 +12,7 @@ typedef struct ns_form {
     double mass;
     const double *rate;    /* a velocity like u */
     const double *wind;    /* a P2 velocity */
+    const double *outflow; /* the velocity that the outlets resist, in place of the one that the form is taken at */
     const ns_fluid *fluid; /* in place of the case's own */
     /* Values at the regions' points, [(batch * points + q) * components + c]. */
     const ns_lanes *force, *open_pressure;
@@ -27,7 +29,8 @@ typedef struct ns_operator {
     const ns_pair *pair;
     const ns_space *wind;
     ns_domain cells;
-    ns_domain facets; /* whose kind of boundary has terms; a batch's group is its [boundary] section */
+    ns_domain facets; /* that have terms; a batch's group is its [boundary] section */
+    ns_outlets outlets;
 } ns_operator;
 
 /* On the listed cells, or on all if `cells` is NULL, and on those facets; the rule on cells has `degree`. */
@@ -39,7 +42,7 @@ ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space 
 void ns_operator_apply(const ns_operator *op, const ns_form *form, const double *x, double *y);
 
 /* Hands each cell's and each facet's element matrix, velocities first, to `add`. Calls that run at the same time have
- * no node in common. The form must be linear. */
+ * no node in common. The form must be linear. The outlets' resistances are left out. */
 void ns_operator_blocks(const ns_operator *op, const ns_form *form, void (*add)(void *context, int cell, double *block),
                         void *context);
 
@@ -48,10 +51,10 @@ void ns_operator_linear_blocks(const ns_operator *op, const ns_form *form,
                                void (*add)(void *context, int cell, double *block), void *context);
 
 static inline ns_facet ns_operator_facet(const ns_operator *op, const ns_fluid *fluid, const ns_batch *batch,
-                                         const ns_frame *frame)
+                                         const ns_frame *frame, int q)
 {
-    return (ns_facet){op->pair->mesh->dim, fluid, &op->boundary->c->condition[batch->group], op->boundary->coercive,
-                      frame->normal};
+    return (ns_facet){op->pair->mesh->dim,    fluid,         &op->boundary->c->condition[batch->group],
+                      op->boundary->coercive, frame->normal, batch->inverse_radius ? batch->inverse_radius + q : NULL};
 }
 
 #endif

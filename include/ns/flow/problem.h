@@ -31,10 +31,10 @@ ns_status ns_problem_rank(ns_pool *pool, ns_problem *problem);
 ns_status ns_residual_form(ns_problem *problem, double t, const double *rate, ns_form *form);
 
 /* The degree of the rule on cells: exact for convection linearised at a quadratic wind, if the pair is quadratic too,
- * and for the mass matrix of either pair. */
-static inline int ns_cell_rule_degree(int degree)
+ * and for the mass matrix of either pair. The radius adds a degree. */
+static inline int ns_cell_rule_degree(const ns_mesh *mesh, int degree)
 {
-    return degree + 3;
+    return degree + 3 + mesh->axisymmetric;
 }
 
 /* r[size]: that residual for every basis function, those on Gamma_D too. */

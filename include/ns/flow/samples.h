@@ -7,7 +7,7 @@
 
 /* What one cell or facet of a region takes its values from. */
 typedef struct ns_sample_source {
-    const ns_expression *expression;
+    const ns_expression *expression; /* NULL on a facet without a pressure */
     ns_datum *datum;
     int where; /* the number of the cell or the facet */
 } ns_sample_source;
@@ -34,7 +34,7 @@ ns_status ns_samples_at(ns_samples *samples, double t, const ns_lanes **values);
 ns_status ns_samples_of_force(ns_pool *pool, const ns_case *c, const ns_region *region, ns_accuracy accuracy,
                               ns_samples *samples);
 
-/* The pressure on a region of open facets. */
+/* The pressure on a region of facets. */
 ns_status ns_samples_of_pressure(ns_pool *pool, const ns_boundary *boundary, const ns_region *region,
                                  ns_accuracy accuracy, ns_samples *samples);
 

@@ -13,10 +13,12 @@ typedef struct ns_splitting {
     ns_mass *velocity_mass, *pressure_mass;
     ns_matrix laplacian, divergence, gradient;
     struct ns_factor *poisson;
-    ns_open_projection *open;   /* takes its place in the steps of a pulsed flow; or NULL */
-    double *mean;               /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
-    double *r, *v, *middle;     /* [size] work */
-    double *phi, *div, *p_work; /* [pressures] the pressure's increment, <div U*, q>, and work */
+    ns_open_projection *open;       /* takes its place in the steps of a pulsed flow; or NULL */
+    struct ns_outlet_step *outlets; /* from the first ns_splitting_resist; or NULL */
+    ns_pool *pool;                  /* that holds it */
+    double *mean;                   /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
+    double *r, *v, *middle;         /* [size] work */
+    double *phi, *div, *p_work;     /* [pressures] the pressure's increment, <div U*, q>, and work */
 } ns_splitting;
 
 /* One step from time t. States hold U and P. */
@@ -58,6 +60,13 @@ void ns_splitting_solve_increment(ns_splitting *splitting, double tau, const dou
 
 /* U = U* - tau grad phi, in the L2 sense and with U*'s boundary values. */
 ns_status ns_splitting_correct_velocity(ns_splitting *splitting, double tau, double tolerance, double *velocity);
+
+/* Adds the outlets' pressures for the outflows of `velocity` at their pinned nodes. */
+void ns_splitting_add_outlet_pressures(const ns_splitting *splitting, const double *velocity, double *pressure);
+
+/* Completes a step that has kept the outlets' resistances at the outflows of step->now. It adds the pressure increment,
+ * and its correction of the velocity, after which they hold for the new outflows. */
+ns_status ns_splitting_resist(ns_splitting *splitting, double tau, const ns_step *step);
 
 /* Gives the pressure zero mean, if no boundary has one. */
 void ns_splitting_level_pressure(const ns_splitting *splitting, double *pressure);

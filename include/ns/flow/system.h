@@ -33,4 +33,7 @@ ns_status ns_direct_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
 ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
 ns_status ns_steady_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
 
+/* Those leave out the outlets' resistances. This adds them to one, if the system has them. */
+ns_status ns_resisted_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner);
+
 #endif

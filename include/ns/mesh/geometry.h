@@ -10,6 +10,8 @@ typedef struct ns_point {
     double lambda[4], x[3];
     double gradient[4][3]; /* of each barycentric coordinate */
     double measure;        /* the size that the cell, or the side, would have with this point's Jacobian */
+    double weight;         /* for integrals: the measure, times 2 pi y on an axisymmetric mesh */
+    double inverse_radius; /* 1 / y on such a mesh, off the axis; otherwise 0 */
     double normal[3];      /* on a side: of unit length, out of the cell */
 } ns_point;
 

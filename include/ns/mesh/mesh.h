@@ -36,10 +36,23 @@ typedef struct ns_labels {
     ns_group *group; /* [group_count] */
 } ns_labels;
 
+/* Which facets are one by a translation. Each pair of groups has two `ways`, 2 i and 2 i + 1: there and back. All
+ * arrays are NULL in a mesh that has no such facets. periodic.h fills them. */
+typedef struct ns_periodicity {
+    int *root_way; /* [root_count] the way that leads from a root to its image, or -1 */
+    int *image;    /* [facet_count * dim] of each vertex of a facet, as ns_side_vertices has them; or -1 */
+
+    /* These follow. Of the vertices or edges that are one, the lowest is the original, and the others are copies. */
+    int *partner;         /* [facet_count] or -1 */
+    int *original_vertex; /* [vertex_count] */
+    int *original_edge;   /* [edge_count] */
+} ns_periodicity;
+
 typedef struct ns_mesh {
     int dim, vertex_count, cell_count;
-    double (*x)[3]; /* [vertex_count] */
-    int *cell;      /* [cell_count * (dim + 1)] positively oriented */
+    bool axisymmetric; /* it stands for the body that it sweeps out around the x axis */
+    double (*x)[3];    /* [vertex_count] */
+    int *cell;         /* [cell_count * (dim + 1)] positively oriented */
 
     /* From ns_mesh_connect. */
     int edge_count, face_count, facet_count;
@@ -54,6 +67,7 @@ typedef struct ns_mesh {
     double (*bend)[3];  /* [edge_count] from the chord's middle to the edge's; NULL if all are straight */
     double *gap;        /* [facet_count * ns_gap_nodes(dim)] distance out to the true boundary, a polynomial; or NULL */
     double *smooth_gap; /* the same, to a smooth wall through the vertices of what is only known as flat facets */
+    ns_periodicity periodic;
 } ns_mesh;
 
 /* The vertices of a simplex's edges; a triangle has the first three. The order is VTK's. */
@@ -84,16 +98,30 @@ static inline int ns_facet_cell(const ns_mesh *mesh, int facet)
     return mesh->facet_side[facet] / (mesh->dim + 1);
 }
 
+static inline int ns_original_vertex(const ns_mesh *mesh, int vertex)
+{
+    return mesh->periodic.partner ? mesh->periodic.original_vertex[vertex] : vertex;
+}
+
+/* The facet that is one with this, or -1. */
+static inline int ns_facet_partner(const ns_mesh *mesh, int facet)
+{
+    return mesh->periodic.partner ? mesh->periodic.partner[facet] : -1;
+}
+
 /* A side's `dim` vertices, in the order in which its cell has them. */
 void ns_side_vertices(const ns_mesh *mesh, int side, int vertices[3]);
 
 /* Derives edges, faces and facets from the cells. Fails if more than two cells share a side. */
 ns_status ns_mesh_connect(ns_pool *pool, ns_mesh *mesh);
 
+/* across[sides]: as mesh->neighbour, but a periodic side has its partner's. */
+ns_status ns_sides_across(ns_pool *pool, const ns_mesh *mesh, int **across);
+
 /* The error that says `what` is wrong with the mesh at this cell. */
 ns_status ns_mesh_fault(const ns_mesh *mesh, int cell, const char *what);
 
-/* Numbers the pieces that hang together through sides: piece[cell_count]. */
+/* Numbers the pieces that hang together through sides, periodic ones too: piece[cell_count]. */
 ns_status ns_mesh_pieces(const ns_mesh *mesh, int *piece, int *count);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef NS_REFINE_H
 #define NS_REFINE_H
 
-#include "ns/mesh/mesh.h"
+#include "ns/mesh/draft.h"
 
 typedef enum ns_refinement {
     NS_REFINE_BISECTION, /* Rivara: a cell is only ever cut across its longest edge */
@@ -16,5 +16,9 @@ ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement metho
 
 /* Halves the chosen[edges], and no others. Cells may get worse shapes than by the methods above. */
 ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, ns_mesh *refined);
+
+/* The same as a draft, whose sides inherit side_root[sides], also those inside the mesh. */
+ns_status ns_draft_with_split_edges(ns_pool *pool, const ns_mesh *mesh, const int *side_root, const bool *chosen,
+                                    ns_draft *draft);
 
 #endif

@@ -11,18 +11,21 @@ typedef struct ns_constraints {
     const ns_pair *pair;
     ns_node_set dirichlet;              /* velocity nodes on Gamma_D */
     ns_node_set pinned;                 /* pressure nodes on any boundary with a pressure */
-    ns_node_set slip;                   /* velocity nodes on slip planes; some may be Dirichlet nodes too */
+    ns_node_set slip;                   /* velocity nodes with slip or on the axis; some may be Dirichlet nodes too */
     double (*projector)[3][3];          /* [slip.count] onto the directions that stay free */
     struct ns_rough_nodes *rough_nodes; /* NULL on a cubic pair, which has no data */
+    struct ns_inlets *inlets;           /* likewise, and if no section has a flow_rate */
 } ns_constraints;
 
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
                                 ns_constraints *constraints);
 
-/* Removes the flow through slip planes, also at Dirichlet nodes: what the data lose there is a miss that the estimate
- * sees.
- */
+/* Removes the flow through walls with slip, also at Dirichlet nodes: what the data lose there is a miss that the
+ * estimate sees. */
 void ns_constraints_slip(const ns_constraints *constraints, double *velocity);
+
+/* The solvers keep the velocity zero at the copies on periodic sides, so that those count in no norm. */
+void ns_constraints_clear_copies(const ns_constraints *constraints, double *velocity);
 
 /* Projects a velocity, or a residual, on the space with homogeneous conditions. */
 void ns_constraints_project(const ns_constraints *constraints, double *velocity);

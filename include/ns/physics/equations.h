@@ -32,6 +32,22 @@ NS_INLINE ns_lanes ns_divergence(const int dim, const ns_values *x)
     return sum;
 }
 
+/* An axisymmetric flow is one in space that is seen in the plane z = 0. There it has no third velocity, and its only
+ * further derivative is the hoop strain d u_z / d z = u_y / y. This completes a plane velocity so. */
+NS_INLINE void ns_revolve_values(const ns_lanes *inverse_radius, ns_values *x)
+{
+    for (int i = 0; i < 2; i++)
+        x->gradient[i][2] = x->gradient[2][i] = (ns_lanes){0};
+    x->u[2] = (ns_lanes){0};
+    x->gradient[2][2] = x->u[1] * *inverse_radius;
+}
+
+/* The test function has a hoop strain too. This brings an integrand in space back to the plane. */
+NS_INLINE void ns_flatten_integrand(const ns_lanes *inverse_radius, ns_integrand *f)
+{
+    f->value[1] += f->flux[2][2] * *inverse_radius;
+}
+
 /* factor <w, v>, for an acceleration or a force w. */
 NS_INLINE void ns_add_source(const int dim, double factor, const ns_lanes *w, ns_integrand *f)
 {

@@ -91,7 +91,32 @@ NS_INLINE void ns_cell_integrand(const int dim, ns_form_kind kind, const ns_flui
     }
 }
 
-/* On a facet whose kind of boundary has terms. */
+/* The same on a plane mesh that is axisymmetric. It completes the values in `at`. */
+NS_INLINE void ns_revolved_cell_integrand(const ns_lanes *inverse_radius, ns_form_kind kind, const ns_fluid *fluid,
+                                          ns_form_input *at, ns_integrand *f)
+{
+    const ns_lanes *plane_force = at->force;
+    ns_lanes force[3] = {{0}};
+    for (int i = 0; plane_force && i < 2; i++)
+        force[i] = plane_force[i];
+    at->force = force;
+    at->inertia[2] = (ns_lanes){0};
+    ns_revolve_values(inverse_radius, &at->x);
+    if (kind != NS_FORM_RESIDUAL)
+        ns_revolve_values(inverse_radius, &at->wind);
+    ns_cell_integrand(3, kind, fluid, at, f);
+    ns_flatten_integrand(inverse_radius, f);
+    at->force = plane_force;
+}
+
+/* Whether the outlets' resistances are part of it. The schemes take them into the pressure step instead. */
+static inline bool ns_form_has_resistance(ns_form_kind kind)
+{
+    return kind == NS_FORM_RESIDUAL || kind == NS_FORM_WIND_RESIDUAL || kind == NS_FORM_PRESSURE_MISS ||
+           kind == NS_FORM_JACOBIAN || kind == NS_FORM_ADJOINT;
+}
+
+/* On a facet that has terms. */
 void ns_facet_integrand(ns_form_kind kind, const ns_facet *facet, const ns_form_input *at, ns_integrand *f);
 
 #endif
