@@ -33,7 +33,7 @@ typedef struct run {
     ns_timeline timeline;
     ns_probes loads;     /* the force, and the pressure on open boundaries */
     ns_matrix laplacian; /* of the pressure */
-    bool initial_complete;
+    bool initial_complete, has_rounded_wall;
     ns_interval step;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *spare[2];
@@ -77,6 +77,8 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     ns_shares *shares = &r->work.shares;
     NS_TRY(ns_problem_create(scratch, task->boundary, 2, p));
     NS_TRY(prepare_estimation(scratch, r, e));
+    for (int facet = 0; facet < p->mesh->facet_count; facet++)
+        r->has_rounded_wall |= p->boundary->slip.rounded[facet];
     r->estimator = enriched ? &ns_estimator_enriched : &ns_estimator_extrapolated;
     r->dual = enriched ? &r->work.cubic_constraints : &p->constraints;
 
@@ -222,6 +224,19 @@ static ns_status add_data_errors(run *r, int n, double *space, double *time)
     return r->work.residual.force.source ? add_force_error(r, space) : NS_OK;
 }
 
+/* On a curved wall with slip, the interpolant of the dual has a part across the wall. That is no test function of the
+ * scheme, so its residual is an error of the mesh. This takes it out of z, and returns its share. */
+static double separate_normal_part(run *r, double *z)
+{
+    const int n = r->problem.pair.velocity_size;
+    if (!r->has_rounded_wall)
+        return 0;
+    ns_vector_copy(n, z, r->spare[0]);
+    ns_constraints_slip(&r->problem.constraints, z);
+    ns_vector_add(n, -1, z, r->spare[0]);
+    return ns_add_shares(n, r->step.k, r->spare[0], r->mean, r->node_data);
+}
+
 static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
 {
     const int velocities = r->problem.pair.velocity_size, pressures = r->problem.pair.pressure.count;
@@ -230,6 +245,7 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     NS_TRY(r->estimator->add_step(&r->work, n, &r->step, row));
     NS_TRY(add_data_errors(r, n, &data_space, &data_time));
     NS_TRY(ns_goal_error_add(r->goal, &r->step, z, &data_space, &goal_time));
+    data_space += separate_normal_part(r, z);
     NS_TRY(find_pressure_error(r, &interpolation));
     data_space += interpolation;
     row[NS_STEP_D] = data_space + data_time;

@@ -44,6 +44,8 @@ ns_status ns_system_correct(ns_system *s, const ns_form *form, double *r, double
 {
     s->form = *form;
     ns_constraints_project(&s->problem->constraints, r);
+    /* The rounding of an oblique wall's reaction may be as large as all the rest, and no correction could remove it. */
+    ns_constraints_slip(&s->problem->constraints, r);
     ns_status failure = solve(s, r, tolerance, x);
     if (failure && failure != ns_out_of_memory() && s->may_factorise) {
         ns_status_free(failure);
