@@ -37,6 +37,7 @@ typedef struct run {
     ns_interval step;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *spare[2];
+    double *rise;      /* [conditions] work: of pressures by resistances */
     double *node_wall; /* [size] the walls' errors, by basis function */
     double *node_data; /* [size] errors of quadrature in space, by basis function */
 } run;
@@ -86,6 +87,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
                           &r->mean, &r->slope, &r->spare[0],  &r->spare[1],  &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
+    NS_NEW(scratch, r->rise, p->c->condition_count);
     NS_NEW(scratch, r->reaction, r->dual->dirichlet.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
@@ -180,7 +182,14 @@ static ns_status find_pressure_error(run *r, double *error)
     *error = 0;
     if (!varies || p->c->flow.steady || !ns_scheme_of(p->c)->pins_open_pressure)
         return NS_OK;
-    ns_form miss = {.kind = NS_FORM_PRESSURE_MISS};
+    /* An outlet's rise is what its pinned nodes have beyond their data. */
+    const ns_node_set *pinned = &p->constraints.pinned;
+    NS_TRY(ns_constraints_pin(&p->constraints, r->step.t1, r->spare[1]));
+    for (int outlet = 0; outlet < p->op.outlets.count; outlet++)
+        for (int i = 0; i < pinned->count; i++)
+            if (pinned->condition[i] == p->op.outlets.condition[outlet])
+                r->rise[outlet] = r->step.u1[p->pair.velocity_size + pinned->node[i]] - r->spare[1][pinned->node[i]];
+    ns_form miss = {.kind = NS_FORM_PRESSURE_MISS, .rise = r->rise};
     NS_TRY(ns_samples_at(&p->open_pressure, r->step.t1, &miss.open_pressure));
     ns_operator_apply(&p->op, &miss, r->step.u1, r->spare[0]);
     *error = ns_add_shares(p->pair.velocity_size, r->step.k, r->spare[0], r->work.weights.mean, r->node_data);
@@ -188,12 +197,18 @@ static ns_status find_pressure_error(run *r, double *error)
 }
 
 /* Where the pressure step pins the pressure, it does not impose continuity, and fluid leaks. That step's own flux,
- * k K (P^n - P^{n-1}), shrinks with k. The rest stays however short the step, and only the mesh can reduce it. */
+ * k K (P^n - P^{n-1}), shrinks with k. The rest stays however short the step, and only the mesh can reduce it.
+ *
+ * At an outlet the leak is also missing from the outflow that the resistance acts on. */
 static void add_leak(run *r, int n)
 {
     const ns_constraints *k = &r->problem.constraints;
     const ns_matrix *stiffness = &r->laplacian;
+    const ns_outlets *outlets = &r->problem.op.outlets;
     const int first = k->pair->velocity_size;
+    ns_vector_zero(r->problem.c->condition_count, r->rise);
+    for (int i = 0; i < outlets->count; i++)
+        r->rise[outlets->condition[i]] = outlets->resistance[i] * ns_outflow(outlets, i, r->work.weights.mean);
     for (int i = 0; i < k->pinned.count; i++) {
         const int node = k->pinned.node[i];
         if (!ns_scheme_of(r->problem.c)->pins_open_pressure && !ns_pinned_on_wall(k, i))
@@ -202,7 +217,7 @@ static void add_leak(run *r, int n)
         for (int64_t e = stiffness->start[node]; e < stiffness->start[node + 1]; e++)
             flux += r->step.k * stiffness->value[e] *
                     (r->step.u1[first + stiffness->column[e]] - r->step.u0[first + stiffness->column[e]]);
-        const double weight = r->step.k * r->work.weights.mean[first + node];
+        const double weight = r->step.k * (r->work.weights.mean[first + node] + r->rise[k->pinned.condition[i]]);
         r->work.shares.vertex_leak[node] += weight * r->mean[first + node];
         r->work.shares.step_leak[n - 1] += weight * r->mean[first + node];
         r->work.shares.lasting_leak += weight * (r->mean[first + node] + flux);

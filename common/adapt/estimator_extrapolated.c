@@ -117,7 +117,16 @@ static void find_missed_at_probes(const ns_mesh *mesh, const unsigned char *role
             missed[ns_cell_vertices(mesh, cell)[i]] = fmax(missed[ns_cell_vertices(mesh, cell)[i]], ns_most_missed);
 }
 
-/* Adds the paper's parts to the indicators, and returns what they miss under wall layers and at probes. */
+/* The paper's bound has room for what a patch misses at a re-entrant right angle, but not at a sharper edge, such as
+ * the rim of a plate. */
+static void find_missed_at_edges(const ns_mesh *mesh, const double *corner, double *missed)
+{
+    const double right_angle = 1, plate = 1.5; /* strengths, as in corners.h */
+    for (int v = 0; v < mesh->vertex_count; v++)
+        missed[v] = fmax(missed[v], ns_most_missed * (corner[v] - right_angle) / (plate - right_angle));
+}
+
+/* Adds the paper's parts to the indicators, and returns what they miss in those places. */
 static double add_cell_parts(const ns_mesh *mesh, const double *factor, ns_estimate *e)
 {
     double sum = 0;
@@ -145,6 +154,7 @@ static ns_status bound(const ns_estimation *work, double *by_vertex)
     /* E_wall stands for what a whole side's traction misses in a layer. */
     ns_find_missed_in_layers(mesh, &work->shares, NS_GOAL_PROBE, missed);
     find_missed_at_probes(mesh, work->shares.role, missed);
+    find_missed_at_edges(mesh, work->shares.corner, missed);
     const double unseen = add_cell_parts(mesh, missed, estimate), interpolation = MARGIN * fabs(e->at_probes);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         if (work->shares.role[cell] & NS_GOAL_PROBE)

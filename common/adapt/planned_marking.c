@@ -10,6 +10,7 @@
 #include "ns/mesh/refine.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* The last level aims at this part of the tolerance that the mesh may have, since one level more costs far more than a
  * few cells. */
@@ -26,6 +27,13 @@ static const double near_enough = 0.1;
 
 /* An observed rate is trusted between these multiples of the theory's, if the mesh has grown by the last. */
 static const double slowest = 0.6, fastest = 1.1, telling_growth = 1.3;
+
+/* A few cells at a singularity may have most of the error. Even with all the cuts that one level allows, theirs falls
+ * only as their width does. The cells that together have at most this share of what that leaves are not cut. */
+static const double spared_share = 0.5;
+
+/* Such cells are among the largest indicators, which stand this many times above the mean. */
+static const double singular_excess = 30;
 
 static double convergence_rate(const ns_level *l, int dim)
 {
@@ -79,6 +87,35 @@ static void cut_for_count(const ns_level *l, int cells, const double *excess, do
     cut_above(l, cells, excess, low, cuts);
 }
 
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The indicator up to which cells are spared. */
+static ns_status find_spared(const ns_level *l, const ns_mesh *mesh, double *spared)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const int cells = mesh->cell_count;
+    double *sorted, singular = 0;
+    NS_NEW(&scratch, sorted, cells);
+    ns_vector_copy(cells, l->estimate->indicator, sorted);
+    qsort(sorted, (size_t)cells, sizeof *sorted, ascending);
+    const double total = ns_vector_sum(cells, sorted);
+    for (int i = 0; i < cells; i++)
+        singular += sorted[i] > singular_excess * total / cells ? sorted[i] : 0;
+    double allowance = spared_share * singular * exp2(-(double)l->c->adapt.max_cuts / mesh->dim);
+    *spared = -1;
+    /* That shows only after a refinement, and a run that is within its tolerance needs a truly finer mesh. */
+    if (singular < total / 2 || !l->loop->level || ns_level_is_within(l))
+        return NS_OK;
+    for (int i = 0; i < cells && sorted[i] < allowance; i++) {
+        allowance -= sorted[i];
+        *spared = sorted[i];
+    }
+    return NS_OK;
+}
+
 ns_status ns_plan_marks(ns_pool *pool, const ns_level *l, const ns_mesh *mesh, int **cuts)
 {
     enum { TRIALS = 3 };
@@ -88,11 +125,13 @@ ns_status ns_plan_marks(ns_pool *pool, const ns_level *l, const ns_mesh *mesh, i
     const int cells = mesh->cell_count;
     const double *indicator = l->estimate->indicator, largest = ns_vector_max(cells, indicator);
     const double rate = convergence_rate(l, mesh->dim), growth = planned_growth(l, rate);
-    double *excess, added = (growth - 1) * cells / closure;
+    double *excess, spared = 0, added = (growth - 1) * cells / closure;
     NS_NEW(&scratch, excess, cells);
     NS_NEW(pool, *cuts, cells);
+    NS_TRY(find_spared(l, mesh, &spared));
     for (int cell = 0; largest > 0 && cell < cells; cell++)
-        excess[cell] = log2(fmax(indicator[cell] / largest, negligible)) / (1 + rate);
+        excess[cell] =
+            indicator[cell] <= spared ? -INFINITY : log2(fmax(indicator[cell] / largest, negligible)) / (1 + rate);
     for (int trial = 1;; trial++) {
         NS_SCOPED ns_pool attempt = {0};
         ns_mesh next;

@@ -78,8 +78,14 @@ static ns_range power(ns_range a, ns_range b, bool *smooth)
 /* atan2(y, x). Away from the origin and the branch cut, it takes its extremes at the corners of the box. */
 static ns_range angle(ns_range y, ns_range x, bool *smooth)
 {
+    /* A box that only touches the cut, as the cells along a plate do, lies on one side of it. */
+    const double touching = 1e-9 * ns_range_width(y);
+    if (y.low < 0 && y.high >= 0 && y.high <= touching)
+        y.high = -0.0;
+    else if (y.low < 0 && y.high > 0 && y.low >= -touching)
+        y.low = 0;
     const double from_origin = hypot(distance(x, 0), distance(y, 0));
-    const bool on_branch_cut = x.low < 0 && y.low < 0 && y.high >= 0;
+    const bool on_branch_cut = x.low < 0 && y.low < 0 && !signbit(y.high);
     *smooth = !on_branch_cut && hypot(ns_range_width(x), ns_range_width(y)) <= smooth_reach * from_origin;
     if (on_branch_cut || from_origin == 0)
         return (ns_range){-M_PI, M_PI};

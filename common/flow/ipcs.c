@@ -34,9 +34,10 @@ static ns_status correct_pressure(ns_splitting *s, const ns_step *step)
     const ns_problem *p = s->problem;
     double *pressure = step->next + p->pair.velocity_size;
     NS_TRY(ns_constraints_pin(&p->constraints, step->end, s->phi));
-    ns_splitting_add_outlet_pressures(s, step->now, s->phi);
+    ns_splitting_add_rises(s, step->now, s->phi);
     ns_vector_add(p->pair.pressure.count, -1, pressure, s->phi);
     ns_splitting_solve_increment(s, step->k, step->next);
+    NS_TRY(ns_splitting_resist(s, step->k, step));
     ns_vector_add(p->pair.pressure.count, 1, s->phi, pressure);
     ns_splitting_level_pressure(s, pressure);
     return NS_OK;
@@ -46,8 +47,7 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
 {
     NS_TRY(solve_tentative_velocity(s, step));
     NS_TRY(correct_pressure(s, step));
-    NS_TRY(ns_splitting_correct_velocity(s, step->k, step->tolerance, step->next)); /* step 3 */
-    return ns_splitting_resist(s, step->k, step);
+    return ns_splitting_correct_velocity(s, step->k, step->tolerance, step->next); /* step 3 */
 }
 
 const ns_scheme ns_scheme_ipcs = {

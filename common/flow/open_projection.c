@@ -61,6 +61,11 @@ void ns_open_projection_solve(ns_open_projection *o, double *b)
     ns_vector_copy(n, b, o->psi);
 }
 
+void ns_open_projection_add(ns_open_projection *o, double factor, const double *psi)
+{
+    ns_vector_add(o->pair->pressure.count, factor, psi, o->psi);
+}
+
 void ns_open_projection_mend(const ns_open_projection *o, const ns_matrix *gradient, double *force)
 {
     ns_matrix_apply(gradient, 1, o->psi, o->work);

@@ -18,11 +18,12 @@ typedef struct run {
     ns_step step;
     double *state[3]; /* at time levels n, modulo 3 */
     ns_checkpoint checkpoint;
+    int rises;                /* their place in its state */
     ns_solver_counts earlier; /* before the checkpoint that the run went on from */
 } run;
 
 /* Where a checkpoint's state has the last step's size, the solver's counts, the stepper's state and the observer's
- * memory. */
+ * memory. The outlets' rises follow. */
 enum { LAST_STEP, SOLVES, ITERATIONS, BUILDS, STEPPER, OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double) };
 
 /* Of solver.tolerance, for all the steps together. The primal's solves are tighter than the dual's, because their error
@@ -48,8 +49,9 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_stepper_create(pool, &r->problem, r->task->plan, &r->stepper));
     NS_TRY(ns_observer_create(pool, &r->splitting, r->task->log, &r->observer));
     for (int i = 0; i < 3; i++)
-        NS_NEW(pool, r->state[i], r->problem.pair.size);
-    r->checkpoint.size = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
+        NS_NEW(pool, r->state[i], r->problem.pair.size + r->problem.op.outlets.count);
+    r->rises = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
+    r->checkpoint.size = r->rises + r->problem.op.outlets.count;
     NS_NEW(pool, r->checkpoint.state, r->checkpoint.size);
     return NS_OK;
 }
@@ -81,7 +83,8 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
     r->earlier =
         (ns_solver_counts){saved_count(saved, SOLVES), saved_count(saved, ITERATIONS), saved_count(saved, BUILDS)};
     memcpy(&r->stepper.state, saved->state + STEPPER, sizeof r->stepper.state);
-    ns_vector_copy(saved->size - OBSERVER, saved->state + OBSERVER, r->observer.memory);
+    ns_vector_copy(r->rises - OBSERVER, saved->state + OBSERVER, r->observer.memory);
+    ns_vector_copy(saved->size - r->rises, saved->state + r->rises, r->state[n % 3] + r->problem.pair.size);
     for (int level = n - 1; level <= n; level++) {
         NS_TRY(r->task->history.read(r->task->history.context, level, r->state[level % 3]));
         ns_constraints_clear_copies(&r->problem.constraints, r->state[level % 3]);
@@ -109,7 +112,8 @@ static ns_status pass_checkpoint(run *r, const ns_series *series)
     state[ITERATIONS] = counts.iterations;
     state[BUILDS] = counts.builds;
     memcpy(state + STEPPER, &r->stepper.state, sizeof r->stepper.state);
-    ns_vector_copy(r->checkpoint.size - OBSERVER, r->observer.memory, state + OBSERVER);
+    ns_vector_copy(r->rises - OBSERVER, r->observer.memory, state + OBSERVER);
+    ns_vector_copy(r->checkpoint.size - r->rises, r->step.next + r->problem.pair.size, state + r->rises);
     return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
 }
 
@@ -150,6 +154,7 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
     NS_TRY(task->resume ? resume(pool, &r, series) : start(pool, &r, series));
     if (ns_timeline_has_pulse(&r.stepper.timeline))
         NS_TRY(ns_splitting_expect_pulses(&scratch, &r.splitting));
+    NS_TRY(ns_splitting_prepare_outlets(&scratch, &r.splitting));
     const double begun = series->time[series->steps];
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();

@@ -22,7 +22,7 @@ static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, 
     ns_form residual;
     NS_TRY(ns_residual_form(p, step->end, s->v, &residual));
     NS_TRY(ns_samples_at(&p->open_pressure, step->t, &residual.open_pressure));
-    residual.outflow = step->now;
+    residual.rise = step->now + p->pair.size;
     ns_operator_apply(&p->op, &residual, step->next, s->r);
     const ns_form jacobian = {.kind = NS_FORM_MOMENTUM_JACOBIAN, .mass = 1 / b->tau, .wind = step->next};
     return ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next);
@@ -48,6 +48,7 @@ static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bd
     for (int i = 0; i < pinned->count; i++)
         s->phi[pinned->node[i]] -= (ns_pinned_on_wall(&p->constraints, i) ? pressure : s->p_work)[pinned->node[i]];
     ns_splitting_solve_increment(s, b->tau, step->next);
+    NS_TRY(ns_splitting_resist(s, b->tau, step));
     ns_vector_copy(p->pair.pressure.count, s->div, s->r);
     clear_on_walls(&p->constraints, s->r);
     NS_TRY(ns_mass_solve(s->pressure_mass, s->r, update_tolerance, s->p_work));
@@ -64,8 +65,7 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
     const bdf2 b = {omega, step->k * (1 + omega) / (1 + 2 * omega)};
     NS_TRY(solve_tentative_velocity(s, step, &b));
     NS_TRY(correct_pressure(s, step, &b));
-    NS_TRY(ns_splitting_correct_velocity(s, b.tau, step->tolerance, step->next));
-    return ns_splitting_resist(s, b.tau, step);
+    return ns_splitting_correct_velocity(s, b.tau, step->tolerance, step->next);
 }
 
 const ns_scheme ns_scheme_rotational = {.order = 2, .advance = advance};

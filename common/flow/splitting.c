@@ -77,7 +77,7 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     static const ns_builder builders[] = {create_velocity_mass, factorise_poisson, create_momentum,
                                           create_pressure_matrices};
     const ns_space *pressure = &p->pair.pressure;
-    *s = (ns_splitting){.problem = p, .pool = pool};
+    *s = (ns_splitting){.problem = p};
     NS_TRY(ns_problem_rank(pool, p));
     NS_NEW(pool, s->r, p->pair.size);
     NS_NEW(pool, s->v, p->pair.size);
@@ -202,7 +202,7 @@ static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *s
     NS_TRY(ns_constraints_impose(&p->constraints, dt, s->v));
     ns_vector_combine(velocities, 1 / dt, rate, -1 / dt, s->v, rate);
     NS_TRY(ns_constraints_pin(&p->constraints, 0, state + velocities));
-    ns_splitting_add_outlet_pressures(s, state, state + velocities);
+    ns_splitting_add_rises(s, state, state + velocities);
     ns_form residual;
     NS_TRY(ns_residual_form(p, 0, rate, &residual));
     ns_fluid inviscid = p->c->flow;
@@ -245,6 +245,8 @@ ns_status ns_splitting_start(ns_splitting *s, double *state, bool *rough)
     NS_TRY(ns_initial_velocity(&p->constraints, state, rough));
     ns_constraints_slip(&p->constraints, state);
     ns_constraints_clear_copies(&p->constraints, state);
+    for (int i = 0; i < p->op.outlets.count; i++)
+        state[p->pair.size + i] = p->op.outlets.resistance[i] * ns_outflow(&p->op.outlets, i, state);
     const bool has_pressure = p->c->flow.initial_pressure && !p->c->flow.initial_state;
     for (int node = 0; has_pressure && node < p->pair.pressure.count; node++)
         NS_TRY(ns_expression_evaluate(p->c->flow.initial_pressure, x[node], 0, pressure + node));

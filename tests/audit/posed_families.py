@@ -183,7 +183,7 @@ def plate_edge(random, dim):
                    geometry=HERE / "plate.geo")
     flow.parameters = {"h": spread(random, 0.2 if dim == 2 else 0.5, 1), "depth": flow.depth}
     direction, force = random.choice([((1, 0), 8 * along), ((0, 1), -24 * through)])
-    flow.goal = {**force_on(random, "plate", direction), "evaluation": "residual"}
+    flow.goal = force_on(random, "plate", direction)
     flow.exact, flow.size = (SLOW * viscosity * width(flow) * part for part in (force, math.hypot(8 * along, 24 * through)))
     if random.random() < 0.5:
         angle, distance = random.uniform(-2.5, 2.5), random.uniform(0.2, 0.8)

@@ -1,6 +1,9 @@
 #include "support.h"
 
+#include "ns/flow/problem.h"
+#include "ns/linalg/vector.h"
 #include "ns/mesh/draft.h"
+#include "ns/mesh/periodic.h"
 
 #include <stdio.h>
 
@@ -87,6 +90,23 @@ ns_mesh box_mesh(ns_pool *pool, int dim, int n, double jitter)
     return mesh;
 }
 
+void make_periodic(ns_pool *pool, ns_mesh *mesh, int directions)
+{
+    for (int pair = 0; pair < directions; pair++) {
+        bool *sides[2];
+        ns_comparison found;
+        for (int i = 0; i < 2; i++) {
+            sides[i] = ns_pool_allocate(pool, mesh->facet_count, sizeof(bool));
+            expect_ok(ns_roots_named(&mesh->labels, mesh->labels.group[2 * pair + i].name, sides[i]));
+        }
+        const bool *const chosen[2] = {sides[0], sides[1]};
+        expect_ok(ns_compare_sides(pool, mesh, chosen, &found));
+        assert_int_equal(found.mismatch, NS_SIDES_MATCH);
+        expect_ok(ns_pair_sides(pool, mesh, pair, chosen, &found));
+    }
+    expect_ok(ns_mesh_link(pool, mesh));
+}
+
 static ns_status read_row(void *context, int level, double *row)
 {
     const memory_history *h = context;
@@ -165,4 +185,20 @@ void flow_estimate(ns_pool *pool, flow *f)
     const ns_history primal = stream(&f->primal), dual = stream(&f->dual), reaction = stream(&f->reaction);
     expect_ok(ns_estimate_compute(
         pool, &(ns_estimate_task){&f->boundary, &f->series, &test_log, primal, dual, reaction}, &f->estimate));
+}
+
+double work_of_force(ns_pool *pool, const flow *dual, const flow *perturbed)
+{
+    ns_problem p;
+    ns_samples force;
+    expect_ok(ns_problem_create(pool, &perturbed->boundary, ns_dual_degree(&dual->c), &p));
+    expect_ok(ns_samples_of_force(pool, &perturbed->c, &p.op.cells.region, NS_ACCURACY_PLAIN, &force));
+    double *load = zeros(pool, p.pair.size), sum = 0;
+    for (int n = 1; n <= dual->series.steps; n++) {
+        ns_form form = {.kind = NS_FORM_LOADS};
+        expect_ok(ns_samples_at(&force, (dual->series.time[n - 1] + dual->series.time[n]) / 2, &form.force));
+        ns_operator_apply(&p.op, &form, row_of(&dual->dual, 0), load);
+        sum += ns_series_step(&dual->series, n) * ns_vector_dot(p.pair.velocity_size, load, row_of(&dual->dual, n - 1));
+    }
+    return sum;
 }

@@ -40,6 +40,9 @@ double *zeros(ns_pool *pool, ptrdiff_t size);
  * right, bottom, top, back and front. */
 ns_mesh box_mesh(ns_pool *pool, int dim, int n, double jitter);
 
+/* Makes such a box periodic in its first so many directions. */
+void make_periodic(ns_pool *pool, ns_mesh *mesh, int directions);
+
 typedef struct memory_history {
     ns_pool *pool;
     int width;
@@ -68,6 +71,9 @@ flow *plug_flow(ns_pool *pool, const char *keys, const char *ends, const char *f
 void flow_solve(ns_pool *pool, flow *f);
 ns_status flow_dual(ns_pool *pool, flow *f);
 void flow_estimate(ns_pool *pool, flow *f);
+
+/* The integral in space and time of <Z, f>, for the dual of one flow and the body force of another. */
+double work_of_force(ns_pool *pool, const flow *dual, const flow *perturbed);
 
 static inline double *row_of(const memory_history *history, int level)
 {

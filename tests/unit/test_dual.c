@@ -106,23 +106,6 @@ static flow *forced(ns_pool *pool, const ns_mesh *mesh, const char *goal, const 
     return f;
 }
 
-/* The integral of <Z, f> in space and time. */
-static double work_of_force(ns_pool *pool, const flow *dual, const flow *perturbed)
-{
-    ns_problem p;
-    ns_samples force;
-    expect_ok(ns_problem_create(pool, &perturbed->boundary, ns_dual_degree(&dual->c), &p));
-    expect_ok(ns_samples_of_force(pool, &perturbed->c, &p.op.cells.region, NS_ACCURACY_PLAIN, &force));
-    double *load = zeros(pool, p.pair.size), sum = 0;
-    for (int n = 1; n <= dual->series.steps; n++) {
-        ns_form form = {.kind = NS_FORM_LOADS};
-        expect_ok(ns_samples_at(&force, (dual->series.time[n - 1] + dual->series.time[n]) / 2, &form.force));
-        ns_operator_apply(&p.op, &form, row_of(&dual->dual, 0), load);
-        sum += ns_series_step(&dual->series, n) * ns_vector_dot(p.pair.velocity_size, load, row_of(&dual->dual, n - 1));
-    }
-    return sum;
-}
-
 static void the_dual_gives_each_goals_sensitivity(void **state)
 {
     for (int i = 0; i < NS_COUNT(goals); i++) {

@@ -18,6 +18,9 @@ ns_status ns_open_projection_create(ns_pool *pool, const ns_problem *problem, co
 /* Overwrites the right-hand side b[pressures] with psi, the increment less its data. */
 void ns_open_projection_solve(ns_open_projection *projection, double *b);
 
+/* Adds a multiple of another solution to the last psi. */
+void ns_open_projection_add(ns_open_projection *projection, double factor, const double *psi);
+
 /* Turns force = <grad phi, v> for that increment into the whole force: psi acts as -<psi, div v>. */
 void ns_open_projection_mend(const ns_open_projection *projection, const ns_matrix *gradient, double *force);
 

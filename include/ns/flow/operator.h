@@ -12,7 +12,7 @@ typedef struct ns_form {
     double mass;
     const double *rate;    /* a velocity like u */
     const double *wind;    /* a P2 velocity */
-    const double *outflow; /* the velocity that the outlets resist, in place of the one that the form is taken at */
+    const double *rise;    /* [outlets] of their pressures, in place of resistance times outflow */
     const ns_fluid *fluid; /* in place of the case's own */
     /* Values at the regions' points, [(batch * points + q) * components + c]. */
     const ns_lanes *force, *open_pressure;

@@ -14,14 +14,13 @@ typedef struct ns_splitting {
     ns_matrix laplacian, divergence, gradient;
     struct ns_factor *poisson;
     ns_open_projection *open;       /* takes its place in the steps of a pulsed flow; or NULL */
-    struct ns_outlet_step *outlets; /* from the first ns_splitting_resist; or NULL */
-    ns_pool *pool;                  /* that holds it */
+    struct ns_outlet_step *outlets; /* NULL without resistances */
     double *mean;                   /* [pressures] weights of the mean, if nothing else fixes the pressure; or NULL */
     double *r, *v, *middle;         /* [size] work */
     double *phi, *div, *p_work;     /* [pressures] the pressure's increment, <div U*, q>, and work */
 } ns_splitting;
 
-/* One step from time t. States hold U and P. */
+/* One step from time t. States hold U, P, and then the rise of each outlet's pressure by its resistance. */
 typedef struct ns_step {
     double t, k, end; /* end is t + k, without its rounding */
     double k_before;  /* 0 in the first step */
@@ -61,11 +60,13 @@ void ns_splitting_solve_increment(ns_splitting *splitting, double tau, const dou
 /* U = U* - tau grad phi, in the L2 sense and with U*'s boundary values. */
 ns_status ns_splitting_correct_velocity(ns_splitting *splitting, double tau, double tolerance, double *velocity);
 
-/* Adds the outlets' pressures for the outflows of `velocity` at their pinned nodes. */
-void ns_splitting_add_outlet_pressures(const ns_splitting *splitting, const double *velocity, double *pressure);
+/* After any ns_splitting_expect_pulses, and before the first step. */
+ns_status ns_splitting_prepare_outlets(ns_pool *pool, ns_splitting *splitting);
 
-/* Completes a step that has kept the outlets' resistances at the outflows of step->now. It adds the pressure increment,
- * and its correction of the velocity, after which they hold for the new outflows. */
+/* Adds a state's rises to a pressure, at the outlets' pinned nodes. */
+void ns_splitting_add_rises(const ns_splitting *splitting, const double *state, double *pressure);
+
+/* After ns_splitting_solve_increment for the old rises: sets the new ones, and adds their change to the increment. */
 ns_status ns_splitting_resist(ns_splitting *splitting, double tau, const ns_step *step);
 
 /* Gives the pressure zero mean, if no boundary has one. */
