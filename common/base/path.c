@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 ns_status ns_path_beside(ns_pool *pool, const char *file, const char *name, const char **path)
 {
@@ -34,5 +35,14 @@ ns_status ns_relative_path(ns_pool *pool, const char *file, const char *target, 
     for (const char *c = from + common; *c; c++)
         if (*c == '/')
             NS_TRY(ns_format(pool, relative, "../%s", *relative));
+    return NS_OK;
+}
+
+ns_status ns_path_find_beside(ns_pool *pool, const char *file, const char *name, const char **path)
+{
+    NS_TRY(ns_path_beside(pool, file, name, path));
+    /* Backslashes become slashes, one by one, until the file is found. */
+    for (char *slash = strchr(*path, '\\'); slash && access(*path, F_OK); slash = strchr(slash, '\\'))
+        *slash = '/';
     return NS_OK;
 }

@@ -1,5 +1,6 @@
 #include "ns/case/case.h"
 
+#include "definitions.h"
 #include "schema.h"
 
 #include <math.h>
@@ -183,7 +184,8 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
     NS_TRY(ns_settings_parse(pool, source, &c->settings));
     for (int i = 0; i < c->settings.count; i++)
         NS_TRY(check_header(pool, &c->settings.section[i]));
-    NS_TRY(ns_constants_create(pool, only_section(&c->settings, "constants"), &c->constants));
+    NS_TRY(
+        ns_definitions_create(pool, &c->settings, only_section(&c->settings, "constants"), &c->source, &c->constants));
     c->mesh.parameters = only_section(&c->settings, "parameters");
     const struct {
         const char *kind;
@@ -232,7 +234,7 @@ const ns_entry *ns_case_change(const ns_case *c, int known, ns_stage last, ns_st
 
 static uint64_t hash_entries(const ns_case *c, bool (*counts)(const ns_section *, const ns_entry *))
 {
-    uint64_t total = 0;
+    uint64_t total = ns_tables_hash(&c->constants);
     int place = 0; /* the order of boundaries and terms matters */
     for (const ns_section *s = c->settings.section; s < c->settings.section + c->settings.count; s++) {
         const uint64_t header =

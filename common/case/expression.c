@@ -16,11 +16,12 @@ static ns_status finish(ns_pool *pool, ns_formula *f, ns_expression *e)
 {
     NS_TRY(ns_formula_finish(pool, f));
     *e = (ns_expression){.entry = e->entry, .components = f->components, .is_zero = true, .formula = f};
+    e->uses_table = f->excursion != NULL;
     for (int c = 0; c < f->components; c++) {
         const ns_node *result = &f->node[f->result[c]];
         e->varies_in_space |= (result->depends & NS_ON_SPACE) != 0;
         e->varies_in_time |= (result->depends & NS_ON_TIME) != 0;
-        e->is_zero &= !result->depends && result->number == 0;
+        e->is_zero &= !result->depends && result->number == 0 && !result->excursion.table;
     }
     return NS_OK;
 }
@@ -34,6 +35,8 @@ static ns_status compile(ns_pool *pool, const ns_constants *constants, ns_expres
     NS_TRY(ns_formula_start(pool, f));
     NS_TRY(ns_formula_parse(pool, e->entry->value, constants, f));
     NS_TRY(finish(pool, f, e));
+    if (e->uses_table && !e->varies_in_space && !e->varies_in_time)
+        NS_TRY(ns_formula_check_tables(f));
     for (int c = 0; !e->varies_in_space && !e->varies_in_time && c < e->components; c++)
         if (!isfinite(f->node[f->result[c]].number))
             return ns_fail("the value is not finite; look for a division by zero or a root of a negative number");
@@ -75,9 +78,19 @@ ns_status ns_expression_require(const ns_expression *e, int components)
                                                                      : "commas separate the components"));
 }
 
+ns_status ns_expression_check_tables(const ns_expression *e, const double x[3], double t)
+{
+    if (!e->uses_table)
+        return NS_OK;
+    ns_formula_evaluate(e->formula, x, t);
+    return about(e->entry, ns_formula_check_tables(e->formula));
+}
+
 ns_status ns_expression_evaluate(const ns_expression *e, const double x[3], double t, double *value)
 {
     ns_formula_evaluate(e->formula, x, t);
+    if (e->uses_table)
+        NS_TRY(about(e->entry, ns_formula_check_tables(e->formula)));
     for (int c = 0; c < e->components; c++) {
         value[c] = e->formula->value[e->formula->result[c]];
         if (!isfinite(value[c]))
@@ -232,19 +245,13 @@ ns_status ns_number(const ns_entry *entry, const ns_constants *constants, double
     return ns_expression_evaluate(e, (const double[3]){0}, 0, value);
 }
 
-ns_status ns_constants_create(ns_pool *pool, const ns_section *section, ns_constants *constants)
+ns_status ns_constants_add(ns_pool *pool, const ns_entry *entry, ns_constants *constants)
 {
-    enum { LONGEST_NAME = 64 };
-    *constants = (ns_constants){0};
-    NS_NEW(pool, constants->value, section ? section->count : 0);
-    for (int i = 0; section && i < section->count; i++) {
-        const ns_entry *entry = &section->entry[i];
-        if (!entry->key[0] || entry->key[ns_name_length(entry->key)] || strlen(entry->key) > LONGEST_NAME)
-            return about(entry, ns_fail("a name is a letter followed by letters, digits or _"));
-        if (ns_name_is_built_in(entry->key))
-            return about(entry, ns_fail("that name is built in; choose another"));
-        NS_TRY(ns_number(entry, constants, &constants->value[i]));
-        NS_TRY(ns_words_add(pool, &constants->names, entry->key));
-    }
-    return NS_OK;
+    if (!ns_is_name(entry->key))
+        return about(entry, ns_fail("a name is a letter followed by letters, digits or _"));
+    if (ns_name_is_built_in(entry->key))
+        return about(entry, ns_fail("that name is built in; choose another"));
+    NS_GROW(pool, constants->value, constants->names.count + 1);
+    NS_TRY(ns_number(entry, constants, &constants->value[constants->names.count]));
+    return ns_words_add(pool, &constants->names, entry->key);
 }

@@ -86,8 +86,29 @@ static inline double apply(const ns_node *node, double a, double b, double c)
         return atan2(a, b);
     case NS_OP_FUNCTION:
         return node->function->value(a);
+    case NS_OP_TABLE:
+        return ns_table_value(node->table, a);
     }
     return NAN;
+}
+
+/* The excursion on which an operation rests, from the values and the excursions of its operands. None counts in a
+ * branch that is not taken, or beside an operand that decides the result alone, as the zero in (t < 1)*f(t) does. */
+static ns_excursion excursion_of(const ns_node *node, const double value[3], const ns_excursion from[3])
+{
+    const ns_operation operation = node->operation;
+    if (operation == NS_OP_CHOICE)
+        return from[from[0].table ? 0 : value[0] != 0 ? 1 : 2];
+    for (int k = 0; k < 2; k++) {
+        const bool decides = operation == NS_OP_OR
+                                 ? value[k] != 0
+                                 : value[k] == 0 && (operation == NS_OP_AND || operation == NS_OP_MULTIPLY);
+        if (decides && !from[k].table)
+            return from[k];
+    }
+    if (operation == NS_OP_TABLE && !from[0].table && ns_table_excludes(node->table, value[0]))
+        return (ns_excursion){node->table, value[0]};
+    return from[from[0].table ? 0 : 1];
 }
 
 ns_status ns_formula_start(ns_pool *pool, ns_formula *f)
@@ -103,7 +124,8 @@ static bool is_same(const ns_node *a, const ns_node *b)
 {
     return a->operation == b->operation && a->operand[0] == b->operand[0] && a->operand[1] == b->operand[1] &&
            a->operand[2] == b->operand[2] && a->function == b->function && a->number == b->number &&
-           signbit(a->number) == signbit(b->number);
+           signbit(a->number) == signbit(b->number) && a->table == b->table &&
+           a->excursion.table == b->excursion.table && a->excursion.argument == b->excursion.argument;
 }
 
 ns_status ns_formula_add(ns_pool *pool, ns_formula *f, ns_node node, int *index)
@@ -112,7 +134,10 @@ ns_status ns_formula_add(ns_pool *pool, ns_formula *f, ns_node node, int *index)
         const ns_node *a = &f->node[node.operand[0]], *b = &f->node[node.operand[1]], *c = &f->node[node.operand[2]];
         node.depends = a->depends | b->depends | c->depends;
         if (!node.depends)
-            node = (ns_node){NS_OP_NUMBER, .number = apply(&node, a->number, b->number, c->number)};
+            node =
+                (ns_node){NS_OP_NUMBER, .number = apply(&node, a->number, b->number, c->number),
+                          .excursion = excursion_of(&node, (const double[]){a->number, b->number, c->number},
+                                                    (const ns_excursion[]){a->excursion, b->excursion, c->excursion})};
     }
     for (int i = NS_VARIABLES; i < f->count; i++)
         if (is_same(&node, &f->node[i])) {
@@ -143,7 +168,11 @@ ns_status ns_formula_finish(ns_pool *pool, ns_formula *f)
         f->value[i] = f->node[i].number;
         if (needed[i] && f->node[i].depends)
             f->step[f->step_count++] = i;
+        if (needed[i] && (f->node[i].table || f->node[i].excursion.table) && !f->excursion)
+            NS_NEW(pool, f->excursion, f->count);
     }
+    for (int i = 0; f->excursion && i < f->count; i++)
+        f->excursion[i] = f->node[i].excursion;
     return NS_OK;
 }
 
@@ -157,6 +186,20 @@ void ns_formula_evaluate(const ns_formula *f, const double x[3], double t)
         const ns_node *node = &f->node[*step];
         value[*step] = apply(node, value[node->operand[0]], value[node->operand[1]], value[node->operand[2]]);
     }
+}
+
+ns_status ns_formula_check_tables(const ns_formula *f)
+{
+    ns_excursion *found = f->excursion;
+    for (const int *step = f->step; step < f->step + f->step_count; step++) {
+        const int *k = f->node[*step].operand;
+        found[*step] = excursion_of(&f->node[*step], (const double[]){f->value[k[0]], f->value[k[1]], f->value[k[2]]},
+                                    (const ns_excursion[]){found[k[0]], found[k[1]], found[k[2]]});
+    }
+    for (int c = 0; c < f->components; c++)
+        if (found[f->result[c]].table)
+            return ns_table_refuse(found[f->result[c]].table, found[f->result[c]].argument);
+    return NS_OK;
 }
 
 void ns_formula_overrule(const ns_formula *f, int which, double overruled)

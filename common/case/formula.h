@@ -3,6 +3,8 @@
 #ifndef NS_FORMULA_H
 #define NS_FORMULA_H
 
+#include "table.h"
+
 #include "ns/case/constants.h"
 
 typedef enum ns_operation {
@@ -26,6 +28,7 @@ typedef enum ns_operation {
     NS_OP_MAX,
     NS_OP_ATAN2,
     NS_OP_FUNCTION,
+    NS_OP_TABLE,
 } ns_operation;
 
 /* What bounding a function of one argument needs to know of it. */
@@ -56,12 +59,21 @@ extern const ns_function ns_functions[]; /* ended by a NULL name */
 enum { NS_VARIABLES = 4, NS_TIME = 3 }; /* the first nodes are x, y, z and t */
 enum { NS_ON_SPACE = 1, NS_ON_TIME = 2 };
 
+/* An argument outside a table, on which a value rests. A NaN would not do to carry it, since comparisons, min and max
+ * swallow one. */
+typedef struct ns_excursion {
+    const ns_data_table *table; /* NULL for none */
+    double argument;
+} ns_excursion;
+
 typedef struct ns_node {
     ns_operation operation;
     int operand[3];   /* those that it lacks repeat the first */
     unsigned depends; /* NS_ON_SPACE and NS_ON_TIME; neither for a number */
     double number;
     const ns_function *function;
+    const ns_data_table *table;
+    ns_excursion excursion; /* of a number */
 } ns_node;
 
 static inline bool ns_node_compares(const ns_node *node)
@@ -76,8 +88,9 @@ typedef struct ns_formula {
 
     /* From ns_formula_finish. */
     int step_count;
-    int *step;     /* [step_count] the operations that the results need, ascending */
-    double *value; /* [count] of each node at the last point */
+    int *step;               /* [step_count] the operations that the results need, ascending */
+    double *value;           /* [count] of each node at the last point */
+    ns_excursion *excursion; /* [count] likewise; NULL if no table is used */
 } ns_formula;
 
 ns_status ns_formula_start(ns_pool *pool, ns_formula *formula);
@@ -93,11 +106,17 @@ ns_status ns_formula_parse(ns_pool *pool, const char *text, const ns_constants *
 /* Leaves every node's value in formula->value. */
 void ns_formula_evaluate(const ns_formula *formula, const double x[3], double t);
 
+/* After that, if the formula uses a table: fails if a result rests on an argument outside one. */
+ns_status ns_formula_check_tables(const ns_formula *formula);
+
 /* After that: gives one node another value, and computes those after it again, but for comparisons. */
 void ns_formula_overrule(const ns_formula *formula, int node, double value);
 
 /* The length of the name that starts there, or 0. */
 size_t ns_name_length(const char *text);
+
+/* Whether all of the text is a name that a case may define. */
+bool ns_is_name(const char *text);
 
 bool ns_name_is_built_in(const char *name);
 

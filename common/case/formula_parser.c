@@ -31,6 +31,20 @@ size_t ns_name_length(const char *c)
     return length;
 }
 
+bool ns_is_name(const char *text)
+{
+    enum { LONGEST_NAME = 64 };
+    return text[0] && !text[ns_name_length(text)] && strlen(text) <= LONGEST_NAME;
+}
+
+static const ns_data_table *find_table(const ns_constants *constants, const char *name)
+{
+    for (int i = 0; i < constants->table_count; i++)
+        if (!strcmp(constants->table[i].source->name, name))
+            return &constants->table[i];
+    return NULL;
+}
+
 static const ns_function *find_function(const char *name)
 {
     for (const ns_function *function = ns_functions; function->name; function++)
@@ -59,6 +73,8 @@ static ns_status resolve(const parser *p, const char *name, const char **known)
         NS_TRY(ns_words_add(&scratch, &all, function->name));
     for (int i = 0; i < p->constants->names.count; i++)
         NS_TRY(ns_words_add(&scratch, &all, p->constants->names.word[i]));
+    for (int i = 0; i < p->constants->table_count; i++)
+        NS_TRY(ns_words_add(&scratch, &all, p->constants->table[i].source->name));
     int matches = 0;
     for (int i = 0; i < all.count; i++) {
         if (!strcasecmp(all.word[i], name)) {
@@ -142,11 +158,17 @@ static ns_status make_truth(parser *p, int *node)
 static ns_status parse_call(parser *p, const char *name, int *node)
 {
     const ns_function *function = find_function(name);
+    const ns_data_table *table = find_table(p->constants, name);
+    const bool unary = function || table;
     const bool extremum = !strcmp(name, "min") || !strcmp(name, "max");
     const ns_operation joining = !strcmp(name, "min")   ? NS_OP_MIN
                                  : !strcmp(name, "max") ? NS_OP_MAX
                                  : !strcmp(name, "pow") ? NS_OP_POWER
                                                         : NS_OP_ATAN2;
+    if (table && !table->count)
+        return ns_fail("the period of the table %s is not known here; make it a positive number, and define its "
+                       "constants before this",
+                       name);
     if (!accept(p, "("))
         return ns_fail("%s is a function; put its argument in parentheses", name);
     NS_TRY(parse_choice(p, node));
@@ -156,12 +178,13 @@ static ns_status parse_call(parser *p, const char *name, int *node)
         NS_TRY(add(p, joining, *node, next, node));
     }
     NS_TRY(expect(p, ")"));
-    if (!extremum && arguments != (function ? 1 : 2))
+    if (!extremum && arguments != (unary ? 1 : 2))
         return ns_fail("%s takes %s, and has %d; write a decimal point, not a decimal comma", name,
-                       function ? "one argument" : "two arguments", arguments);
-    if (!function)
+                       unary ? "one argument" : "two arguments", arguments);
+    if (!unary)
         return NS_OK;
-    const ns_node call = {NS_OP_FUNCTION, {*node, *node, *node}, .function = function};
+    const ns_node call = {
+        table ? NS_OP_TABLE : NS_OP_FUNCTION, {*node, *node, *node}, .function = function, .table = table};
     return ns_formula_add(p->pool, p->formula, call, node);
 }
 

@@ -165,6 +165,11 @@ ns_range ns_range_of(const ns_node *node, const ns_range operand[3], bool *smoot
         return angle(a, b, smooth);
     case NS_OP_FUNCTION:
         return function(node->function, a, smooth);
+    case NS_OP_TABLE: { /* the survey judges its smoothness */
+        ns_range values;
+        ns_table_bounds(node->table, a.low, a.high, &values.low, &values.high);
+        return values;
+    }
     default:
         return a;
     }

@@ -14,6 +14,7 @@
 #define SOLVER_ROW(...) ROW(ns_solver_keys, __VA_ARGS__)
 #define BOUNDARY_ROW(...) ROW(ns_condition, __VA_ARGS__)
 #define TERM_ROW(...) ROW(ns_term, __VA_ARGS__)
+#define TABLE_ROW(...) ROW(ns_table_keys, __VA_ARGS__)
 
 static const ns_key mesh_keys[] = {NS_MESH_KEYS(MESH_ROW){0}};
 static const ns_key flow_keys[] = {NS_FLOW_KEYS(FLOW_ROW){0}};
@@ -22,6 +23,7 @@ static const ns_key adapt_keys[] = {NS_ADAPT_KEYS(ADAPT_ROW){0}};
 static const ns_key solver_keys[] = {NS_SOLVER_KEYS(SOLVER_ROW){0}};
 static const ns_key boundary_keys[] = {NS_BOUNDARY_KEYS(BOUNDARY_ROW){0}};
 static const ns_key term_keys[] = {NS_TERM_KEYS(TERM_ROW){0}};
+static const ns_key table_keys[] = {NS_TABLE_KEYS(TABLE_ROW){0}};
 
 const ns_schema ns_schemas[] = {
     {.kind = "mesh", .keys = mesh_keys},
@@ -32,6 +34,7 @@ const ns_schema ns_schemas[] = {
     {.kind = "boundary", .keys = boundary_keys, .labelled = true},
     {.kind = "goal", .keys = term_keys, .labelled = true},
     {.kind = "monitor", .keys = term_keys, .labelled = true},
+    {.kind = "table", .keys = table_keys, .labelled = true},
     {.kind = "constants", .stage = NS_STAGE_PRIMAL},
     {.kind = "parameters"},
     {0},

@@ -276,7 +276,7 @@ ns_status ns_settings_parse(ns_pool *pool, const ns_case_text *source, ns_settin
 /* Whether an override starts at `c`: a quote, or a section's name with its dot or its label. */
 static bool starts_override(const char *c)
 {
-    static const char *const labelled[] = {"boundary ", "goal ", "monitor "};
+    static const char *const labelled[] = {"boundary ", "goal ", "monitor ", "table "};
     c += *c == '"' || *c == '\'';
     for (int i = 0; i < NS_COUNT(labelled); i++)
         if (!strncasecmp(c, labelled[i], strlen(labelled[i])))

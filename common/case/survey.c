@@ -4,6 +4,7 @@
 
 #include "ns/mesh/geometry.h"
 
+#include <float.h>
 #include <string.h>
 
 /* A switch whose argument passes zero by less than this share of its range, or by rounding, only touches the region. */
@@ -65,7 +66,8 @@ static double argument_at(const ns_surveyor *s, int which, int piece_node)
 {
     const ns_node *node = &s->formula->node[which];
     const double *value = s->at_node + piece_node * s->formula->count;
-    return value[node->operand[0]] - (node->function ? s->bound[which].threshold : value[node->operand[1]]);
+    return value[node->operand[0]] -
+           (node->function || node->table ? s->bound[which].threshold : value[node->operand[1]]);
 }
 
 /* A smooth argument at the piece's vertices. `deviations` receives the range of its excess over the chords at the
@@ -228,6 +230,72 @@ static void bound_switch(ns_surveyor *s, int i, const ns_range operand[3], doubl
     }
 }
 
+/* The argument of the table in node i, less what the cuts of the piece have taken off its range. */
+static ns_range table_argument(const ns_surveyor *s, int i)
+{
+    ns_range a = s->bound[s->formula->node[i].operand[0]].range;
+    for (const ns_settled *known = s->piece ? s->piece->settled : NULL; known; known = known->older)
+        if (known->which == i)
+            a = known->side > 0 ? (ns_range){ns_greater(a.low, known->threshold), a.high}
+                                : (ns_range){a.low, ns_lesser(a.high, known->threshold)};
+    return a;
+}
+
+/* Searches a run of marks for one that the argument `a` may pass within the region, and leaves it as the threshold.
+ * Marks that it does not pass narrow `a`. */
+static bool find_kink(ns_surveyor *s, int i, const ns_marks *marks, ns_mark_run run, ns_range *a)
+{
+    const bound *argument = &s->bound[s->formula->node[i].operand[0]];
+    while (run.count > 0 && isfinite(run.count)) {
+        const double before = floor(run.count / 2),
+                     kink = ns_mark_at(s->formula->node[i].table, marks, run.first + before);
+        s->bound[i].threshold = kink;
+        const int side = side_of(s, i, *a, (ns_range){kink, kink}, argument->rough + argument->broken == 0);
+        if (!side)
+            return true;
+        *(side > 0 ? &a->low : &a->high) = kink;
+        run =
+            side > 0 ? (ns_mark_run){run.first + before + 1, run.count - before - 1} : (ns_mark_run){run.first, before};
+    }
+    return false;
+}
+
+/* A table is a switch at each of its corners, and between them rough by its distance from a cubic.
+ *
+ * In time its grain is ignored, because means over a step are cut at every row anyway. In space nothing else sees the
+ * rows, so a piece is halved until few are left, and then cut at each. Noise is followed so far only along a line: it
+ * would take too many pieces of an area, where the two accuracies of a datum differ by it instead. */
+static void bound_table(ns_surveyor *s, int i)
+{
+    enum { FEW_ROWS = 8 };
+    const ns_data_table *table = s->formula->node[i].table;
+    const bound *argument = &s->bound[s->formula->node[i].operand[0]];
+    bound *b = &s->bound[i];
+    const bool in_time = s->direction == NS_ON_TIME;
+    const double width = ns_range_width(b->range), size = ns_range_size(b->range);
+    const double ignored = in_time ? table->grain : s->piece && s->piece->dim > 1 ? table->noise : 0;
+    ns_range a = table_argument(s, i);
+    const bool few = !in_time && ns_marks_between(table, &table->rows, a.low, a.high).count <= FEW_ROWS;
+    const ns_marks *marks = few ? &table->rows : &table->corners;
+    const ns_mark_run run = ns_marks_between(table, marks, a.low, a.high);
+    if (!find_kink(s, i, marks, run, &a)) {
+        b->rough = ns_table_departure(table, a.low, a.high, ns_greater(ignored, rounding * size));
+    } else if (argument->rough > 0 && argument->broken == 0) { /* as for any switch */
+        b->rough = width;
+    } else if (!in_time) {
+        b->broken = ns_table_departure(table, a.low, a.high, rounding * size);
+        b->which = i;
+    } else {
+        /* On a brief span the change of a large value is lost in rounding, and the corner would be lost with it. */
+        b->range.high += 2 * DBL_EPSILON * size;
+        b->broken = ns_range_width(b->range);
+        b->which = i;
+        if (run.count == 1)
+            b->rough = ns_greater(ns_table_departure(table, a.low, b->threshold, ignored),
+                                  ns_table_departure(table, b->threshold, a.high, ignored));
+    }
+}
+
 /* Bounds node i from its operands, which have been bounded already. */
 static void bound_node(ns_surveyor *s, int i)
 {
@@ -241,13 +309,15 @@ static void bound_node(ns_surveyor *s, int i)
         return;
     const bound *first = &s->bound[node->operand[0]], *second = &s->bound[node->operand[1]],
                 *third = &s->bound[node->operand[2]];
-    if (smooth && !is_switch(node) &&
+    if (smooth && !is_switch(node) && !node->table &&
         first->rough + first->broken + second->rough + second->broken + third->rough + third->broken == 0)
         return;
     double sensitivity[3];
     find_sensitivities(node, operand, b->range, sensitivity);
     if (is_switch(node))
         bound_switch(s, i, operand, sensitivity);
+    else if (node->table && !only_travels(s, i))
+        bound_table(s, i);
     else if (!smooth && !only_travels(s, i))
         b->rough = ns_range_width(b->range);
     inherit(s, node, sensitivity, b);

@@ -1,5 +1,7 @@
 #include "ns/case/time_rule.h"
 
+#include "table_times.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -23,6 +25,7 @@ void ns_probes_offer(ns_probes *p, const ns_expression *expression, const double
 {
     if (!expression || !expression->varies_in_time)
         return;
+    p->uses_table |= expression->uses_table;
     bool is_new = true;
     for (int i = 0; i < p->count; i++)
         is_new &= p->expression[i] != expression;
@@ -67,6 +70,17 @@ static ns_status many_points(ns_probes *p, double t0, double t1, ns_time_rule *r
     return NS_OK;
 }
 
+/* Replaces the rule of many_points if the step holds rows of tables. */
+static ns_status follow_rows(ns_probes *p, double t0, double t1, ns_time_rule *rule, bool *changed)
+{
+    ns_point_list points = {rule->count, p->at, p->weight};
+    const ns_status status = ns_table_times_refine(p->pool, p->timeline->tables, t0, t1, &points, changed);
+    p->at = points.at;
+    p->weight = points.weight;
+    *rule = (ns_time_rule){points.count, p->at, p->weight};
+    return status;
+}
+
 ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *rule)
 {
     /* Simpson's rule serves if its error, as the composite Gauss rule measures it, is a small share of its correction
@@ -78,7 +92,10 @@ ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *
     enum { TRAPEZOID, SIMPSON, GAUSS };
     ns_time_rule rules[] = {{2, (const double[]){0, 1}, (const double[]){0.5, 0.5}}, ns_simpson(), {0}};
     NS_TRY(many_points(p, t0, t1, &rules[GAUSS]));
-    if (ns_timeline_next(p->timeline, t0) < t1) { /* the step holds an event or a knot */
+    bool has_rows = false;
+    if (p->uses_table && p->timeline->tables)
+        NS_TRY(follow_rows(p, t0, t1, &rules[GAUSS], &has_rows));
+    if (has_rows || ns_timeline_next(p->timeline, t0) < t1) { /* the step holds a row, an event or a knot */
         *rule = rules[GAUSS];
         return NS_OK;
     }

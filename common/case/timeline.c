@@ -2,6 +2,7 @@
 #include "ns/case/timeline.h"
 
 #include "subdivision.h"
+#include "table_times.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -30,6 +31,7 @@ typedef struct search {
     ns_box box;
     double negligible; /* an amplitude */
     int surveys;
+    bool has_tables;
 } search;
 
 static ns_status add_time(ns_pool *pool, ns_times *times, double t)
@@ -73,6 +75,8 @@ static ns_status search_formula(search *s, const ns_expression *expression, cons
     const double end = s->timeline->end;
     if (!expression || !expression->varies_in_time || box->low[0] > box->high[0])
         return NS_OK;
+    if (s->has_tables)
+        NS_TRY(ns_table_times_add(s->pool, expression, box->low, &s->timeline->tables));
     /* A factor in space would only blur the bounds. */
     const ns_expression *in_space = NULL, *in_time = NULL;
     NS_TRY(ns_expression_separate(&scratch, expression, &in_space, &in_time));
@@ -116,7 +120,7 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
     const ns_case *c = boundary->c;
     const ns_mesh *mesh = boundary->mesh;
     *timeline = (ns_timeline){.end = c->flow.end_time, .complete = true};
-    search s = {.pool = pool, .timeline = timeline};
+    search s = {.pool = pool, .timeline = timeline, .has_tables = c->constants.table_count > 0};
     ns_box domain = ns_empty_box(), *section;
     NS_NEW(&scratch, section, c->condition_count);
     for (int i = 0; i < c->condition_count; i++)
@@ -146,6 +150,9 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
     }
     tidy(&timeline->events, timeline->end);
     tidy(&timeline->knots, timeline->end);
+    for (int i = 0; timeline->tables && i < timeline->events.count; i++)
+        if (ns_table_times_snap(timeline->tables, same_event / 2 * timeline->end, &timeline->events.time[i]))
+            NS_TRY(add_time(pool, &timeline->corners, timeline->events.time[i]));
     return NS_OK;
 }
 
@@ -173,6 +180,14 @@ double ns_timeline_next(const ns_timeline *timeline, double t)
 {
     return fmin(time_at(timeline, &timeline->events, passed(&timeline->events, t)),
                 time_at(timeline, &timeline->knots, passed(&timeline->knots, t)));
+}
+
+double ns_timeline_stop(const ns_timeline *timeline, double t, double stop)
+{
+    const double margin = shortest_step * timeline->end;
+    const int next = passed(&timeline->corners, t + margin);
+    return next < timeline->corners.count && timeline->corners.time[next] < stop - margin ? timeline->corners.time[next]
+                                                                                          : stop;
 }
 
 /* Shortens a step from t so that each span between two of the times gets `steps` steps. A step that would reach a

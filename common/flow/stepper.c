@@ -119,7 +119,8 @@ ns_status ns_stepper_propose(ns_stepper *s, ns_step *step)
             step->t, state->size, lacks_backflow(c) ? "give backflow = yes where fluid enters an open boundary, " : "",
             ns_scheme_advice(c));
     const double sliver = 0.1; /* the least share of a fixed step that may be left over before a stop */
-    const double stop = ns_case_next_stop(c, step->t), left = (stop - step->t) / state->size;
+    const double stop = ns_timeline_stop(&s->timeline, step->t, ns_case_next_stop(c, step->t));
+    const double left = (stop - step->t) / state->size;
     step->k = state->size;
     step->end = state->anchor + (state->taken + 1) * state->size; /* a product, so that rounding does not add up */
     if (fabs(step->end - step->t - step->k) > step_rounding * step->k)

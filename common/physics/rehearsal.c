@@ -1,5 +1,7 @@
 #include "ns/physics/rehearsal.h"
 
+#include "table_rehearsal.h"
+
 #include "ns/physics/constraints.h"
 #include "ns/physics/functional.h"
 
@@ -16,6 +18,7 @@ ns_status ns_rehearse(const ns_boundary *boundary)
     NS_TRY(ns_pair_create(&scratch, mesh, 2, &pair));
     NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
     NS_TRY(ns_functionals_create(&scratch, boundary, &pair, c->term_count, &terms));
+    NS_TRY(ns_rehearse_tables(boundary, terms));
     NS_NEW(&scratch, state, pair.size);
     for (int i = 0; i <= TIMES; i++) {
         const double t = c->flow.end_time * i / TIMES;

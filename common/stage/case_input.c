@@ -12,7 +12,7 @@
 static ns_status read_case(ns_pool *pool, const char *path, const ns_words *overrides, ns_case *c,
                            const char **geometry_path)
 {
-    ns_case_text source = {.name = path ? path : "standard input", .overrides = *overrides};
+    ns_case_text source = {.name = path ? path : "standard input", .overrides = *overrides, .path = path ? path : ""};
     char *bytes = NULL;
     ptrdiff_t size = 0;
     if (!path && isatty(STDIN_FILENO))
@@ -24,10 +24,7 @@ static ns_status read_case(ns_pool *pool, const char *path, const ns_words *over
     NS_TRY(ns_read_file(pool, path, NS_MAX_CASE_BYTES, &bytes, &size));
     NS_TRY(ns_at(ns_decode(pool, bytes, size, &source.text), source.name));
     NS_TRY(ns_case_parse(pool, &source, c));
-    NS_TRY(ns_path_beside(pool, path ? path : "", c->mesh.file->value, geometry_path));
-    /* A name from Windows: its backslashes become slashes, one by one, until the file is found. */
-    for (char *slash = strchr(*geometry_path, '\\'); slash && access(*geometry_path, F_OK); slash = strchr(slash, '\\'))
-        *slash = '/';
+    NS_TRY(ns_path_find_beside(pool, source.path, c->mesh.file->value, geometry_path));
     if (access(*geometry_path, R_OK))
         return ns_fail("%s: cannot open %s: %s; the name is relative to the case file", c->mesh.file->place,
                        *geometry_path, strerror(errno));

@@ -48,6 +48,9 @@ ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments)
     NS_TRY(ns_case_input(pool, arguments, &record.c, &geometry));
     if (ns_same_file(geometry, arguments->output))
         return ns_fail_usage("%s is the case's geometry; choose another name for -o", arguments->output);
+    for (int i = 0; i < record.c.source.table_count; i++)
+        if (ns_same_file(record.c.source.table[i].file, arguments->output))
+            return ns_fail_usage("%s is a table of the case; choose another name for -o", arguments->output);
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
     NS_TRY(ns_import(pool, &arguments->log, geometry, &record.c, &record.mesh, &record.shape));

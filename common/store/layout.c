@@ -19,6 +19,7 @@ static ns_status case_text(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_h5_text(h5, "/case/name", &source.name));
     NS_TRY(ns_h5_text(h5, "/case/text", &source.text));
     NS_TRY(ns_h5_text(h5, "/case/overrides", &overrides));
+    NS_TRY(ns_layout_tables(h5, &source));
     int first_format = h5->writing && !source.from_format_1 ? NS_FORMAT_VERSION : 1;
     if (ns_h5_has(h5, "/case/first_format", true))
         NS_TRY(ns_h5_int(h5, "/case/first_format", 1, NS_FORMAT_VERSION + 1, &first_format));

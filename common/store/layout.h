@@ -7,6 +7,7 @@
 #include "ns/store/contents.h"
 #include "ns/store/h5.h"
 
+ns_status ns_layout_tables(const ns_h5 *h5, ns_case_text *source);
 ns_status ns_layout_mesh(const ns_h5 *h5, ns_mesh *mesh);
 ns_status ns_layout_shape(const ns_h5 *h5, const ns_mesh *mesh, ns_shape *shape);
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *series);

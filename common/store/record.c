@@ -65,7 +65,8 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
     if (!overrides->count)
         return NS_OK;
     const ns_case before = r->c;
-    ns_case_text source = {before.source.name, before.source.text, {0}, before.source.from_format_1};
+    ns_case_text source = before.source;
+    source.overrides = (ns_words){0};
     const int known = before.source.overrides.count;
     for (int i = 0; i < known + overrides->count; i++)
         NS_TRY(ns_words_add(pool, &source.overrides,

@@ -1,4 +1,4 @@
-/* The named numbers of a case's [constants], which any formula may use. */
+/* The named numbers of a case's [constants], and its tables, which any formula may use. */
 #ifndef NS_CONSTANTS_H
 #define NS_CONSTANTS_H
 
@@ -12,6 +12,8 @@ typedef struct ns_constants {
     double *value; /* [names.count] */
     ns_time_role time_role;
     double time; /* if it is fixed; otherwise 0 */
+    int table_count;
+    struct ns_data_table *table; /* [table_count] */
 } ns_constants;
 
 #endif

@@ -91,6 +91,10 @@ enum { NS_EVALUATION_SURFACE, NS_EVALUATION_RESIDUAL };
     KEY(to, NUMBER, PRIMAL)                                                                                            \
     KEY(scale, NUMBER, PRIMAL, .fallback = "1")
 
+#define NS_TABLE_KEYS(KEY)                                                                                             \
+    KEY(file, ENTRY, MESH, .fallback = NS_REQUIRED)                                                                    \
+    KEY(period, POSITIVE, MESH)
+
 /* The types. A key that is absent and has no fallback is NULL or 0. */
 typedef const ns_entry *ns_ENTRY;           /* the text as it stands */
 typedef const ns_expression *ns_EXPRESSION; /* formulas in x, y, z and t */
@@ -122,6 +126,10 @@ typedef struct ns_adapt_keys {
 typedef struct ns_solver_keys {
     NS_SOLVER_KEYS(NS_FIELD)
 } ns_solver_keys;
+
+typedef struct ns_table_keys {
+    NS_TABLE_KEYS(NS_FIELD)
+} ns_table_keys;
 
 /* What a [boundary] section's keys amount to. physics/boundary_kind.h gives each its mathematics. */
 typedef enum ns_condition_kind {

@@ -2,7 +2,7 @@
 #ifndef NS_SETTINGS_H
 #define NS_SETTINGS_H
 
-#include "ns/base/text.h"
+#include "ns/case/table_rows.h"
 
 enum { NS_MAX_CASE_BYTES = 1 << 20 };
 
@@ -31,6 +31,9 @@ typedef struct ns_case_text {
     const char *name, *text;
     ns_words overrides; /* each section.key=value, in order */
     bool from_format_1; /* its run began with a release that wrote that format, and goes on with the same weak form */
+    int table_count;
+    ns_table_rows *table; /* [table_count] */
+    const char *path;     /* of the case file, beside which further tables are read; or NULL if none may be */
 } ns_case_text;
 
 ns_status ns_settings_parse(ns_pool *pool, const ns_case_text *source, ns_settings *settings);

@@ -16,7 +16,8 @@ typedef struct ns_probes {
     const ns_timeline *timeline;
     double *at, *weight; /* of the last rule */
     int count, offered;
-    int stride; /* one in 2^stride of the offered points is kept */
+    bool uses_table; /* one of the offered formulas does */
+    int stride;      /* one in 2^stride of the offered points is kept */
     const ns_expression *expression[NS_MOST_PROBES];
     double x[NS_MOST_PROBES][3];
 } ns_probes;

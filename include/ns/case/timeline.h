@@ -12,9 +12,11 @@ typedef struct ns_times {
 
 typedef struct ns_timeline {
     double end;
-    ns_times events; /* jumps and kinks */
-    ns_times knots;  /* which divide fast but smooth variations into spans that a few points can follow */
-    bool complete;   /* false if there were too many to find */
+    ns_times events;               /* jumps and kinks */
+    ns_times knots;                /* which divide fast but smooth variations into spans that a few points can follow */
+    bool complete;                 /* false if there were too many to find */
+    ns_times corners;              /* the events that are corners of tables */
+    struct ns_table_times *tables; /* NULL in a case without any */
 } ns_timeline;
 
 /* A smooth variation is ignored if it is below the share `negligible` of its formula's largest value. */
@@ -22,6 +24,9 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
 
 /* The first event or knot after t, or the end time. */
 double ns_timeline_next(const ns_timeline *timeline, double t);
+
+/* Where steps from t must end: at the next corner of a table, or else at `stop`. */
+double ns_timeline_stop(const ns_timeline *timeline, double t, double stop);
 
 /* Whether two events, or two knots, are within a twentieth of the run. */
 bool ns_timeline_has_pulse(const ns_timeline *timeline);
