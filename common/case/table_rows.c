@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     COLUMNS = 2,
@@ -165,11 +166,51 @@ static bool find_first_row(reader *r)
     return false;
 }
 
-/* Titles, headers and units are skipped. A line that may be a row with a mistake is not. */
+/* Whether a cell is a number, or starts with one of the full-width digits of East Asian text. */
+static bool is_meant_as_number(span cell)
+{
+    const unsigned char *c = (const unsigned char *)cell.start;
+    return looks_numeric(cell, ".,' ") || (c[0] == 0xef && c[1] == 0xbc && c[2] >= 0x90 && c[2] <= 0x99);
+}
+
+/* Whether no other line with cells stands between this one and the first row. */
+static bool is_last_before_rows(const reader *r)
+{
+    reader ahead = *r;
+    for (span line; take_line(&ahead, &line);) {
+        const cells found = split(line, r->separator);
+        if (found.count)
+            return found.text[0].start == r->first.text[0].start;
+    }
+    return false;
+}
+
+/* Titles, headers and units are skipped. A line that may be a row with a mistake is not: one that starts with a number,
+ * or that ends with one right above the rows. */
 static bool is_heading(const reader *r, const cells *found)
 {
-    return found->text[0].start < r->first.text[0].start &&
-           (found->count > COLUMNS || !looks_numeric(found->text[0], ".,' "));
+    if (found->text[0].start >= r->first.text[0].start)
+        return false;
+    if (found->count > COLUMNS)
+        return true;
+    return !is_meant_as_number(found->text[0]) &&
+           !(found->count == COLUMNS && is_meant_as_number(found->text[1]) && is_last_before_rows(r));
+}
+
+static bool names_time(span cell)
+{
+    const size_t length = !strncasecmp(cell.start, "time", strlen("time")) ? strlen("time") : *cell.start == 't';
+    return length && (cell.start + length == cell.end || strchr(" ([/", cell.start[length]));
+}
+
+/* Swapped columns that both ascend show only in the header. */
+static ns_status check_heading(const reader *r, const cells *found)
+{
+    if (found->count == COLUMNS && names_time(found->text[1]) && !names_time(found->text[0]))
+        return ns_fail("%s:%d: the second column is the time, and the argument is always the first; swap the columns, "
+                       "or start this line with # if they are right",
+                       r->file, r->line);
+    return NS_OK;
 }
 
 /* Whether the mark stands as in 1,234 or 123.456. */
@@ -292,8 +333,10 @@ ns_status ns_table_rows_parse(ns_pool *pool, const char *file, const char *text,
     for (span line; take_line(&r, &line);) {
         const cells found = split(line, r.separator);
         double argument = 0, value = 0;
-        if (!found.count || is_heading(&r, &found))
+        if (!found.count || is_heading(&r, &found)) {
+            NS_TRY(check_heading(&r, &found));
             continue;
+        }
         NS_TRY(check_columns(&r, line, &found));
         NS_TRY(read_number(&r, found.text[0], &argument));
         NS_TRY(read_number(&r, found.text[1], &value));

@@ -1,4 +1,4 @@
-/* Any bytes as a case file: decoding, parsing, and every formula's evaluation. */
+/* Any bytes as a case file, and as a table: decoding, parsing, and every formula's evaluation. */
 #include "ns/case/case.h"
 
 static ns_status read_case(ns_pool *pool, const char *bytes, ptrdiff_t size)
@@ -6,6 +6,8 @@ static ns_status read_case(ns_pool *pool, const char *bytes, ptrdiff_t size)
     ns_case_text source = {.name = "fuzz.ini"};
     ns_case c;
     NS_TRY(ns_decode(pool, bytes, size, &source.text));
+    ns_table_rows rows;
+    ns_status_free(ns_table_rows_parse(pool, "fuzz.csv", source.text, &rows));
     NS_TRY(ns_case_parse(pool, &source, &c));
     for (int i = 0; i < c.condition_count; i++) {
         double value[3];
