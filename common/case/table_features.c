@@ -81,7 +81,8 @@ static double find_noise(const ns_data_table *t)
  * they have made up a grain, which those of a step in the last printed digit do not. */
 static bool is_lasting_kink(const ns_data_table *t, int row)
 {
-    const double bend = bend_at(t, row), agreement = 3; /* a corner between two rows gives each a part of its bend */
+    const double bend = bend_at(t, row), agreement = 3;    /* a corner between two rows gives each a part of its bend */
+    static const double shares[] = {1, 1.0 / 8, 1.0 / 64}; /* of the reach: a curve may agree at one by chance */
     if (bend == 0)
         return false;
     for (int away = 2; away <= NEIGHBOURS; away++)
@@ -90,9 +91,14 @@ static bool is_lasting_kink(const ns_data_table *t, int row)
     const double s = t->x[row], reach = 2 * t->grain / fabs(bend);
     if (reach > t->x[t->count - 1] - t->x[0])
         return false;
-    const double offset = (ns_table_value(t, s - reach) + ns_table_value(t, s + reach)) / 2 - t->y[row];
-    const double grains = offset / copysign(t->grain, bend);
-    return grains > 1 / agreement && grains < agreement;
+    for (int i = 0; i < NS_COUNT(shares); i++) {
+        const double away = shares[i] * reach;
+        const double offset = (ns_table_value(t, s - away) + ns_table_value(t, s + away)) / 2 - t->y[row];
+        const double ratio = offset / (bend * away / 2);
+        if (!(ratio > 1 / agreement && ratio < agreement))
+            return false;
+    }
+    return true;
 }
 
 static bool is_corner(const ns_data_table *t, int row)

@@ -45,6 +45,7 @@ typedef struct reader {
     char separator;
     bool has_tabs;
     cells first; /* row */
+    int first_line;
     mark_use point, comma;
 } reader;
 
@@ -160,6 +161,7 @@ static bool find_first_row(reader *r)
                 continue;
             r->separator = *separator;
             r->first = found;
+            r->first_line = ahead.line;
             r->has_tabs = memchr(line.start, '\t', (size_t)(line.end - line.start)) != NULL;
             return true;
         }
@@ -180,21 +182,23 @@ static bool is_last_before_rows(const reader *r)
     for (span line; take_line(&ahead, &line);) {
         const cells found = split(line, r->separator);
         if (found.count)
-            return found.text[0].start == r->first.text[0].start;
+            return ahead.line == r->first_line;
     }
     return false;
 }
 
 /* Titles, headers and units are skipped. A line that may be a row with a mistake is not: one that starts with a number,
  * or that ends with one right above the rows. */
-static bool is_heading(const reader *r, const cells *found)
+static bool is_heading(const reader *r, span line)
 {
-    if (found->text[0].start >= r->first.text[0].start)
+    /* Between tabs, a cell may hold blanks. */
+    const cells found = split(line, (char)(r->separator == ' ' && r->has_tabs ? '\t' : r->separator));
+    if (r->line >= r->first_line)
         return false;
-    if (found->count > COLUMNS)
+    if (!found.count || found.count > COLUMNS)
         return true;
-    return !is_meant_as_number(found->text[0]) &&
-           !(found->count == COLUMNS && is_meant_as_number(found->text[1]) && is_last_before_rows(r));
+    return !is_meant_as_number(found.text[0]) &&
+           !(found.count == COLUMNS && is_meant_as_number(found.text[1]) && is_last_before_rows(r));
 }
 
 static bool names_time(span cell)
@@ -333,7 +337,7 @@ ns_status ns_table_rows_parse(ns_pool *pool, const char *file, const char *text,
     for (span line; take_line(&r, &line);) {
         const cells found = split(line, r.separator);
         double argument = 0, value = 0;
-        if (!found.count || is_heading(&r, &found)) {
+        if (!found.count || is_heading(&r, line)) {
             NS_TRY(check_heading(&r, &found));
             continue;
         }

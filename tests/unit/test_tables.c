@@ -91,6 +91,7 @@ static void doubtful_tables_are_refused_with_the_line(void **state)
                                            {"0,nan\n1,2\n2,3\n", ":1: \"nan\" is not a number"},
                                            {"0,1\n#N/A,2\n2,3\n", ":2: \"#N/A\" is not a number"},
                                            {"t,p\nn/a,1\n1,2\n2,3\n", ":2: \"n/a\" is not a number"},
+                                           {"ca. 0\t1\n1\t2\n2\t3\n", ":1: \"ca. 0"},
                                            {"p,time\n1,2\n2,3\n", ":1: the second column is the time"},
                                            {"0,1,\n1,,2\n", ":2: the numbers are not in the columns"},
                                            {"0,1\n1,1e999\n", ":2: \"1e999\" is too large"},
@@ -232,6 +233,24 @@ static void steps_end_on_corners_and_pass_over_noise(void **state)
     }
 }
 
+static void rounded_digits_make_no_corners(void **state)
+{
+    enum { ROWS = 100001 };
+    NS_SCOPED ns_pool pool = {0};
+    uint64_t seed = 6;
+    ns_table_rows rows = sampled(&pool, ROWS, 0, &seed);
+    flow f;
+    (void)state;
+    for (int digits = 3; digits <= 7; digits++) {
+        for (int i = 0; i < ROWS; i++) {
+            rows.argument[i] = i / (ROWS - 1.0);
+            rows.value[i] = round(sin(5 * rows.argument[i]) * pow(10, digits)) / pow(10, digits);
+        }
+        expect_ok(drive(&pool, &rows, "f(t)", "", &f));
+        assert_int_equal(f.c.constants.table[0].corners.count, 0);
+    }
+}
+
 static void tables_in_space_are_integrated(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
@@ -264,6 +283,7 @@ int main(void)
                                        cmocka_unit_test(bounds_are_those_of_a_scan),
                                        cmocka_unit_test(means_over_steps_are_exact_with_few_points),
                                        cmocka_unit_test(steps_end_on_corners_and_pass_over_noise),
+                                       cmocka_unit_test(rounded_digits_make_no_corners),
                                        cmocka_unit_test(tables_in_space_are_integrated)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
