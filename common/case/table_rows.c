@@ -191,10 +191,10 @@ static bool is_last_before_rows(const reader *r)
  * or that ends with one right above the rows. */
 static bool is_heading(const reader *r, span line)
 {
-    /* Between tabs, a cell may hold blanks. */
-    const cells found = split(line, (char)(r->separator == ' ' && r->has_tabs ? '\t' : r->separator));
     if (r->line >= r->first_line)
         return false;
+    /* Between tabs, a cell may hold blanks. */
+    const cells found = split(line, (char)(r->separator == ' ' && r->has_tabs ? '\t' : r->separator));
     if (!found.count || found.count > COLUMNS)
         return true;
     return !is_meant_as_number(found.text[0]) &&
