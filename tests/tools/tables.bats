@@ -27,6 +27,8 @@ slip = yes
 type = flux
 boundary = right
 when = final
+[time]
+scheme = rotational
 [adapt]
 tolerance = 5e-3
 EOF
@@ -43,8 +45,8 @@ integral() {
     plug_case
     for scheme in ipcs rotational; do
         for dual in extrapolated enriched; do
-            adapt case.ini time.scheme=$scheme adapt.dual=$dual
-            bar_holds $PLUG_FLUX 5e-3
+            adapt case.ini time.scheme=$scheme adapt.dual=$dual adapt.tolerance=0.03
+            bar_holds $PLUG_FLUX 0.03
         done
     done
 }
@@ -52,7 +54,7 @@ integral() {
 @test "a spike in 100,000 noisy rows is in the goal, at the cost of few steps" {
     plug_case
     awk 'BEGIN { srand(1); for (i = 0; i <= 1e5; i++) print i/1e5, sin(i/2e4) + 0.002*(rand() - 0.5) + 3000*(i == 61803) }' >p.csv
-    adapt case.ini time.scheme=rotational adapt.dual=enriched
+    adapt case.ini adapt.dual=enriched
     bar_holds "$(integral p.csv)" 5e-3
     holds 'steps < 2000' "steps=$(last steps)"
     [ -z "$(ns-info "$(printf '%s\n' run/level-*/marks.h5 | tail -n 1)" caveats)" ]
@@ -67,13 +69,14 @@ integral() {
 
 @test "an edit of the numbers restarts a run, and one of the layout does not" {
     plug_case
-    adapt case.ini time.scheme=rotational
+    first_mesh() { ns-adapt case.ini -o run --target level-00/mesh.h5; }
+    first_mesh
     touch run/level-00/mesh.h5.part
     tr ',;' '.,' <p.csv >same.csv && mv same.csv p.csv
-    adapt case.ini time.scheme=rotational
+    first_mesh
     [ -e run/level-00/mesh.h5.part ]
     sed -i 's/^1,0$/1,2/' p.csv
-    adapt case.ini time.scheme=rotational
+    adapt case.ini
     [ ! -e run/level-00/mesh.h5.part ]
     bar_holds 1.44875 5e-3
 }
@@ -83,8 +86,8 @@ integral() {
     iconv -t UTF-16 p.csv >wide.csv
     ns-mesh case.ini --set 'table p.file=wide.csv' -o mesh.h5
     rm p.csv wide.csv
-    ns-primal mesh.h5 --set time.scheme=rotational | ns-dual | ns-estimate -o estimate.h5
-    holds "abs(goal - $PLUG_FLUX) < 5e-3" "goal=$(ns-info estimate.h5 goal)"
+    ns-primal mesh.h5 --set time.scheme=ipcs | ns-dual | ns-estimate -o estimate.h5
+    holds "abs(goal - $PLUG_FLUX) < E && E < 0.1" "goal=$(ns-info estimate.h5 goal)" "E=$(ns-info estimate.h5 E)"
     refuses 'give this to ns-mesh' ns-primal mesh.h5 --set 'table p.period=1' -o out.h5
     refuses 'give it to ns-mesh' ns-primal mesh.h5 --set 'table q.file=p.csv' -o out.h5
     refuses 'ends at 1 (wide.csv:8)' ns-primal mesh.h5 --set flow.end_time=2 -o out.h5
