@@ -2,7 +2,7 @@
 #ifndef NS_EXPORT_FORMATS_H
 #define NS_EXPORT_FORMATS_H
 
-#include "ns/view/snapshot.h"
+#include "grid.h"
 
 /* Where a time series goes, and how much of it. */
 typedef struct ns_series_target {
@@ -11,21 +11,19 @@ typedef struct ns_series_target {
     const ns_log *log;
 } ns_series_target;
 
-ns_status ns_write_vtu(const ns_snapshot *snapshot, double time, FILE *out);
-ns_status ns_write_pvd(const ns_series_target *target, ns_snapshot *snapshot, FILE *out);
-ns_status ns_write_xdmf(const ns_series_target *target, ns_snapshot *snapshot, FILE *out);
-ns_status ns_write_msh(const ns_mesh *mesh, FILE *out);
+ns_status ns_write_vtu(const ns_grid *grid, double time, FILE *out);
+ns_status ns_write_pvd(const ns_series_target *target, const ns_grid *grid, FILE *out);
+ns_status ns_write_xdmf(const ns_series_target *target, const ns_grid *grid, FILE *out);
+ns_status ns_write_msh(const ns_snapshot *snapshot, FILE *out);
+
+/* A row for each node of these facets, as the snapshot and its shear stress were last loaded. */
+ns_status ns_write_boundary_tsv(const ns_shear *shear, const bool *facets, FILE *out);
 
 /* The time level to write after this one; past the last, at least snapshot->levels and 1. */
 static inline int ns_export_next(const ns_series_target *target, const ns_snapshot *snapshot, int level)
 {
     const int last = snapshot->levels - 1;
     return level >= last ? level + 1 : level + NS_MIN(target->every, last - level);
-}
-
-static inline double ns_snapshot_time(const ns_snapshot *snapshot, int level)
-{
-    return snapshot->levels ? snapshot->record->series.time[level] : 0;
 }
 
 #endif

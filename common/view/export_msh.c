@@ -48,9 +48,10 @@ static int write_facets(const ns_space *space, int *member, FILE *out)
     return count;
 }
 
-ns_status ns_write_msh(const ns_mesh *mesh, FILE *out)
+ns_status ns_write_msh(const ns_snapshot *snapshot, FILE *out)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = snapshot->mesh;
     const ns_group *first = mesh->labels.group, *end = first + mesh->labels.group_count;
     ns_space space;
     double(*x)[3] = NULL;
