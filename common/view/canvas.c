@@ -80,7 +80,8 @@ ns_status ns_canvas_create(ns_pool *pool, const ns_mesh *mesh, ns_canvas *c)
     whole.axis[1] = whole.axis[2] == 2 ? 1 : 2;
     whole.pixel = fmax(extent[whole.axis[0]] / MOST_WIDTH, extent[whole.axis[1]] / MOST_HEIGHT);
     *c = (ns_canvas){.width = (int)fmax(round(extent[whole.axis[0]] / whole.pixel), FEWEST),
-                     .height = (int)fmax(round(extent[whole.axis[1]] / whole.pixel), FEWEST)};
+                     .height = (int)fmax(round(extent[whole.axis[1]] / whole.pixel), FEWEST),
+                     .axis = {whole.axis[0], whole.axis[1]}};
     NS_NEW(pool, c->cell, c->width * c->height);
     NS_NEW(pool, c->lambda, c->width * c->height);
     for (int at = 0; at < c->width * c->height; at++)
@@ -90,4 +91,19 @@ ns_status ns_canvas_create(ns_pool *pool, const ns_mesh *mesh, ns_canvas *c)
         paint_cell(mesh, cell, &whole, &own, c);
     }
     return NS_OK;
+}
+
+void ns_canvas_value(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, int at, double value[3])
+{
+    const ns_space *space = &snapshot->pair.velocity;
+    const float *lambda = c->lambda[at];
+    value[0] = field->on_cells ? field->value[c->cell[at]] : 0;
+    value[1] = value[2] = 0;
+    if (field->on_cells)
+        return;
+    ns_basis basis;
+    ns_element_reference(&space->element, (const double[]){lambda[0], lambda[1], lambda[2], lambda[3]}, &basis);
+    for (int i = 0; i < space->element.count; i++)
+        for (int k = 0; k < field->components; k++)
+            value[k] += basis.value[i] * field->value[ns_space_nodes(space, c->cell[at])[i] * field->components + k];
 }

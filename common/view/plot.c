@@ -104,6 +104,10 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
             "END\nset terminal svg size 560,340 font 'sans-serif,13' noenhanced\nset grid lc rgb '#dddddd' dt solid\n"
             "set border 3 lc rgb '#555555'; set tics nomirror; set key above; set xlabel '%s'\n",
             c->x_label);
+    if (c->limit > 0) {
+        low[1] = fmax(low[1], -c->limit);
+        high[1] = fmin(high[1], c->limit);
+    }
     set_range("x", c->log_x, low[0], high[0], s);
     set_range("y", c->log_y, c->log_y ? fmax(low[1], log_depth * high[1]) : low[1], high[1], s);
     fputs(c->log_y ? "set format y '%g'\nplot " : "set format y '%.10g'\nplot ", s);
@@ -121,7 +125,6 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
  * elsewhere. */
 static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading, int at)
 {
-    const ns_space *space = &snapshot->pair.velocity;
     const int cell = c->cell[at], right = at % c->width + 1 < c->width ? c->cell[at + 1] : -1;
     if (shading == NS_SHADE_MESH) {
         const bool on_rim = at < c->width || at % c->width == 0 || at + c->width >= c->width * c->height;
@@ -129,13 +132,8 @@ static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_fie
     }
     if (cell < 0)
         return NAN;
-    double value[3] = {field->on_cells ? field->value[cell] : 0};
-    ns_basis basis;
-    const float *lambda = c->lambda[at];
-    ns_element_reference(&space->element, (const double[]){lambda[0], lambda[1], lambda[2], lambda[3]}, &basis);
-    for (int i = 0; !field->on_cells && i < space->element.count; i++)
-        for (int k = 0; k < field->components; k++)
-            value[k] += basis.value[i] * field->value[ns_space_nodes(space, cell)[i] * field->components + k];
+    double value[3];
+    ns_canvas_value(c, snapshot, field, at, value);
     const double size = field->components > 1 ? sqrt(ns_dot3(value, value)) : value[0];
     return (float)(shading == NS_SHADE_LOG ? log10(fmax(size, tiny)) : size);
 }
@@ -160,7 +158,7 @@ static ns_status set_colours(const float *pixel, int count, ns_shading shading, 
             sorted[n++] = pixel[at];
     qsort(sorted, (size_t)n, sizeof *sorted, ascending);
     const int trimmed = n / (shading == NS_SHADE_SIGN ? SIGNED_TAIL : TAIL);
-    double low = sorted[trimmed], high = sorted[NS_MAX(n - 1 - trimmed, 0)];
+    double low = shading == NS_SHADE_FROM_ZERO ? 0 : sorted[trimmed], high = sorted[NS_MAX(n - 1 - trimmed, 0)];
     if (shading == NS_SHADE_SIGN) {
         high = fmax(fabs(low), fabs(high));
         low = -high;
@@ -175,8 +173,28 @@ static ns_status set_colours(const float *pixel, int count, ns_shading shading, 
     return NS_OK;
 }
 
+/* The layers over a picture are further parts of its plot command, whose data follow in the same order. */
+static void name_layers(const ns_canvas *c, const ns_strokes *strokes, FILE *s)
+{
+    if (c->shadow)
+        fprintf(s, ", '-' binary array=(%d,%d) format='%%uchar%%uchar%%uchar%%uchar' with rgbalpha", c->width,
+                c->height);
+    if (strokes && strokes->count)
+        fprintf(s, ", '-' binary record=%d format='%%float32%%float32' using 1:2 with lines lw 1.3 lc rgb '#30ffffff'",
+                strokes->count);
+    fputc('\n', s);
+}
+
+static void write_layers(const ns_canvas *c, const ns_strokes *strokes, FILE *s)
+{
+    for (int at = 0; c->shadow && at < c->width * c->height; at++)
+        fwrite((const uint8_t[]){0, 0, 0, (uint8_t)(UINT8_MAX * fmaxf(c->shadow[at], 0))}, 4, 1, s);
+    if (strokes && strokes->count)
+        fwrite(strokes->x, sizeof *strokes->x, (size_t)strokes->count, s);
+}
+
 ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading,
-                        FILE *out)
+                        const ns_strokes *strokes, FILE *out)
 {
     enum { LEGEND = 170, SHORTEST = 260, RIM = 14 }; /* pixels: beside the picture, its least height, above and below */
     const double bar_gap = 24, bar_width = 22;       /* of the colour bar, in pixels */
@@ -200,7 +218,9 @@ ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const n
             c->width - 1, c->height - 1, (c->width + bar_gap) / width, (double)RIM / height, bar_width / width,
             1 - 2.0 * RIM / height);
     NS_TRY(set_colours(pixel, count, shading, s));
-    fprintf(s, "plot '-' binary array=(%d,%d) format='%%float32' with image\n", c->width, c->height);
+    fprintf(s, "plot '-' binary array=(%d,%d) format='%%float32' with image", c->width, c->height);
+    name_layers(c, strokes, s);
     fwrite(pixel, sizeof *pixel, (size_t)count, s);
+    write_layers(c, strokes, s);
     return draw(script, s, "png", out);
 }

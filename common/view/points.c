@@ -46,7 +46,6 @@ static ns_status coordinate(const char *word, double *value)
  * count one by one only in a table with a header, whose cells may be empty or hold blanks. */
 static ns_status split_line(ns_pool *pool, const char *text, bool in_table, ns_words *words)
 {
-    const char *line = NULL;
     text += strspn(text, " ");
     ptrdiff_t length = (ptrdiff_t)strlen(text);
     while (length && (text[length - 1] == ' ' || (!in_table && strchr("\t,;", text[length - 1]))))
@@ -54,7 +53,7 @@ static ns_status split_line(ns_pool *pool, const char *text, bool in_table, ns_w
     const bool bracketed = length > 1 && strchr("([", text[0]) && strchr(")]", text[length - 1]);
     char *copy;
     NS_NEW(pool, copy, length + 1);
-    line = memcpy(copy, text + bracketed, (size_t)(length - 2 * bracketed));
+    const char *line = memcpy(copy, text + bracketed, (size_t)(length - 2 * bracketed));
     for (const char *separator = in_table ? ";,\t" : ";,"; *separator; separator++)
         if (strchr(line, *separator))
             return ns_split(pool, line, *separator, words);

@@ -1,6 +1,8 @@
 #include "ns/view/report.h"
 
 #include "plot.h"
+#include "report_walls.h"
+#include "streamlines.h"
 
 #include "ns/base/markup.h"
 #include "ns/view/info.h"
@@ -152,9 +154,9 @@ static ns_status write_convergence(const run *r)
     fputs("<h2>Convergence</h2><div class=\"grid\">\n", r->out);
     NS_TRY(chart(r,
                  &(ns_graph){"dofs", true, false, true, r->levels, 1 + (enriched && ns_record_corrects(r->last)),
-                             r->column[DOFS], goal, r->column[NS_E]},
+                             r->column[DOFS], goal, .bar = r->column[NS_E]},
                  "The goal on each level, with its error bar E.", ""));
-    NS_TRY(chart(r, &(ns_graph){"dofs", true, true, true, r->levels, shown_parts, r->column[DOFS], parts, NULL},
+    NS_TRY(chart(r, &(ns_graph){"dofs", true, true, true, r->levels, shown_parts, r->column[DOFS], .curve = parts},
                  r->last->c.flow.steady
                      ? "E and its parts: the mesh (h), the solver (c) and the data (d)."
                      : "E and its parts: the mesh (h), the steps (k), the splitting (c) and the data (d).",
@@ -214,61 +216,82 @@ static ns_status picture(const run *r, const ns_canvas *canvas, const ns_snapsho
                          ns_shading shading, const char *caption)
 {
     fputs("<figure>", r->out);
-    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, name), shading, r->out));
+    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, name), shading, NULL, r->out));
     end_figure(r, caption, "");
     return NS_OK;
 }
 
-/* Pictures of the last level's primal and dual, if its histories were kept. */
-static ns_status write_flow(const run *r, const ns_canvas *canvas)
+static ns_status write_streamlines(const run *r, const ns_canvas *canvas, const ns_snapshot *s)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const char *path = NULL, *caption = NULL, *when = "";
+    ns_strokes lines;
+    NS_TRY(ns_trace_streamlines(&scratch, canvas, s, &lines));
+    fputs("<figure>", r->out);
+    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, "velocity"), NS_SHADE_SIZE, &lines, r->out));
+    fprintf(r->out, "<figcaption>The speed%s%s%s.</figcaption></figure>\n",
+            s->record->c.flow.steady ? "" : " at the end time", lines.count ? ", with streamlines" : "",
+            lines.count && s->mesh->dim == 3 ? " of the velocity within the slice" : "");
+    return NS_OK;
+}
+
+/* The last level's primal and dual. The snapshot has no levels if its histories were dropped. */
+static ns_status open_flow(ns_pool *pool, const run *r, ns_snapshot *s)
+{
+    const char *path = NULL;
     ns_record *dual = NULL;
-    ns_snapshot s;
-    NS_TRY(level_file(&scratch, r, r->levels - 1, "dual", &path));
-    if (access(path, F_OK)) {
-        fputs("<p>This level's histories were dropped, so there are no pictures of the flow.</p>", r->out);
+    *s = (ns_snapshot){0};
+    NS_TRY(level_file(pool, r, r->levels - 1, "dual", &path));
+    if (access(path, F_OK))
         return NS_OK;
-    }
-    NS_TRY(ns_record_read(&scratch, path, &dual));
+    NS_TRY(ns_record_read(pool, path, &dual));
     if (dual->kind != NS_STAGE_DUAL || dual->fingerprint != r->last->fingerprint ||
         dual->mesh.cell_count != r->last->mesh.cell_count)
         return ns_fail("%s does not belong to the estimate beside it; run ns-adapt again", path);
-    NS_TRY(ns_snapshot_create(&scratch, dual, &s));
-    NS_TRY(ns_snapshot_load(&s, s.levels - 1));
+    return ns_snapshot_create(pool, dual, s);
+}
+
+static ns_status write_flow(const run *r, const ns_canvas *canvas, ns_snapshot *s)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const char *caption = NULL, *when = "";
+    const ns_record *dual = s->record;
     const bool steady = dual->c.flow.steady;
-    NS_TRY(picture(r, canvas, &s, "velocity", NS_SHADE_SIZE, steady ? "The speed." : "The speed at the end time."));
+    NS_TRY(ns_snapshot_load(s, s->levels - 1));
+    NS_TRY(write_streamlines(r, canvas, s));
     NS_TRY(
-        picture(r, canvas, &s, "pressure", NS_SHADE_SIZE, steady ? "The pressure." : "The pressure at the end time."));
-    NS_TRY(picture(r, canvas, &s, "vorticity", dual->mesh.dim == 2 ? NS_SHADE_SIGN : NS_SHADE_SIZE,
+        picture(r, canvas, s, "pressure", NS_SHADE_SIZE, steady ? "The pressure." : "The pressure at the end time."));
+    NS_TRY(picture(r, canvas, s, "vorticity", dual->mesh.dim == 2 ? NS_SHADE_SIGN : NS_SHADE_SIZE,
                    steady ? "The vorticity." : "The vorticity at the end time."));
     int level = 0; /* where the goal's first window opens */
-    while (level < s.levels - 2 && dual->series.time[level] < dual->c.term[0].from)
+    while (level < s->levels - 2 && dual->series.time[level] < dual->c.term[0].from)
         level++;
-    NS_TRY(ns_snapshot_load(&s, level));
+    NS_TRY(ns_snapshot_load(s, level));
     if (!steady)
         NS_TRY(ns_format(&scratch, &when, " at t = %g", dual->series.time[level]));
     NS_TRY(ns_format(&scratch, &caption, "The dual's speed%s: how much a force at each place would change the goal.",
                      when));
-    return picture(r, canvas, &s, "dual_velocity", NS_SHADE_SIZE, caption);
+    return picture(r, canvas, s, "dual_velocity", NS_SHADE_SIZE, caption);
 }
 
 static ns_status write_pictures(const run *r)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_canvas canvas;
-    ns_snapshot s;
-    NS_TRY(ns_canvas_create(&scratch, &r->last->mesh, &canvas));
+    ns_snapshot s, flow;
     NS_TRY(ns_snapshot_create(&scratch, r->last, &s));
+    NS_TRY(open_flow(&scratch, r, &flow));
+    NS_TRY(ns_canvas_create(&scratch, s.mesh, &canvas));
     fprintf(r->out, "<h2>The last level%s</h2><div%s>\n",
             r->last->mesh.dim == 3 ? ", in a slice through the middle" : "",
             canvas.width < 2 * canvas.height ? " class=\"grid\"" : "");
     NS_TRY(picture(r, &canvas, &s, "", NS_SHADE_MESH, "The mesh."));
-    NS_TRY(write_flow(r, &canvas));
+    if (flow.levels)
+        NS_TRY(write_flow(r, &canvas, &flow));
+    else
+        fputs("<p>This level's histories were dropped, so there are no pictures of the flow.</p>", r->out);
     NS_TRY(picture(r, &canvas, &s, "indicator", NS_SHADE_LOG, "Each cell's error indicator, as a power of ten."));
     fputs("</div>\n", r->out);
-    return NS_OK;
+    return flow.levels ? ns_report_walls(&scratch, &flow, r->out) : NS_OK;
 }
 
 ns_status ns_report(const char *folder, const ns_words *overrides, FILE *out)

@@ -1,0 +1,10 @@
+/* The report's section on the wall shear stress. */
+#ifndef NS_REPORT_WALLS_H
+#define NS_REPORT_WALLS_H
+
+#include "ns/view/snapshot.h"
+
+/* Adds the stress to a snapshot of a flow, and shows it at the end time. Prints nothing if there are no walls. */
+ns_status ns_report_walls(ns_pool *pool, ns_snapshot *snapshot, FILE *out);
+
+#endif
