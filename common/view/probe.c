@@ -23,6 +23,15 @@ static double diagonal(const ns_mesh *mesh)
     return sqrt(ns_distance2(low, high));
 }
 
+/* `gap` may be NULL. Where it is negative, the true boundary is within the mesh and needs no margin. */
+static double widest_gap(const ns_mesh *mesh, const double *gap, int facet)
+{
+    double widest = 0;
+    for (int i = 0; gap && i < ns_gap_nodes(mesh->dim); i++)
+        widest = fmax(widest, gap[facet * ns_gap_nodes(mesh->dim) + i]);
+    return widest;
+}
+
 /* margin[vertices]: that sum for the facets around each. It is kept by vertex, since the cell that is nearest to a
  * point need not have a facet. */
 static void find_margins(const ns_mesh *mesh, double *margin)
@@ -33,10 +42,9 @@ static void find_margins(const ns_mesh *mesh, double *margin)
     for (int f = 0; f < mesh->facet_count; f++) {
         const int opposite = mesh->facet_side[f] % (mesh->dim + 1),
                   *edges = ns_cell_edges(mesh, ns_facet_cell(mesh, f));
-        double gap = 0, bend2 = 0;
+        const double gap = fmax(widest_gap(mesh, mesh->gap, f), widest_gap(mesh, mesh->smooth_gap, f));
+        double bend2 = 0;
         int vertices[3] = {0};
-        for (int i = 0; mesh->gap && i < ns_gap_nodes(mesh->dim); i++)
-            gap = fmax(gap, mesh->gap[f * ns_gap_nodes(mesh->dim) + i]);
         for (int e = 0; mesh->bend && e < ns_edges_of(mesh->dim); e++)
             if (ns_edge_vertices[e][0] != opposite && ns_edge_vertices[e][1] != opposite)
                 bend2 = fmax(bend2, ns_dot3(mesh->bend[edges[e]], mesh->bend[edges[e]]));

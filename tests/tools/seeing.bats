@@ -49,18 +49,25 @@ EOF
     small_case
     # shellcheck disable=SC2016
     printf '[monitor <script>alert(1)</script> `touch made`]\ntype = flux\nboundary = left\n' >>case.ini
-    ns-adapt case.ini -o run --set adapt.tolerance=1 >lines 2>warnings
+    sed -i 's/"top"/"<script>top"/' square.geo
+    sed -i 's/boundary top,/boundary <script>top,/' case.ini
+    ns-adapt case.ini -o run --set adapt.tolerance=1 --set goal.from=0.1 >lines 2>warnings
+    grep -qF 'The wall <i>&lt;script&gt;top</i> from (0, 1) to (1, 1)' run/report.html
+    grep -qF 'The means are over the time from 0.1 to 0.2' run/report.html
+    grep -qF 'with streamlines' run/report.html
     [ ! -s warnings ]
     grep -qF "$(tail -n 1 lines | cut -d : -f 1)" run/report.html
-    [ "$(grep -o 'src="data:image/svg' run/report.html | wc -l)" -eq 5 ]
+    [ "$(grep -o 'src="data:image/svg' run/report.html | wc -l)" -eq 7 ]
     [ "$(grep -o 'src="data:image/png;base64,iVBOR' run/report.html | wc -l)" -eq 6 ]
     run ! grep -E '<script|src="[^d]|href=' run/report.html
     [ ! -e made ] && [ ! -e run/made ]
 }
 
-@test "a report on a solid shows slices" {
+@test "a report on a solid shows slices, and its walls from two sides" {
     ns-adapt "$ROOT/examples/pipe/case.ini" -o run --set adapt.tolerance=1
     grep -q 'in a slice' run/report.html
+    grep -q 'streamlines of the velocity within the slice' run/report.html
+    grep -q 'wall shear stress, from the opposite side' run/report.html
 }
 
 @test "installed from the tarball, an example runs anywhere, and uninstall leaves nothing" {
