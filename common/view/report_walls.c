@@ -112,9 +112,10 @@ static ns_status write_charts(const ns_shear *w, FILE *out)
     NS_NEW(&scratch, peak, count);
     for (int i = 0; i < count; i++)
         peak[i] = peak_of(w, &outline[i]);
-    fputs(" It is positive where it points to the wall's far end, so it changes sign where the flow separates or "
-          "reattaches.",
-          out);
+    fputs(
+        " The stress is positive where it points to the wall's far end, so it changes sign where the flow separates or "
+        "reattaches.",
+        out);
     if (count > MOST_CHARTS)
         fprintf(out, " These are the %d of the %d walls with the highest stress; ns-export --boundary gives any.",
                 MOST_CHARTS, count);

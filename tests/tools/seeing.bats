@@ -52,7 +52,7 @@ EOF
     sed -i 's/"top"/"<script>top"/' square.geo
     sed -i 's/boundary top,/boundary <script>top,/' case.ini
     ns-adapt case.ini -o run --set adapt.tolerance=1 --set goal.from=0.1 >lines 2>warnings
-    grep -qF 'The wall <i>&lt;script&gt;top</i> from (0, 1) to (1, 1)' run/report.html
+    grep -qF 'The wall <i>&#60;script&#62;top</i> from (0, 1) to (1, 1)' run/report.html
     grep -qF 'The means are over the time from 0.1 to 0.2' run/report.html
     grep -qF 'with streamlines' run/report.html
     [ ! -s warnings ]
