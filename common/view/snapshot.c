@@ -49,7 +49,11 @@ static ns_status add_histories(ns_pool *pool, ns_snapshot *s)
 
 ns_status ns_snapshot_of_mesh(ns_pool *pool, const ns_record *r, ns_snapshot *s)
 {
-    *s = (ns_snapshot){.record = r, .mesh = &r->mesh};
+    ns_mesh *own; /* in which both periodic sides have their nodes, as they have in the file */
+    NS_NEW(pool, own, 1);
+    *own = r->mesh;
+    own->periodic = (ns_periodicity){0};
+    *s = (ns_snapshot){.record = r, .mesh = own};
     NS_TRY(ns_pair_create(pool, s->mesh, 2, &s->pair));
     return ns_space_positions(pool, &s->pair.velocity, &s->x);
 }

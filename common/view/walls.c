@@ -45,7 +45,7 @@ static motion motion_of(const ns_record *r, int facet)
 static bool is_wall(const ns_boundary *boundary, int facet, bool crossed)
 {
     const ns_condition *condition = ns_boundary_at(boundary, facet);
-    return condition->slip || (condition->velocity && !crossed);
+    return ns_slips(boundary, facet) || (condition->velocity && !crossed);
 }
 
 ns_status ns_find_walls(ns_pool *pool, const ns_record *r, bool **wall)
