@@ -1,6 +1,7 @@
 /* Finds events and knots by bisecting the run, with interval arithmetic to rule out the spans that have none. */
 #include "ns/case/timeline.h"
 
+#include "formula.h"
 #include "subdivision.h"
 #include "table_times.h"
 
@@ -75,6 +76,10 @@ static ns_status search_formula(search *s, const ns_expression *expression, cons
     const double end = s->timeline->end;
     if (!expression || !expression->varies_in_time || box->low[0] > box->high[0])
         return NS_OK;
+    const ns_formula *f = expression->formula;
+    for (const ns_node *node = f->node; node < f->node + f->count; node++) /* such noise can only be sampled */
+        if (node->table && node->table->noise > 0 && node->depends == (NS_ON_SPACE | NS_ON_TIME))
+            s->timeline->complete = false;
     if (s->has_tables)
         NS_TRY(ns_table_times_add(s->pool, expression, box->low, &s->timeline->tables));
     /* A factor in space would only blur the bounds. */

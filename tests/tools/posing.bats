@@ -261,6 +261,22 @@ EOF
     refuses 'is not a flow in 3D' ns-mesh "$ROOT/examples/pipe/case.ini" --set flow.initial_state=kept.h5 -o out.h5
 }
 
+@test "a stored periodic level with a table and a first state goes on" {
+    ns-refine --always "$ROOT/tests/fixtures/format-2/periodic-marks.h5" | ns-primal -o primal.h5
+    holds 'abs(flux - 5/6) < 1e-6' "flux=$(ns-info primal.h5 goal)"
+}
+
+@test "the stenosis and the branching vessel are within their bars on coarse meshes" {
+    slow
+    long
+    local case=$ROOT/examples/stenosis/case.ini
+    adapt "$case" adapt.tolerance=2
+    bar_holds "$(reference "$case")" 2
+    case=$ROOT/examples/branching-vessel/case.ini
+    adapt "$case" adapt.tolerance=0.03 adapt.dual=extrapolated
+    bar_holds "$(reference "$case")" 0.03
+}
+
 @test "a sample of the audit of these flows has no false claim" {
     long
     local cases=(2001 2002 2004 2006 2007 2008)

@@ -46,6 +46,13 @@ interrupt() {
     done
 }
 
+@test "it does so with a resistance and a density too" {
+    interrupt time.scheme=rotational boundary.outlet.resistance=30 flow.density=1.7
+    ns-primal mesh.h5 -o primal.h5 2>messages
+    grep -q 'going on from the checkpoint' messages
+    h5diff --delta=1e-10 whole.h5 primal.h5 /primal
+}
+
 @test "a checkpoint of another input is not used" {
     interrupt
     ns-primal mesh.h5 --set flow.viscosity=0.002 -o primal.h5 2>messages

@@ -51,6 +51,13 @@ integral() {
     done
 }
 
+@test "noise that travels through space gets a caveat" {
+    plug_case
+    awk 'BEGIN { srand(1); for (i = 0; i <= 300; i++) print i/100 - 1.5, sin(i/100) + 0.02*rand() }' >p.csv
+    level case.ini 'boundary.left.pressure=p(t - y)' time.step=0.25 time.adaptive=no
+    [[ $(ns-info estimate.h5 caveats) == *rough_data* ]]
+}
+
 @test "a spike in 100,000 noisy rows is in the goal, at the cost of few steps" {
     plug_case
     awk 'BEGIN { srand(1); for (i = 0; i <= 1e5; i++) print i/1e5, sin(i/2e4) + 0.002*(rand() - 0.5) + 3000*(i == 61803) }' >p.csv
