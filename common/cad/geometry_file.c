@@ -1,6 +1,7 @@
 #include "ns/cad/geometry_file.h"
 
 #include "ns/base/path.h"
+#include "ns/mesh/coordinates.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -152,7 +153,7 @@ bool ns_geometry_saves(const char *path)
     return found;
 }
 
-bool ns_msh_has_translation(const char *bytes, ptrdiff_t size)
+bool ns_msh_has_translation(const char *bytes, ptrdiff_t size, ns_translations *found)
 {
     static const char section[] = "\n$Periodic", matrix[] = "Affine";
     const char *c = memmem(bytes, (size_t)size, section, strlen(section));
@@ -160,17 +161,20 @@ bool ns_msh_has_translation(const char *bytes, ptrdiff_t size)
         return c != NULL;
     /* The matrix is 4 by 4, by rows. That of a translation has the identity in its first three rows and columns. */
     const double rounding = 1e-6;
-    for (c = strstr(c, matrix); c; c = strstr(c, matrix)) {
+    for (c = strstr(c, matrix); c && found->count < NS_MOST_TRANSLATIONS; c = strstr(c, matrix)) {
+        double *shift = found->shift[found->count];
         bool shifts = true;
         c += strlen(matrix);
         for (int i = 0; i < 12; i++) {
             const double entry = strtod(c, (char **)&c);
             shifts &= i % 4 == 3 || fabs(entry - (i % 4 == i / 4)) < rounding;
+            shift[i / 4] = entry; /* the last of each row stays */
         }
-        if (shifts)
-            return true;
+        for (int i = 0; i < found->count; i++)
+            shifts &= ns_distance2(found->shift[i], shift) > 0;
+        found->count += shifts;
     }
-    return false;
+    return found->count > 0;
 }
 
 typedef struct variable {

@@ -58,7 +58,7 @@ static ns_status prepare_file(ns_pool *pool, ns_model *model, const char **path)
         if (!format || (format != start && strncmp(start, "$Comments", strlen("$Comments")) != 0))
             return ns_fail("%s is not a Gmsh mesh of version 2.2 or 4.1; save it from Gmsh in one of those", *path);
         model->groups_are_entities = strtod(format + strlen(header), NULL) < 3; /* the version */
-        model->lists_periodic = model->groups_are_entities && ns_msh_has_translation(bytes, size);
+        model->lists_periodic = model->groups_are_entities && ns_msh_has_translation(bytes, size, &model->translations);
         text = format;
     }
     if (as_is || (!is_mesh && only_line_ends_differ(bytes, size, text)))

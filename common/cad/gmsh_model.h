@@ -5,15 +5,17 @@
 #include "gmsh_session.h"
 
 #include "ns/base/log.h"
+#include "ns/cad/geometry_file.h"
 #include "ns/case/case.h"
 #include "ns/mesh/shape.h"
 
 typedef struct ns_model {
-    const char *name;         /* as messages show it */
-    bool has_geometry;        /* it is not a finished mesh, so Gmsh meshes it */
-    bool groups_are_entities; /* MSH 2: elements carry their group, and were read into an entity for each */
-    bool lists_periodic;      /* MSH 2 with periodic sides, whose entities are then lost */
-    bool generated;           /* the whole mesh was made by us, and none of it by the script */
+    const char *name;             /* as messages show it */
+    bool has_geometry;            /* it is not a finished mesh, so Gmsh meshes it */
+    bool groups_are_entities;     /* MSH 2: elements carry their group, and were read into an entity for each */
+    bool lists_periodic;          /* MSH 2 with periodic sides, whose entities are then lost */
+    bool generated;               /* the whole mesh was made by us, and none of it by the script */
+    ns_translations translations; /* of those periodic sides */
     int dim;
     double scale;
 } ns_model;

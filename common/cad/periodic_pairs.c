@@ -114,18 +114,30 @@ ns_status ns_join_periodic_pairs(ns_pool *pool, const ns_model *model, const ns_
     return ns_at(ns_mesh_link(pool, mesh), model->name);
 }
 
-/* Whether the file or the name says that a group is periodic. An MSH 2 file does not say of which it means that. */
+/* Whether the file or the name says that a group is periodic. */
 static ns_status is_declared(const ns_model *model, const ns_mesh *mesh, const ns_group *g, bool *declared)
 {
     int source = 0;
     if (!model->groups_are_entities && mesh->labels.entity[g->root[0]])
         NS_TRY(ns_periodic_source(mesh->dim - 1, mesh->labels.entity[g->root[0]], &source));
-    *declared = source || !strncasecmp(g->name, "period", 6) || !strncasecmp(g->name, "cyclic", 6) ||
-                (model->lists_periodic && strncasecmp(g->name, "wall", 4) != 0);
+    *declared = source || !strncasecmp(g->name, "period", 6) || !strncasecmp(g->name, "cyclic", 6);
     return NS_OK;
 }
 
-static ns_status do_groups_match(const ns_mesh *mesh, const ns_group *const group[2], bool *match)
+/* Of its periodic sides, an MSH 2 file tells only the translations. */
+static bool is_listed(const ns_model *model, const double shift[3])
+{
+    const double rounding = 1e-10; /* squared, of the translation */
+    const double in_model[3] = {shift[0] / model->scale, shift[1] / model->scale, shift[2] / model->scale};
+    for (int i = 0; i < model->translations.count; i++)
+        if (ns_distance2(in_model, model->translations.shift[i]) < rounding * ns_dot3(in_model, in_model))
+            return true;
+    return false;
+}
+
+/* Whether the second group is a copy of the first, and is `declared` or listed to be one. */
+static ns_status is_copy(const ns_model *model, const ns_mesh *mesh, const ns_group *const group[2], bool declared,
+                         bool *match)
 {
     NS_SCOPED ns_pool scratch = {0};
     bool *sides[2];
@@ -136,7 +148,7 @@ static ns_status do_groups_match(const ns_mesh *mesh, const ns_group *const grou
             sides[i][group[i]->root[j]] = true;
     }
     NS_TRY(ns_compare_sides(&scratch, mesh, (const bool *const[]){sides[0], sides[1]}, &found));
-    *match = found.mismatch == NS_SIDES_MATCH;
+    *match = found.mismatch == NS_SIDES_MATCH && (declared || is_listed(model, found.shift));
     return NS_OK;
 }
 
@@ -151,10 +163,10 @@ ns_status ns_find_periodic_pairs(ns_pool *pool, const ns_model *model, const ns_
         bool declared = false;
         if (groups[g].root_count)
             NS_TRY(is_declared(model, mesh, &groups[g], &declared));
-        for (int other = 0; declared && (*partner)[g] < 0 && other < count; other++) {
+        for (int other = 0; (declared || model->lists_periodic) && (*partner)[g] < 0 && other < count; other++) {
             bool match = false;
             if (other != g && (*partner)[other] < 0 && groups[other].root_count == groups[g].root_count)
-                NS_TRY(do_groups_match(mesh, (const ns_group *const[]){&groups[other], &groups[g]}, &match));
+                NS_TRY(is_copy(model, mesh, (const ns_group *const[]){&groups[other], &groups[g]}, declared, &match));
             (*partner)[g] = match ? other : -1;
             (*partner)[other] = match ? g : (*partner)[other];
         }

@@ -151,15 +151,20 @@ static ns_status check_covered(const ns_boundary *b)
     }
     if (!count)
         return NS_OK;
+    NS_SCOPED ns_pool scratch = {0};
+    int *piece, pieces = 0;
+    NS_NEW(&scratch, piece, mesh->cell_count);
+    NS_TRY(ns_mesh_pieces(mesh, piece, &pieces));
+    const char *solid = pieces > 1 ? "; or, if that is a solid that is meshed too, name the fluid in mesh.domain" : "";
     const char *group = "";
     for (const ns_group *g = mesh->labels.group; g < mesh->labels.group + mesh->labels.group_count; g++)
         for (int i = 0; i < g->root_count; i++)
             group = g->root[i] == example ? g->name : group;
     return ns_fail("%s: %d boundary facet%s of %s between %s and %s %s uncovered%s%s%s; add a [boundary] section for "
-                   "them, by name, by \"where\" or as [boundary *]",
+                   "them, by name, by \"where\" or as [boundary *]%s",
                    b->c->source.name, count, count == 1 ? "" : "s", mesh->labels.source,
                    ns_place_text(mesh->dim, low).text, ns_place_text(mesh->dim, high).text, count == 1 ? "is" : "are",
-                   group[0] ? ", among them \"" : "", group, group[0] ? "\"" : "");
+                   group[0] ? ", among them \"" : "", group, group[0] ? "\"" : "", solid);
 }
 
 /* The mesh was made periodic for the sections that say so, and no other may take their facets. */

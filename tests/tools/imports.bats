@@ -18,7 +18,7 @@ cells() {
     with ns-mesh "$@" | ns-info - cells
 }
 
-@test "periodic sides and a group inside the fluid get a warning, from --init too" {
+@test "periodic sides and a group inside the fluid get a warning if the case ignores them" {
     variant periodic.geo 'Periodic Curve{2} = {-4} Translate{1, 0, 0};'
     variant plate.geo 'Point(8) = {0.5, 0.3, 0}; Point(9) = {0.5, 0.7, 0}; Line(8) = {8, 9}; Curve{8} In Surface{1};' \
         'Physical Curve("plate") = {8};'
@@ -28,8 +28,10 @@ cells() {
         gmsh -2 -v 1 $name.geo -o $name-4.msh
         for file in $name.geo $name-2.msh $name-4.msh; do
             flows "mesh.file=$file"
-            ns-mesh --init "$file" 2>>warnings >first.ini
-            [ "$(grep -cE 'warning: .*(Periodic sides|"plate", lies inside the fluid)' warnings)" -eq 2 ]
+            grep -E 'warning: .*(Periodic sides|"plate", lies inside the fluid)' warnings
+            ns-mesh --init "$file" >first.ini
+            if [ $name = plate ]; then grep -Fx '; [boundary plate]' first.ini; else grep -F '[boundary right, left]' first.ini; fi
+            [ "$(grep -c '^periodic = yes' first.ini)" -le 1 ]
         done
     done
     variant turned.geo 'Periodic Curve{2} = {1} Rotate{{0, 0, 1}, {0.5, 0.5, 0}, Pi/2};'

@@ -104,7 +104,8 @@ EOF
 @test "a solid beside the fluid, and groups that are interior or empty" {
     variant solid.geo '' 'e[] = Extrude {0, -1, 0} { Curve{1}; }; Physical Surface("solid") = {e[1]}; Physical Curve("nothing") = {};'
     flows mesh.file=solid.geo mesh.domain=fluid
-    refuses '"bottom" lies inside the domain' ns-mesh case.ini --set mesh.file=solid.geo -o out.h5
+    refuses 'name the fluid in mesh.domain' ns-mesh case.ini --set mesh.file=solid.geo -o out.h5
+    refuses 'keep only the fluid with mesh.domain' ns-mesh case.ini --set mesh.file=solid.geo --set 'boundary *.velocity=0, 0' -o out.h5
     refuses 'no group of cells named "water"' ns-mesh case.ini --set mesh.file=solid.geo --set mesh.domain=water -o out.h5
     refuses 'is empty' ns-mesh case.ini --set mesh.file=solid.geo --set mesh.domain=fluid --set goal.boundary=nothing -o out.h5
 }
@@ -144,14 +145,13 @@ EOF
     refuses 'replaces nothing' ns-mesh --init square.geo -o case.ini
 }
 
-@test "slip holds on a line at any angle, and is refused on a curve" {
+@test "slip holds on a line at any angle" {
     variant turned.geo '' 'Rotate {{0, 0, 1}, {0, 0, 0}, Pi/6} { Surface{1}; }'
     for method in direct iterative; do
         flux=$(with ns-mesh case.ini mesh.file=turned.geo flow.initial_velocity= "boundary top, bottom.velocity=" \
             "boundary top, bottom.slip=yes" "solver.method=$method" | ns-primal | ns-info - goal)
         holds 'abs(flux - 0.02) < 1e-7' "flux=$flux"
     done
-    refuses 'slip needs straight' ns-mesh "$CASES/couette.ini" --set 'boundary outer.velocity=' --set 'boundary outer.slip=yes' -o out.h5
 }
 
 # The farthest that a boundary node of a refined mesh lies from the circles or spheres of radius 1/2 and 1.

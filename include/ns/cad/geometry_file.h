@@ -33,7 +33,15 @@ bool ns_geometry_is_plain(const char *script);
 /* Whether a script, or one that it includes, writes a file. */
 bool ns_geometry_saves(const char *path);
 
-/* Whether the bytes of an MSH 2 file, with a zero after them, declare sides that are periodic by a translation. */
-bool ns_msh_has_translation(const char *bytes, ptrdiff_t size);
+enum { NS_MOST_TRANSLATIONS = 32 };
+
+typedef struct ns_translations {
+    int count;
+    double shift[NS_MOST_TRANSLATIONS][3];
+} ns_translations;
+
+/* Whether the bytes of an MSH 2 file, with a zero after them, declare sides that are periodic by a translation. `found`
+ * receives the first distinct ones, if the file gives them. */
+bool ns_msh_has_translation(const char *bytes, ptrdiff_t size, ns_translations *found);
 
 #endif
