@@ -23,14 +23,21 @@ static const struct {
      "the cells there shrink; round it off in the geometry"},
 };
 
-/* The gap is not known for a mesh of second order, and its term does not cover a force on an open boundary. */
+/* A mesh of second order, or a wall with slip that was smoothed although the case does not ask for it. */
+static bool is_known_only_as_a_mesh(const ns_boundary *boundary, int facet)
+{
+    const int entity = boundary->mesh->labels.entity[boundary->mesh->facet_root[facet]];
+    return !entity || (entity == NS_SMOOTH_ENTITY && boundary->c->mesh.curved != NS_CURVED_SMOOTH);
+}
+
+/* The gap is not known for such a wall, and its term does not cover a force on an open boundary. */
 static ns_status find_uncounted_shape(const ns_boundary *boundary, bool *found)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = boundary->mesh;
     *found = false;
     for (int f = 0; f < mesh->facet_count; f++)
-        *found |= (!mesh->labels.entity[mesh->facet_root[f]] || ns_boundary_at(boundary, f)->resistance > 0) &&
+        *found |= (is_known_only_as_a_mesh(boundary, f) || ns_boundary_at(boundary, f)->resistance > 0) &&
                   ns_facet_partner(mesh, f) < 0 && ns_side_is_curved(mesh, mesh->facet_side[f]);
     for (const ns_term *term = boundary->c->term; term < boundary->c->term + boundary->c->goal_count; term++) {
         ns_selection taken;

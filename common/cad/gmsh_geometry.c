@@ -30,13 +30,53 @@ static ns_status add_smooth_wall(const bool *wanted, bool solved, ns_mesh *mesh,
     return NS_OK;
 }
 
+/* bent[face] for the faces of ns_number_faces: whether its facets lie in more than one plane. */
+static ns_status find_bent_faces(ns_pool *pool, const ns_mesh *mesh, const int *face, bool **bent)
+{
+    const double least_cosine = 1 - 1e-12;
+    NS_SCOPED ns_pool scratch = {0};
+    double(*normal)[3] = NULL; /* of each face's first facet */
+    NS_NEW(&scratch, normal, mesh->facet_count + 1);
+    NS_NEW(pool, *bent, mesh->facet_count + 1);
+    for (int facet = 0; facet < mesh->facet_count; facet++) {
+        double *first = normal[face[facet]];
+        ns_point centre;
+        ns_side_centre(mesh, mesh->facet_side[facet], &centre);
+        if (ns_dot3(first, first) == 0)
+            memcpy(first, centre.normal, sizeof centre.normal);
+        (*bent)[face[facet]] |= ns_dot3(first, centre.normal) < least_cosine;
+    }
+    return NS_OK;
+}
+
+/* Where a bent wall ends on a flat face, as a pipe does on its inlet, the rim becomes round only if both are smoothed.
+ * So this adds such faces to those that are `solved` on. */
+static ns_status add_flat_ends(const ns_mesh *mesh, bool *solved)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    int *face = NULL, (*facets_at)[2] = NULL;
+    bool *bent = NULL, *ends;
+    NS_TRY(ns_number_faces(&scratch, mesh, &face));
+    NS_TRY(find_bent_faces(&scratch, mesh, face, &bent));
+    NS_TRY(ns_facets_at_edges(&scratch, mesh, &facets_at));
+    NS_NEW(&scratch, ends, mesh->facet_count + 1);
+    for (int i = 0; i < 2 * mesh->edge_count; i++) {
+        const int wall = facets_at[i / 2][i % 2], end = facets_at[i / 2][1 - i % 2];
+        if (wall >= 0 && end >= 0 && solved[wall] && bent[face[wall]] && !bent[face[end]])
+            ends[face[end]] = true;
+    }
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        solved[facet] |= ends[face[facet]] && !mesh->labels.entity[facet];
+    return NS_OK;
+}
+
 /* With slip, the flow round a polygon does not tend to that round its circle. So such a wall is always taken as smooth.
  * A periodic side is no wall, and its shape does not matter. */
 static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *shape)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_boundary boundary;
-    bool *solved, *guessed;
+    bool *solved, *guessed, any_solved = false;
     NS_NEW(&scratch, solved, mesh->facet_count);
     NS_NEW(&scratch, guessed, mesh->facet_count);
     const ns_status failure = ns_boundary_create(&scratch, c, mesh, &boundary); /* which is reported later */
@@ -44,9 +84,13 @@ static ns_status add_smooth_walls(const ns_case *c, ns_mesh *mesh, ns_shape *sha
         const bool unknown = !mesh->labels.entity[facet], is_wall = ns_facet_partner(mesh, facet) < 0;
         solved[facet] =
             is_wall && (c->mesh.curved == NS_CURVED_SMOOTH || (unknown && !failure && ns_slips(&boundary, facet)));
-        guessed[facet] = is_wall && unknown && !solved[facet];
+        any_solved |= solved[facet];
     }
     ns_status_free(failure);
+    if (any_solved && mesh->dim == 3)
+        NS_TRY(add_flat_ends(mesh, solved));
+    for (int facet = 0; facet < mesh->facet_count; facet++)
+        guessed[facet] = ns_facet_partner(mesh, facet) < 0 && !mesh->labels.entity[facet] && !solved[facet];
     NS_TRY(add_smooth_wall(solved, true, mesh, shape));
     return add_smooth_wall(guessed, false, mesh, shape);
 }

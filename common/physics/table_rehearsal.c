@@ -17,7 +17,8 @@ static ns_status try_data(const ns_boundary *boundary, double t)
     const ns_expression *force = boundary->c->flow.force;
     for (int f = 0; f < mesh->facet_count; f++) {
         const ns_expression *const data[] = {ns_boundary_at(boundary, f)->velocity,
-                                             ns_boundary_at(boundary, f)->pressure, ns_boundary_at(boundary, f)->flow_rate};
+                                             ns_boundary_at(boundary, f)->pressure,
+                                             ns_boundary_at(boundary, f)->flow_rate};
         int vertices[3] = {0};
         ns_side_vertices(mesh, mesh->facet_side[f], vertices);
         for (int i = 0; i < NS_COUNT(data); i++)

@@ -142,9 +142,9 @@ static ns_status transfer(const ns_h5 *h5, const char *object, hid_t type, int r
     return rows ? ns_h5_check(h5, H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, *data), object) : NS_OK;
 }
 
-static ptrdiff_t entries_read(const ns_h5 *h5, int rows, int columns)
+static ptrdiff_t entries_read(const ns_h5 *h5, int rows, int columns, const void *data)
 {
-    return h5->writing ? 0 : rows < 0 ? 1 : (ptrdiff_t)rows * NS_MAX(columns, 1);
+    return h5->writing || !data ? 0 : rows < 0 ? 1 : (ptrdiff_t)rows * NS_MAX(columns, 1);
 }
 
 ns_status ns_h5_doubles(const ns_h5 *h5, const char *object, int rows, int columns, double **data)
@@ -152,7 +152,7 @@ ns_status ns_h5_doubles(const ns_h5 *h5, const char *object, int rows, int colum
     void *untyped = *data;
     NS_TRY(transfer(h5, object, H5T_NATIVE_DOUBLE, rows, columns, &untyped));
     *data = untyped;
-    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns); i++)
+    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns, *data); i++)
         if (!isfinite((*data)[i]))
             return ns_h5_damaged(h5, object, "holds a number that is not finite");
     return NS_OK;
@@ -163,7 +163,7 @@ ns_status ns_h5_ints(const ns_h5 *h5, const char *object, int rows, int columns,
     void *untyped = *data;
     NS_TRY(transfer(h5, object, H5T_NATIVE_INT, rows, columns, &untyped));
     *data = untyped;
-    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns); i++)
+    for (ptrdiff_t i = 0; i < entries_read(h5, rows, columns, *data); i++)
         if ((*data)[i] < least || (*data)[i] >= end)
             return ns_h5_damaged(h5, object, "holds an index or a count out of range");
     return NS_OK;
@@ -185,7 +185,7 @@ ns_status ns_h5_points(const ns_h5 *h5, const char *object, int rows, int dim, d
     }
     NS_TRY(ns_h5_doubles(&brief, object, rows, dim, &packed));
     NS_NEW(h5->pool, *points, rows);
-    for (ptrdiff_t i = 0; i < (ptrdiff_t)rows * 3; i++)
+    for (ptrdiff_t i = 0; packed && i < (ptrdiff_t)rows * 3; i++)
         (*points)[i / 3][i % 3] = i % 3 < dim ? packed[i / 3 * dim + i % 3] : z;
     return NS_OK;
 }

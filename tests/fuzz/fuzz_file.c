@@ -1,5 +1,6 @@
 /* Any bytes as one of our HDF5 files: reading, describing, loading its fields, and the next level's mesh and plan.
  * HDF5's checksums turn most changes to its own structures away, so what gets through are changes to our data. */
+#include "ns/base/temporary.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/refine.h"
 #include "ns/view/info.h"

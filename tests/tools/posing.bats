@@ -143,8 +143,38 @@ EOF
     refuses 'slip needs a smooth one' ns-primal mesh.h5 --set boundary.outer.velocity= --set boundary.outer.slip=yes -o out.h5
     ns-export mesh.h5 -o polygon.msh
     sed 's/annulus.geo/polygon.msh/' "$CASES/couette.ini" >case.ini
-    adapt case.ini "${free[@]}"
+    run -0 adapt case.ini "${free[@]}"
     bar_holds 0.9 1e-3
+    [[ $output == *'caveat shape'* ]]
+}
+
+@test "a pipe with slip that is known only as a mesh gets round ends too" {
+    cat >pipe.geo <<'EOF'
+SetFactory("OpenCASCADE");
+Cylinder(1) = {0, 0, 0, 1, 0, 0, 1};
+Mesh.MeshSizeMax = 0.4;
+Physical Surface("wall") = {1};
+Physical Surface("outlet") = {2};
+Physical Surface("inlet") = {3};
+Physical Volume("fluid") = {1};
+EOF
+    channel pipe.geo <<'EOF'
+[boundary inlet]
+flow_rate = 1
+[boundary outlet]
+pressure = 0
+[boundary wall]
+slip_length = 0.25
+[goal]
+type = point
+at = 0, 0.1, 0.1
+pressure = 1
+EOF
+    with 'ns-mesh -o mesh.h5' case.ini mesh.curved=no boundary.wall.slip_length= 'boundary.wall.velocity=0, 0, 0'
+    ns-export mesh.h5 -o pipe.msh
+    adapt case.ini mesh.file=pipe.msh adapt.tolerance=1e-2
+    # The drop is 8 nu Q / (pi (1 + 4 L)). Polygons for ends make it 2.5% more.
+    holds 'abs(p/0.127324 - 1) < 0.003' "p=$(last goal)"
 }
 
 @test "what enters past a curved wall with slip also leaves, and a gentle kink gets a caveat" {
@@ -279,9 +309,9 @@ EOF
 
 @test "a sample of the audit of these flows has no false claim" {
     long
-    local cases=(2001 2002 2004 2006 2007 2008)
-    [ -z "${NS_SLOW:-}" ] || cases+=(2000 2003 2005 2009 2010 2011 2022 2023)
-    "$AUDIT/audit" "$BUILD" --seed sample "${cases[@]}" --jobs 1 --output audit
+    local sample=(2001 2002 2004 2006 2007 2008)
+    [ -z "${NS_SLOW:-}" ] || sample+=(2000 2003 2005 2009 2010 2011 2022 2023)
+    "$AUDIT/audit" "$BUILD" --seed sample "${sample[@]}" --jobs 1 --output audit
 }
 
 @test "the extrapolated dual's bar holds for the force across a plate" {

@@ -76,9 +76,11 @@ static flow *feature_flow(ns_pool *pool, int feature, int dim, int n, double for
         force, force, rest, features[feature].keys, rest, features[feature].sections, rest, more);
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names that it declares */
 #define FOR_EACH_FEATURE(feature, dim)                                                                                 \
     for (int feature = 0; (feature) < NS_COUNT(features); (feature)++)                                                 \
         for (int dim = 2; (dim) <= (features[feature].mesh & PLANE_ONLY ? 2 : 3); (dim)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static void each_dual_operator_is_the_transpose(void **state)
 {

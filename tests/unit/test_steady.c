@@ -105,7 +105,7 @@ static void a_guess_from_a_coarser_mesh_saves_the_continuation(void **state)
     expect_ok(ns_remesh_state(&pool, &coarse->mesh, solve(&pool, coarse, NULL).state, &fine->mesh, &guess));
     const ns_steady from_rest = solve(&pool, fine, NULL), from_guess = solve(&pool, fine, guess);
     assert_near(from_guess.series.goal, from_rest.series.goal, 1e-10);
-    assert_between(from_guess.counts.solves, 1, from_rest.counts.solves / 2);
+    assert_between(from_guess.counts.solves, 1, from_rest.counts.solves / 2.0);
 }
 
 static void fluid_at_rest_under_gravity_is_found(void **state)
