@@ -11,6 +11,7 @@ int main(int argc, char **argv)
         {"points", 0, "FILE", "print the fields at the points in FILE, one on each line"},
         {"boundary", 0, "NAMES", "write only these boundaries, separated by commas; '*' for all walls"},
         {"revolve", 0, "N", "write an axisymmetric flow as a body of revolution with N sectors, such as 24"},
+        {"monitor", 0, "NAME", "write this monitor's dual, indicators and wall sensitivity, and not the goal's"},
         {0},
     };
     static const ns_tool tool = {
@@ -20,7 +21,8 @@ int main(int argc, char **argv)
         .description =
             "Writes velocity, pressure, vorticity and wall shear stress from primal.h5, those and the dual from\n"
             "dual.h5, indicators from estimate.h5 and marks from marks.h5, on quadratic cells. A flow in time also\n"
-            "gets the stress's means over the goal's window. NAME.pvd (with NAME_files/) and NAME.xdmf (with\n"
+            "gets the stress's means over the goal's window. From dual.h5 on there is the wall sensitivity, if it was\n"
+            "computed. NAME.pvd (with NAME_files/) and NAME.xdmf (with\n"
             "NAME.xdmf.h5) are time series; NAME.vtu is one time; NAME.msh is the mesh; NAME.tsv is a table for\n"
             "--line, --points or --boundary. Standard output gets that table, or else a .vtu. The fields have no\n"
             "error bar.",

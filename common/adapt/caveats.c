@@ -21,6 +21,8 @@ static const struct {
     {"kink",
      "a wall with slip has a gentle kink, which is taken as rounded off within a cell, and the goal may creep as "
      "the cells there shrink; round it off in the geometry"},
+    {"brief_data", "the data have a feature that is briefer than a step, so a peak there may have been missed; lower "
+                   "time.step, or set time.adaptive = yes"},
 };
 
 /* A mesh of second order, or a wall with slip that was smoothed although the case does not ask for it. */
@@ -87,7 +89,8 @@ static const char *gravest_doubt(const double *evidence)
     if (doubts & NS_DOUBT_DISTURBANCE)
         return "an earlier level stayed on an unstable state that this one leaves";
     if (doubts & NS_DOUBT_JUMP)
-        return "the force is taken where the boundary's velocity jumps, and the stress there has no finite integral; "
+        return "the force or pressure is taken where the boundary's velocity jumps, and the stress there has no finite "
+               "integral; "
                "round off the jump, or leave it out of the goal with \"where\"";
     if (doubts & NS_DOUBT_DATA)
         return "a fast feature of the velocity data is still smaller than the cells";
@@ -123,13 +126,26 @@ static ns_status describe_instability(ns_pool *pool, const ns_case *c, const dou
         rate, period);
 }
 
-ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words, ns_words *sentences)
+unsigned ns_level_caveats(const ns_level *level)
 {
     const double *evidence = level->estimate->evidence;
-    unsigned bits = ns_evidence_bits(evidence, NS_EVIDENCE_caveats);
-    if (!ns_has_evidence(evidence) || ns_evidence_bits(evidence, NS_EVIDENCE_doubts))
-        bits |= 1U << NS_CAVEAT_UNCONFIRMED;
-    *words = *sentences = (ns_words){0};
+    const bool unconfirmed = !ns_has_evidence(evidence) || ns_level_doubts(level);
+    return ns_evidence_bits(evidence, NS_EVIDENCE_caveats) | (unsigned)unconfirmed << NS_CAVEAT_UNCONFIRMED;
+}
+
+ns_status ns_caveat_words(ns_pool *pool, unsigned bits, ns_words *words)
+{
+    *words = (ns_words){0};
+    for (int i = 0; i < NS_CAVEAT_COUNT; i++)
+        if (bits >> i & 1)
+            NS_TRY(ns_words_add(pool, words, caveats[i].word));
+    return NS_OK;
+}
+
+ns_status ns_caveat_sentences(ns_pool *pool, const ns_level *level, unsigned bits, ns_words *sentences)
+{
+    const double *evidence = level->estimate->evidence;
+    *sentences = (ns_words){0};
     for (int i = 0; i < NS_CAVEAT_COUNT; i++) {
         if (!(bits >> i & 1))
             continue;
@@ -142,7 +158,6 @@ ns_status ns_level_caveats(ns_pool *pool, const ns_level *level, ns_words *words
                           "the mesh has flat facets where its wall seems to be curved, and a smooth wall through the "
                           "same nodes would move the goal by about %+.2g; set mesh.curved = smooth to solve on that",
                           evidence[NS_EVIDENCE_smooth_shift]));
-        NS_TRY(ns_words_add(pool, words, caveats[i].word));
         NS_TRY(ns_words_add(pool, sentences, sentence));
     }
     return NS_OK;

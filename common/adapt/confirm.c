@@ -55,7 +55,8 @@ static bool is_comparable(const double *now, const double *then)
 static bool has_fallen(const ns_case *c, double goal, const double *now, const double *then)
 {
     const double E = now[NS_EVIDENCE_own_E], space = now[NS_EVIDENCE_own_E_space];
-    if (E <= ns_noise(now) || E <= fmin(ample_of_goal * fabs(goal), ample_of_tolerance * c->adapt.tolerance))
+    if (E <= ns_noise(now) ||
+        E <= fmin(ample_of_goal * fabs(goal), ample_of_tolerance * ns_quantity_tolerance(c->quantity, goal)))
         return true;
     return (space <= truly_lower * then[NS_EVIDENCE_own_E_space] || space <= minor_share * E) &&
            (E <= truly_lower * then[NS_EVIDENCE_own_E] || !c->time.adaptive);
@@ -63,14 +64,12 @@ static bool has_fallen(const ns_case *c, double goal, const double *now, const d
 
 static void widen(ns_estimate *e, double E)
 {
-    static const int bounds[] = {NS_E,       NS_E_h, NS_E_k,    NS_E_c,     NS_E_c_mom,
-                                 NS_E_c_con, NS_E_d, NS_E_wall, NS_E_space, NS_E_time};
     const double own = e->total[NS_E];
     if (E <= own)
         return;
-    for (int i = 0; own > 0 && i < NS_COUNT(bounds); i++)
-        e->total[bounds[i]] *= E / own;
-    if (own == 0)
+    if (own > 0)
+        ns_estimate_scale_bounds(e, E / own);
+    else
         e->total[NS_E] = e->total[NS_E_h] = e->total[NS_E_space] = E;
 }
 
@@ -116,13 +115,14 @@ void ns_confirm_by_levels(const ns_case *c, const ns_loop *loop, const ns_series
             doubts &= ~(unsigned)NS_DOUBT_JUMP;
         const bool coarser = now[NS_EVIDENCE_dofs] >= truly_finer * then[NS_EVIDENCE_dofs];
         if (doubts & NS_DOUBT_MESH) /* the latest level that is truly coarser has the last word, or else the first */
-            now[NS_EVIDENCE_corrects] = is_correction_sound(now, then, series->goal - past(loop, level, NS_PAST_GOAL));
+            now[NS_EVIDENCE_corrects] =
+                is_correction_sound(now, then, series->result[0] - past(loop, level, NS_PAST_GOAL));
         if (coarser)
             doubts &= ~(unsigned)NS_DOUBT_MESH;
-        if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, series->goal, now, then))
-            doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(c, loop, level, series->goal, e);
+        if (coarser && doubts & NS_DOUBT_CONVERGENCE && has_fallen(c, series->result[0], now, then))
+            doubts = (doubts & ~(unsigned)NS_DOUBT_CONVERGENCE) | compare(c, loop, level, series->result[0], e);
         /* Two bars that do not meet cannot both be right, and this one is not known to be the better. */
-        const double change = fabs(series->goal - past(loop, level, NS_PAST_GOAL));
+        const double change = fabs(series->result[0] - past(loop, level, NS_PAST_GOAL));
         if (level == loop->level - 1 && doubts & NS_DOUBT_CONVERGENCE &&
             change > then[NS_EVIDENCE_own_E] + now[NS_EVIDENCE_own_E])
             widen(e, change);
@@ -141,9 +141,10 @@ static bool was_checked_when_resolved(const ns_loop *loop, const double *before)
     return false;
 }
 
-static bool is_check_due(const ns_case *c, const ns_loop *loop, const ns_estimate *e, const double *before)
+static bool is_check_due(const ns_case *c, const ns_loop *loop, const ns_estimate *e, const double *before,
+                         bool may_end)
 {
-    const bool may_end = e->total[NS_E] <= c->adapt.tolerance, unstable = before[NS_EVIDENCE_growth_rate] > 0;
+    const bool unstable = before[NS_EVIDENCE_growth_rate] > 0;
     if (before[NS_EVIDENCE_longest_step] > 0 ||
         ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY)
         return true;
@@ -164,12 +165,12 @@ static void set_steady_mode(double *evidence, double growth, double frequency)
         ns_evidence_add_caveat(evidence, NS_CAVEAT_UNSTABLE);
 }
 
-ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop, ns_estimate *e)
+ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop, bool may_end, ns_estimate *e)
 {
     double *now = e->evidence;
     const double *before = loop->level ? ns_loop_evidence(loop, loop->level - 1) : NULL;
     before = before && before[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] ? before : NULL;
-    if (before && !is_check_due(task->boundary->c, loop, e, before)) {
+    if (before && !is_check_due(task->boundary->c, loop, e, before, may_end)) {
         now[NS_EVIDENCE_stability_dofs] = before[NS_EVIDENCE_stability_dofs];
         if (task->boundary->c->flow.steady)
             set_steady_mode(now, before[NS_EVIDENCE_growth_rate], before[NS_EVIDENCE_frequency]);
@@ -211,4 +212,18 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
     if (damped || now[NS_EVIDENCE_undisturbed] > 0 || (found.to_the_end && amplification > notable_growth))
         ns_evidence_add_caveat(now, NS_CAVEAT_UNSTABLE);
     return NS_OK;
+}
+
+void ns_share_stability(const ns_estimate *goal, ns_estimate *other)
+{
+    static const int shared[] = {NS_EVIDENCE_growth_rate, NS_EVIDENCE_frequency,    NS_EVIDENCE_amplification,
+                                 NS_EVIDENCE_undisturbed, NS_EVIDENCE_longest_step, NS_EVIDENCE_stability_dofs};
+    for (int i = 0; i < NS_COUNT(shared); i++)
+        other->evidence[shared[i]] = goal->evidence[shared[i]];
+    ns_evidence_set(other->evidence, NS_EVIDENCE_doubts,
+                    ns_evidence_bits(goal->evidence, NS_EVIDENCE_doubts) &
+                        (NS_DOUBT_INSTABILITY | NS_DOUBT_DISTURBANCE));
+    ns_evidence_set(other->evidence, NS_EVIDENCE_caveats,
+                    ns_evidence_bits(goal->evidence, NS_EVIDENCE_caveats) &
+                        (1U << NS_CAVEAT_UNSTABLE | 1U << NS_CAVEAT_STABILITY));
 }

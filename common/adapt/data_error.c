@@ -314,7 +314,7 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
         if (slivers_matter(e->primal->c, s)) {
             ns_density dual;
             ns_evaluate_state(e->dual->pair, &s->p, z, &dual);
-            NS_TRY(ns_sliver_density(e->primal, step, &s->p, &dual, &density));
+            NS_TRY(ns_sliver_density(e->primal->c, &e->primal->pair, step, &s->p, &dual, &density));
         }
         if (s->smooth_gap != 0)
             NS_TRY(add_smooth_shift(e, step, i, density));

@@ -260,6 +260,8 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     NS_TRY(r->estimator->add_step(&r->work, n, &r->step, row));
     NS_TRY(add_data_errors(r, n, &data_space, &data_time));
     NS_TRY(ns_goal_error_add(r->goal, &r->step, z, &data_space, &goal_time));
+    if (r->problem.c->term->peak) /* see add_computed_mean in goal_error.c */
+        goal_time -= r->step.k * r->problem.c->term->peak->signal[n - 1];
     data_space += separate_normal_part(r, z);
     NS_TRY(find_pressure_error(r, &interpolation));
     data_space += interpolation;
@@ -303,6 +305,19 @@ static ns_status describe_places(ns_pool *pool, run *r)
     return ns_goal_find_jumps(r->goal, jumps, shares->role);
 }
 
+/* Whether some step of an extreme's window is longer than a whole feature of the data. */
+static bool may_hide_peak(const run *r)
+{
+    const double too_long = 4; /* times what adaptive steps would be, of which such a feature gets three or four */
+    const ns_term *term = r->problem.c->quantity->term;
+    const ns_series *s = r->task->series;
+    for (int n = 1; ns_term_is_extreme(term) && !r->problem.c->time.adaptive && n <= s->steps; n++)
+        if (s->time[n] > term->from && s->time[n - 1] < term->to &&
+            ns_series_step(s, n) > too_long * ns_timeline_step(&r->timeline, s->time[n - 1], ns_series_step(s, n)))
+            return true;
+    return false;
+}
+
 static ns_status gather_evidence(const run *r, double *evidence)
 {
     evidence[NS_EVIDENCE_dofs] = r->problem.pair.size;
@@ -316,6 +331,8 @@ static ns_status gather_evidence(const run *r, double *evidence)
         !ns_goal_is_complete(r->goal) || !ns_samples_are_complete(&r->problem.force) ||
         !ns_samples_are_complete(&r->problem.open_pressure))
         ns_evidence_add_caveat(evidence, NS_CAVEAT_ROUGH_DATA);
+    if (may_hide_peak(r))
+        ns_evidence_add_caveat(evidence, NS_CAVEAT_BRIEF_DATA);
     return ns_find_standing_caveats(r->task->boundary, evidence);
 }
 
@@ -358,7 +375,7 @@ ns_status ns_estimate_compute(ns_pool *pool, const ns_estimate_task *task, ns_es
         return sum_over_steps(pool, task, estimate);
     /* A steady flow is one step with the same state at both ends. Its eta_k is zero, and its eta_c is what Newton's
      * method has left. */
-    const ns_series one_step = {.steps = 1, .time = (double[]){0, c->flow.end_time}, .goal = task->series->goal};
+    const ns_series one_step = {.steps = 1, .time = (double[]){0, c->flow.end_time}, .result = task->series->result};
     ns_history primal = task->primal, dual = task->dual;
     ns_estimate_task as_step = *task;
     as_step.series = &one_step;

@@ -120,6 +120,21 @@ static ns_status add_weight_error(const ns_pair *pair, term *t, const ns_interva
     return NS_OK;
 }
 
+/* The dual of an extreme gives the error of a weighted mean by the trapezoidal rule. The peak was found on a smooth
+ * curve instead, so the difference of their means belongs to the error. This adds the first. */
+static ns_status add_computed_mean(const ns_pair *pair, term *t, const ns_interval *step, double weight, double *time)
+{
+    for (int end = 0; end < 2; end++) {
+        NS_TRY(ns_functional_update(&t->own, end ? step->t1 : step->t0));
+        *time += weight / 2 * ns_vector_dot(pair->size, t->own.vector, end ? step->u1 : step->u0);
+        if (t->own.lift)
+            *time += weight / 2 *
+                     (ns_vector_dot(pair->velocity_size, t->own.lift, end ? step->steady1 : step->steady0) -
+                      ns_vector_dot(pair->velocity_size, t->inertia, step->rate));
+    }
+    return NS_OK;
+}
+
 /* A constant in the pressure, such as the atmosphere's, troubles the solvers only by rounding, so it counts far less.
  */
 static double magnitude(const ns_pair *pair, const ns_functional *f, const ns_interval *step)
@@ -154,6 +169,8 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
             *time += weight * (ns_vector_dot(n, lift, step->mean) - ends + ns_vector_dot(n, t->inertia, step->rate));
             ns_vector_add(n, -weight / step->k, lift, z);
         }
+        if (t->own.term->peak)
+            NS_TRY(add_computed_mean(pair, t, step, weight, time));
         if (!t->own.steady && !final)
             NS_TRY(add_weight_error(pair, t, step, weight, time));
         NS_TRY(ns_functional_update(&t->own, step->t1));
@@ -228,7 +245,8 @@ void ns_goal_locate(const ns_goal_error *e, unsigned char *role)
             unsigned char *own = &role[ns_facet_cell(mesh, facet)];
             if (f->facets.touched[facet] && !(f->lift && f->facets.whole[facet]))
                 *own |= NS_GOAL_TRACTION;
-            if (f->facets.touched[facet] && !f->facets.whole[facet])
+            /* A force on whole facets has its second opinion from the residual, and a pressure has none. */
+            if (f->facets.touched[facet] && (!f->facets.whole[facet] || !f->term->direction))
                 *own |= NS_GOAL_PROBE;
         }
     }
@@ -245,10 +263,11 @@ ns_status ns_goal_find_jumps(const ns_goal_error *e, const bool *jumps, unsigned
                 /* A direction or a `where` that is zero at the jump leaves the force finite. */
                 const ns_term *force = t->own.term;
                 const double *x = mesh->x[vertices[i]], middle = (force->from + force->to) / 2;
-                double direction[3] = {0}, holds = 1;
+                double direction[3] = {1}, holds = 1;
                 if (!jumps[vertices[i]])
                     continue;
-                NS_TRY(ns_expression_evaluate(force->direction, x, middle, direction));
+                if (force->direction)
+                    NS_TRY(ns_expression_evaluate(force->direction, x, middle, direction));
                 if (!t->own.facets.whole[facet])
                     NS_TRY(ns_expression_evaluate(force->where, x, 0, &holds));
                 if (holds != 0 && ns_dot3(direction, direction) > 0)

@@ -27,8 +27,9 @@ typedef struct span {
 static double goal_end(const ns_case *c)
 {
     double end = 0;
-    for (int i = 0; i < c->goal_count; i++)
-        end = fmax(end, c->term[i].when == NS_WHEN_FINAL ? c->flow.end_time : c->term[i].to);
+    for (int i = 0; i < c->term_count; i++)
+        if (ns_case_estimates(c, i))
+            end = fmax(end, c->term[i].when == NS_WHEN_FINAL ? c->flow.end_time : c->term[i].to);
     return end;
 }
 

@@ -18,11 +18,24 @@ const char *const ns_verdict_words[][2] = {
     {"boundary",
      "the mesh cannot be brought onto the true boundary without turning cells inside out; mend the geometry, or "
      "give the first mesh shorter or thicker cells"},
+    {"near_zero",
+     "it cannot be told from zero, so no relative tolerance can be met; give a tolerance in its own units too"},
 };
+
+static bool may_be_zero(const ns_quantity *quantity, double value, double E)
+{
+    return quantity->tolerance == 0 && quantity->relative_tolerance > 0 && fabs(value) < E;
+}
+
+double ns_aimed_tolerance(const ns_quantity *quantity, double value, double E)
+{
+    const double fall = 0.2;
+    return may_be_zero(quantity, value, E) ? fall * E : ns_quantity_tolerance(quantity, value);
+}
 
 static double column(const ns_level *l, int level, int which)
 {
-    const double now[NS_PAST_COLUMNS] = {l->series->goal, l->estimate->total[NS_E], l->series->steps, l->growth};
+    const double now[NS_PAST_COLUMNS] = {l->goal, l->estimate->total[NS_E], l->series->steps, l->growth};
     return level == l->loop->level ? now[which] : l->loop->past[level * NS_PAST_COLUMNS + which];
 }
 
@@ -36,11 +49,19 @@ static const double least_fall = 0.8;
 enum { GROWING_LEVELS = 3 };
 static const double fatal_growth = 1e6, suspect_growth = 1e3;
 
+static const double *evidence_of(const ns_level *l, int level)
+{
+    return level == l->loop->level ? l->estimate->evidence : ns_loop_evidence(l->loop, level);
+}
+
 static bool has_stalled(const ns_level *l)
 {
     const int last = l->loop->level, split = last - STALL_LEVELS;
     if (split < LEVELS_BEFORE - 1)
         return false;
+    for (int level = split; level < last; level++)
+        if (evidence_of(l, level)[NS_EVIDENCE_waited] > 0)
+            return false;
     double before = 0, since = INFINITY;
     for (int level = split + 1 - LEVELS_BEFORE; level <= last; level++)
         if (level <= split)
@@ -65,13 +86,8 @@ static bool drifts(const ns_level *l)
     for (int level = last - STALL_LEVELS; level < last; level++)
         against += (column(l, level + 1, NS_PAST_GOAL) - column(l, level, NS_PAST_GOAL)) * late <= 0;
     return against <= 1 && early * late > 0 && fabs(late) > undamped * fabs(early) &&
-           fabs(late) > fmax(fmin(l->c->adapt.tolerance, notable * l->estimate->total[NS_E]),
+           fabs(late) > fmax(fmin(l->tolerance, notable * l->estimate->total[NS_E]),
                              beyond_steps * l->estimate->total[NS_E_time]);
-}
-
-static const double *evidence_of(const ns_level *l, int level)
-{
-    return level == l->loop->level ? l->estimate->evidence : ns_loop_evidence(l->loop, level);
 }
 
 /* A force at a jump of the velocity is known to be suspect, so a few levels are enough: the goal has moved one way on
@@ -113,7 +129,7 @@ static bool stays_unstable(const ns_level *l)
     const double E = column(l, last, NS_PAST_E);
     if (l->c->flow.steady) /* Newton's method stays on such a state, and converges as on any other */
         return false;
-    if (count >= 2 * LEVELS && E > fmax(fabs(l->series->goal), l->c->adapt.tolerance))
+    if (count >= 2 * LEVELS && E > fmax(fabs(l->goal), l->tolerance))
         return true;
     return count >= LEVELS && E > column(l, last + 1 - LEVELS, NS_PAST_E);
 }
@@ -123,7 +139,7 @@ static bool misses_boundary(const ns_level *l)
 {
     const double notable = 0.3; /* of the level's own estimate */
     const double *evidence = l->estimate->evidence;
-    return evidence[NS_EVIDENCE_shortfall] > fmax(notable * evidence[NS_EVIDENCE_own_E], l->c->adapt.tolerance / 2);
+    return evidence[NS_EVIDENCE_shortfall] > fmax(notable * evidence[NS_EVIDENCE_own_E], l->tolerance / 2);
 }
 
 static bool keeps_growing(const ns_level *l)
@@ -140,15 +156,36 @@ static bool has_fixed_steps(const ns_level *l)
     return !l->c->time.adaptive && !l->c->flow.steady;
 }
 
+/* A value that is zero is all error: it changes by as much as it is, however far its bar falls. A small one settles. */
+static bool is_zero(const ns_level *l)
+{
+    enum { LEVELS = 2 };
+    const double far = 100; /* a fall of E */
+    const int last = l->loop->level;
+    const double E = l->estimate->total[NS_E], noise = ns_noise(l->estimate->evidence);
+    if (!may_be_zero(l->quantity, l->goal, E) || ns_level_doubts(l))
+        return false;
+    double widest = 0, change = 0;
+    for (int level = 0; level < last; level++) {
+        if (!ns_has_evidence(evidence_of(l, level)))
+            continue;
+        widest = fmax(widest, column(l, level, NS_PAST_E));
+        change = level < last - LEVELS ? 0 : fmax(change, fabs(column(l, level, NS_PAST_GOAL) - l->goal));
+    }
+    return E <= noise || (far * E < widest && fabs(l->goal) <= fmax(change, noise));
+}
+
 static ns_verdict explain_stall(const ns_level *l)
 {
+    if (may_be_zero(l->quantity, l->goal, ns_noise(l->estimate->evidence)))
+        return NS_VERDICT_NEAR_ZERO;
     if (misses_boundary(l))
         return NS_VERDICT_BOUNDARY;
     if (l->growth > suspect_growth)
         return NS_VERDICT_DUAL_GROWS;
     if (drifts(l) || ns_level_doubts(l) & NS_DOUBT_JUMP)
         return NS_VERDICT_UNBOUNDED;
-    if (has_fixed_steps(l) && l->estimate->total[NS_E_time] > l->c->adapt.tolerance)
+    if (has_fixed_steps(l) && l->estimate->total[NS_E_time] > l->tolerance)
         return NS_VERDICT_FIXED_STEP;
     return NS_VERDICT_STALLED;
 }
@@ -156,12 +193,14 @@ static ns_verdict explain_stall(const ns_level *l)
 /* The stopping test of the paper's Algorithm 2, E <= tolerance, and then the reasons for giving up. */
 ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
 {
-    const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
+    const double *total = l->estimate->total, tolerance = l->tolerance;
     if (ns_level_is_within(l) && !ns_level_doubts(l))
         return NS_VERDICT_CONVERGED;
     if ((has_fixed_steps(l) && ns_level_doubts(l) & NS_DOUBT_INSTABILITY) ||
         ns_level_doubts(l) & NS_DOUBT_DISTURBANCE || stays_unstable(l))
         return NS_VERDICT_UNSTABLE;
+    if (is_zero(l))
+        return NS_VERDICT_NEAR_ZERO;
     if (diverges_at_jump(l))
         return NS_VERDICT_UNBOUNDED;
     if (has_fixed_steps(l) && total[NS_E_time] > tolerance &&
@@ -179,12 +218,14 @@ ns_verdict ns_level_verdict(const ns_level *l, int next_dofs)
         return NS_VERDICT_FIXED_STEP;
     if (misses_boundary(l))
         return NS_VERDICT_BOUNDARY;
+    if (may_be_zero(l->quantity, l->goal, total[NS_E]) && !ns_level_doubts(l))
+        return NS_VERDICT_NEAR_ZERO;
     return last_level ? NS_VERDICT_MAX_LEVELS : NS_VERDICT_MAX_DOFS;
 }
 
 bool ns_level_needs_mesh(const ns_level *l)
 {
-    const double *total = l->estimate->total, tolerance = l->c->adapt.tolerance;
+    const double *total = l->estimate->total, tolerance = l->tolerance;
     if (l->c->time.control == NS_CONTROL_PAPER || l->c->flow.steady)
         return true;
     if (total[NS_E_space] > (1 - l->c->adapt.time_share) * tolerance || ns_level_doubts(l) & NS_DOUBTS_OF_CELLS)
@@ -194,14 +235,23 @@ bool ns_level_needs_mesh(const ns_level *l)
     return has_fixed_steps(l) && total[NS_E] > tolerance && total[NS_E_time] < tolerance;
 }
 
-ns_status ns_level_next(ns_pool *pool, const ns_level *l, ns_loop *next)
+ns_status ns_loop_without_past(ns_pool *pool, int level, ns_loop *loop)
 {
-    *next = (ns_loop){.level = l->loop->level + 1};
-    NS_NEW(pool, next->past, next->level * NS_PAST_COLUMNS);
+    loop->level = level;
+    NS_NEW(pool, loop->past, level * NS_PAST_COLUMNS);
+    NS_NEW(pool, loop->evidence, level * NS_EVIDENCE_COUNT);
+    for (int i = 0; i < level; i++)
+        loop->evidence[i * NS_EVIDENCE_COUNT + NS_EVIDENCE_waited] = true;
+    return NS_OK;
+}
+
+ns_status ns_level_next(ns_pool *pool, const ns_level *l, bool waited, ns_loop *next)
+{
+    NS_TRY(ns_loop_without_past(pool, l->loop->level + 1, next));
     for (int i = 0; i < next->level * NS_PAST_COLUMNS; i++)
         next->past[i] = column(l, i / NS_PAST_COLUMNS, i % NS_PAST_COLUMNS);
-    NS_NEW(pool, next->evidence, next->level * NS_EVIDENCE_COUNT);
     ns_vector_copy(l->loop->level * NS_EVIDENCE_COUNT, l->loop->evidence, next->evidence);
     ns_vector_copy(NS_EVIDENCE_COUNT, l->estimate->evidence, next->evidence + l->loop->level * NS_EVIDENCE_COUNT);
-    return l->c->time.adaptive && l->series->steps ? ns_level_plan(pool, l, &next->plan) : NS_OK;
+    next->evidence[l->loop->level * NS_EVIDENCE_COUNT + NS_EVIDENCE_waited] = waited;
+    return NS_OK;
 }

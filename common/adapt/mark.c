@@ -1,10 +1,8 @@
-#include "ns/adapt/mark.h"
+#include "mark.h"
 
 #include "planned_marking.h"
 
-#include "ns/fem/space.h"
 #include "ns/linalg/vector.h"
-#include "ns/mesh/refine.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -64,15 +62,5 @@ ns_status ns_level_mark(ns_pool *pool, const ns_level *level, const ns_mesh *mes
         ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBTS_OF_CELLS)) == NS_DOUBT_MESH;
     for (int cell = 0; all && cell < cells; cell++)
         (*cuts)[cell] = NS_MAX((*cuts)[cell], 1);
-    return NS_OK;
-}
-
-ns_status ns_marks_foresee(const ns_level *level, const ns_mesh *mesh, const int *cuts, int *dofs)
-{
-    NS_SCOPED ns_pool scratch = {0};
-    ns_mesh next = *mesh;
-    if (ns_level_verdict(level, 0) != NS_VERDICT_CONVERGED && ns_level_needs_mesh(level))
-        NS_TRY(ns_mesh_refine(&scratch, mesh, (ns_refinement)level->c->adapt.refinement, cuts, &next));
-    *dofs = ns_pair_size(&next, 2);
     return NS_OK;
 }

@@ -46,7 +46,7 @@ static bool must_fall(const ns_level *l)
  * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
-    const double share = l->c->adapt.time_share, allowed = share * l->c->adapt.tolerance, aim = aim_share * allowed;
+    const double share = l->c->adapt.time_share, allowed = share * l->tolerance, aim = aim_share * allowed;
     const double fewer = 0.9; /* steps than now, by more than chance */
     bool has_shrunk = false;
     for (int level = 0; level < l->loop->level; level++) {

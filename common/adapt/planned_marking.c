@@ -53,7 +53,7 @@ static double convergence_rate(const ns_level *l, int dim)
 /* Of the dofs, from this level to the next. */
 static double planned_growth(const ns_level *l, double rate)
 {
-    const double allowed = (l->c->flow.steady ? 1 : 1 - l->c->adapt.time_share) * l->c->adapt.tolerance;
+    const double allowed = (l->c->flow.steady ? 1 : 1 - l->c->adapt.time_share) * l->tolerance;
     const double least = fmax(least_growth, pow(confirming_fall, -1 / rate));
     const double needed = fmax(pow(l->estimate->total[NS_E_space] / (aim_share * allowed), 1 / rate), least);
     const double levels = ceil(log(needed) / log(most_growth));

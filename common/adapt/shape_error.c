@@ -4,15 +4,14 @@
 #include "ns/physics/goal_kind.h"
 #include "ns/physics/pointwise.h"
 
-ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, const ns_point *point,
+ns_status ns_sliver_density(const ns_case *c, const ns_pair *pair, const ns_interval *step, const ns_point *point,
                             const ns_density *z, double *density)
 {
-    const ns_case *c = primal->c;
     const double t = (step->t0 + step->t1) / 2, k = step->t1 - step->t0;
     ns_density u0, u1, weights;
     double force[3] = {0}, rate[3];
-    ns_evaluate_state(&primal->pair, point, step->u0, &u0);
-    ns_evaluate_state(&primal->pair, point, step->u1, &u1);
+    ns_evaluate_state(pair, point, step->u0, &u0);
+    ns_evaluate_state(pair, point, step->u1, &u1);
     if (c->flow.force)
         NS_TRY(ns_expression_evaluate(c->flow.force, point->x, t, force));
     for (int i = 0; i < 3; i++)
@@ -57,7 +56,7 @@ static ns_status open_density(const ns_problem *primal, const ns_interval *step,
     const double t = (step->t0 + step->t1) / 2;
     ns_density u;
     double load = 0, slope = 0;
-    NS_TRY(ns_sliver_density(primal, step, point, z, density));
+    NS_TRY(ns_sliver_density(primal->c, &primal->pair, step, point, z, density));
     NS_TRY(ns_expression_evaluate(pressure, point->x, t, &load));
     NS_TRY(pressure_slope(pressure, point, ns_cell_height(primal->mesh, point->cell), t, z->velocity, &slope));
     ns_evaluate_state(&primal->pair, point, step->middle, &u);

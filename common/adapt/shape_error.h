@@ -9,8 +9,8 @@
 #include "ns/flow/problem.h"
 
 /* At a point of the boundary, in one step: <f - DU/Dt, z>, and the volume goals, for each unit of the sliver's volume.
- * `z` is the dual there. */
-ns_status ns_sliver_density(const ns_problem *primal, const ns_interval *step, const ns_point *point,
+ * `pair` is that of the flow, and `z` is the dual there. */
+ns_status ns_sliver_density(const ns_case *c, const ns_pair *pair, const ns_interval *step, const ns_point *point,
                             const ns_density *z, double *density);
 
 /* What the gaps cost the goal. */

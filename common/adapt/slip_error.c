@@ -48,7 +48,7 @@ static ns_status find_density(const ns_problem *primal, const ns_goal_error *goa
     reversed.pressure = -z->pressure; /* the dual's stress has its pressure with the other sign */
     const ns_density stress = ns_stress_at(&primal->c->flow, &u),
                      dual_stress = ns_stress_at(&primal->c->flow, &reversed);
-    NS_TRY(ns_sliver_density(primal, step, p, z, &sliver));
+    NS_TRY(ns_sliver_density(primal->c, &primal->pair, step, p, z, &sliver));
     for (int i = 0; i < 3; i++)
         sliver -= ns_dot3(stress.gradient[i], z->gradient[i]) + z->pressure * u.gradient[i][i];
     /* Each of these is the term on the true wall, less what the weak form has for it on the facet. */

@@ -1,6 +1,6 @@
 #include "ns/adapt/steady_search.h"
 
-#include "ns/adapt/mark.h"
+#include "mark.h"
 #include "ns/fem/assemble.h"
 #include "ns/mesh/fit.h"
 #include "ns/mesh/refine.h"

@@ -45,7 +45,7 @@ static void add_up(const ns_estimation *work, double margin, double lasting_leak
     t[NS_eta_c] = t[NS_eta_c_mom] + t[NS_eta_c_con];
     t[NS_eta_d] = ns_vector_sum(steps, e->step[NS_STEP_D]);
     t[NS_eta] = t[NS_eta_h] + t[NS_eta_k] + t[NS_eta_c] + t[NS_eta_d];
-    t[NS_corrected] = work->series->goal + t[NS_eta];
+    t[NS_corrected] = work->series->result[0] + t[NS_eta];
 
     t[NS_E_c_mom] = margin * fabs(t[NS_eta_c_mom]);
     t[NS_E_c_con] = margin * fabs(t[NS_eta_c_con]);

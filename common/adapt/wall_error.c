@@ -17,7 +17,7 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
     enum { ON_WALL = 1, ELSEWHERE = 2 };
     NS_SCOPED ns_pool scratch = {0};
     *error = NULL;
-    if (!term->kind->reads_stress || term->lift)
+    if (!term->term->direction || term->lift)
         return NS_OK;
     ns_wall_error *e;
     int *seen, nodes[NS_MAX_NODES];

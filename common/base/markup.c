@@ -27,6 +27,19 @@ void ns_print_escaped(const char *text, FILE *out)
     }
 }
 
+void ns_print_json_string(const char *text, FILE *out)
+{
+    fputc('"', out);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c += NS_MAX(utf8_length(c), 1))
+        if (!utf8_length(c))
+            fputc('?', out);
+        else if (*c < ' ' || *c == '"' || *c == '\\')
+            fprintf(out, "\\u%04x", *c);
+        else
+            fwrite(c, 1, (size_t)utf8_length(c), out);
+    fputc('"', out);
+}
+
 void ns_print_base64(const void *head, ptrdiff_t head_size, const void *body, ptrdiff_t body_size, FILE *out)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";

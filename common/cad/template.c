@@ -224,14 +224,17 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
     NS_TRY(ns_find_periodic_pairs(&scratch, &model, &mesh, &partner));
     print_flow_section(&mesh, partner, out);
     NS_TRY(print_boundaries(&scratch, &mesh, partner, out, &body));
-    fprintf(
-        out,
-        "[goal drag]   ; the number that you want\ntype = force   ; force | flux | volume | point\nboundary = %s\n"
-        "direction = %s\nevaluation = residual\nwhen = mean   ; integral | mean | final; from and to set a window\n\n"
-        "[time]\nscheme = rotational   ; or ipcs\nstep = 0.02   ; the first one\n\n"
-        "[adapt]\ntolerance = 1e-3   ; on the goal, in its own units\ndual = enriched   ; or extrapolated\n"
-        "marking = planned   ; or dorfler, or fraction\n",
-        body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
+    fprintf(out,
+            "[goal drag]   ; the number that you want\ntype = force   ; force | flux | pressure | volume | "
+            "point\nboundary = %s\n"
+            "direction = %s\nevaluation = residual\nwhen = mean   ; integral | mean | final | max | min; from and to "
+            "set a window\n\n"
+            "[time]\nscheme = rotational   ; or ipcs\nstep = 0.02   ; the first one\n\n"
+            "[adapt]\nrelative_tolerance = 1e-3   ; of the goal's size\n"
+            "; tolerance = 1e-6   ; in the goal's own units, for one that may be zero; the looser of the two "
+            "holds\ndual = enriched   ; or extrapolated\n"
+            "marking = planned   ; or dorfler, or fraction\n",
+            body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
     NS_TRY(print_warnings(&scratch, &model, &mesh, partner, log));
     if (!case_path || log->quiet)
         return NS_OK;

@@ -14,6 +14,7 @@
 #define SOLVER_ROW(...) ROW(ns_solver_keys, __VA_ARGS__)
 #define BOUNDARY_ROW(...) ROW(ns_condition, __VA_ARGS__)
 #define TERM_ROW(...) ROW(ns_term, __VA_ARGS__)
+#define SENSITIVITY_ROW(...) ROW(ns_sensitivity_keys, __VA_ARGS__)
 #define TABLE_ROW(...) ROW(ns_table_keys, __VA_ARGS__)
 
 static const ns_key mesh_keys[] = {NS_MESH_KEYS(MESH_ROW){0}};
@@ -23,6 +24,8 @@ static const ns_key adapt_keys[] = {NS_ADAPT_KEYS(ADAPT_ROW){0}};
 static const ns_key solver_keys[] = {NS_SOLVER_KEYS(SOLVER_ROW){0}};
 static const ns_key boundary_keys[] = {NS_BOUNDARY_KEYS(BOUNDARY_ROW){0}};
 static const ns_key term_keys[] = {NS_TERM_KEYS(TERM_ROW){0}};
+static const ns_key monitor_keys[] = {NS_TERM_KEYS(TERM_ROW) NS_MONITOR_KEYS(TERM_ROW){0}};
+static const ns_key sensitivity_keys[] = {NS_SENSITIVITY_KEYS(SENSITIVITY_ROW){0}};
 static const ns_key table_keys[] = {NS_TABLE_KEYS(TABLE_ROW){0}};
 
 const ns_schema ns_schemas[] = {
@@ -33,7 +36,8 @@ const ns_schema ns_schemas[] = {
     {.kind = "solver", .keys = solver_keys},
     {.kind = "boundary", .keys = boundary_keys, .labelled = true},
     {.kind = "goal", .keys = term_keys, .labelled = true},
-    {.kind = "monitor", .keys = term_keys, .labelled = true},
+    {.kind = "monitor", .keys = monitor_keys, .labelled = true},
+    {.kind = "sensitivity", .keys = sensitivity_keys},
     {.kind = "table", .keys = table_keys, .labelled = true},
     {.kind = "constants", .stage = NS_STAGE_PRIMAL},
     {.kind = "parameters"},

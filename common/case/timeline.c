@@ -142,7 +142,9 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
         NS_TRY(search_formula(&s, c->condition[i].flow_rate, &section[i], negligible));
         NS_TRY(search_formula(&s, c->condition[i].pressure, &section[i], negligible));
     }
-    for (const ns_term *term = c->term; term < c->term + c->goal_count; term++) {
+    for (const ns_term *term = c->term; term < c->term + c->term_count; term++) {
+        if (!ns_case_estimates(c, (int)(term - c->term)) && !ns_term_is_extreme(term))
+            continue;
         const ns_expression *const weights[] = {term->direction, term->velocity, term->pressure};
         ns_box box = domain;
         if (term->at) {

@@ -21,22 +21,31 @@ static const double final_tolerance = 1e-12;
 /* Beyond this growth, rounding in the primal alone would change the goal entirely. */
 static const double hopeless_growth = 1e12;
 
+/* What each dual has to itself. */
+typedef struct strand {
+    ns_dual *dual;
+    bool second_order;
+    ns_functional *term;
+    ns_probes *probes; /* [goals] */
+    double *z[KEPT];   /* [size] the newest first */
+    double time[KEPT]; /* that each stands for */
+    int known;         /* how many of them were found since the last jump of the goal */
+    bool awake;        /* false while Z is zero, since nothing has driven it yet */
+    double *right;     /* [velocities] Z at the step's later end */
+    double *reaction;
+    double drive, scale; /* the goal's accumulated size, and the Z that one unit of it first caused */
+} strand;
+
 typedef struct run {
     const ns_dual_task *task;
     ns_problem problem;
-    ns_system system;
+    ns_system system[2]; /* by `second_order`; duals of one order share its factor */
     ns_operator near_walls;
-    ns_functional *term;
     ns_timeline timeline;
-    ns_probes *probes;    /* [goals] */
     double *gauge, *mean; /* [pressures] in a closed domain */
-    double *z[KEPT];      /* [size] the newest first */
-    double time[KEPT];    /* that each stands for */
-    int known;            /* how many of them were found since the last jump of the goal */
-    double *right;        /* [velocities] Z at the step's later end */
-    double *goal, *rate, *r, *reaction;
-    double *u[2], *wind; /* the primal at the step's two ends, by the parity of the time level */
-    double drive, scale; /* the goal's accumulated size, and the Z that one unit of it first caused */
+    strand *strand;       /* [duals] */
+    double *goal, *rate, *r;
+    double *u[2], *wind; /* the primal at the step's two ends, by the parity of the time level; and their mean */
 } run;
 
 ns_status ns_reaction_size(const ns_boundary *boundary, int *size)
@@ -68,98 +77,122 @@ static ns_status create_near_walls(ns_pool *pool, run *r)
                               ns_cell_rule_degree(p->mesh, p->pair.velocity.element.degree), &r->near_walls);
 }
 
+static ns_status prepare_strand(ns_pool *pool, run *r, ns_dual *dual, strand *s)
+{
+    const ns_problem *p = &r->problem;
+    const ns_case *c = dual->c;
+    *s = (strand){.dual = dual, .second_order = dual->second_order || p->pair.velocity.element.degree == 3};
+    dual->growth = 1;
+    if (!r->system[s->second_order].solver)
+        NS_TRY(ns_system_create(pool, p, NS_SYSTEM_COUPLED, &r->system[s->second_order]));
+    NS_NEW(pool, s->term, c->goal_count);
+    NS_NEW(pool, s->probes, c->goal_count);
+    for (int i = 0; i < c->goal_count; i++) {
+        NS_TRY(ns_functional_create(pool, &c->term[i], p->boundary, &p->pair, NS_ACCURACY_PLAIN, &s->term[i]));
+        s->probes[i] = (ns_probes){.pool = pool, .timeline = &r->timeline};
+        ns_functional_watch(&s->term[i], &s->probes[i]);
+    }
+    for (int i = 0; i < KEPT; i++)
+        NS_NEW(pool, s->z[i], p->pair.size);
+    NS_NEW(pool, s->right, p->pair.size);
+    NS_NEW(pool, s->reaction, p->constraints.dirichlet.count * p->mesh->dim);
+    dual->at_start = s->right;
+    dual->lambda = s->reaction;
+    return NS_OK;
+}
+
 static ns_status prepare(ns_pool *pool, run *r)
 {
     const ns_boundary *boundary = r->task->boundary;
     ns_problem *p = &r->problem;
     NS_TRY(ns_problem_create(pool, boundary, ns_dual_degree(boundary->c), p));
     NS_TRY(ns_problem_rank(pool, p));
-    NS_TRY(ns_system_create(pool, p, NS_SYSTEM_COUPLED, &r->system));
     NS_TRY(create_near_walls(pool, r));
-    NS_TRY(ns_functionals_create(pool, boundary, &p->pair, p->c->goal_count, &r->term));
     NS_TRY(ns_timeline_create(pool, boundary, ns_negligible_in_time, &r->timeline));
-    NS_NEW(pool, r->probes, p->c->goal_count);
-    for (int i = 0; i < p->c->goal_count; i++) {
-        r->probes[i] = (ns_probes){.pool = pool, .timeline = &r->timeline};
-        ns_functional_watch(&r->term[i], &r->probes[i]);
-    }
+    NS_NEW(pool, r->strand, r->task->count);
+    for (int i = 0; i < r->task->count; i++)
+        NS_TRY(prepare_strand(pool, r, &r->task->dual[i], &r->strand[i]));
     if (boundary->closed) {
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &r->gauge));
         NS_TRY(ns_assemble_mean(pool, &p->pair.pressure, &r->mean));
     }
-    double **vectors[] = {&r->z[0], &r->z[1], &r->z[2], &r->z[3], &r->right, &r->goal,
-                          &r->rate, &r->r,    &r->u[0], &r->u[1], &r->wind};
+    double **vectors[] = {&r->goal, &r->rate, &r->r, &r->u[0], &r->u[1], &r->wind};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(pool, *vectors[i], p->pair.size);
-    NS_NEW(pool, r->reaction, p->constraints.dirichlet.count * p->mesh->dim);
     return NS_OK;
 }
 
+static ns_status write_row(const ns_history *history, int row, const double *values)
+{
+    return history->write ? history->write(history->context, row, values) : NS_OK;
+}
+
 /* z(T) = psi^T, the L2 Riesz representer of the final terms. */
-static ns_status start(run *r)
+static ns_status start(run *r, strand *s)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_problem *p = &r->problem;
-    for (int i = 0; i < p->c->goal_count; i++)
-        if (p->c->term[i].when == NS_WHEN_FINAL) {
-            NS_TRY(ns_functional_update(&r->term[i], p->c->flow.end_time));
-            ns_vector_add(p->pair.velocity_size, 1, r->term[i].vector, r->r);
+    ns_vector_zero(p->pair.size, r->r);
+    for (ns_functional *f = s->term; f < s->term + s->dual->c->goal_count; f++)
+        if (f->term->when == NS_WHEN_FINAL) {
+            NS_TRY(ns_functional_update(f, p->c->flow.end_time));
+            ns_vector_add(p->pair.velocity_size, 1, f->vector, r->r);
         }
-    r->drive = ns_vector_max(p->pair.velocity_size, r->r);
-    if (r->drive > 0) {
+    s->drive = ns_vector_max(p->pair.velocity_size, r->r);
+    s->awake = s->drive > 0;
+    if (s->awake) {
         ns_mass *mass = NULL;
         NS_TRY(ns_mass_create(&scratch, p, NS_MASS_FREE_VELOCITY, &mass));
-        NS_TRY(ns_mass_solve(mass, r->r, final_tolerance, r->right));
+        NS_TRY(ns_mass_solve(mass, r->r, final_tolerance, s->right));
     }
-    const int last = r->task->series->steps;
-    NS_TRY(r->task->primal.read(r->task->primal.context, last, r->u[last % 2]));
-    return r->task->dual.write(r->task->dual.context, last, r->right);
+    return write_row(&s->dual->fields, r->task->series->steps, s->right);
 }
 
 /* Term i in the middle of the step, or its mean if its weights jump or pulse there. */
-static ns_status add_term(run *r, int i, double t0, double t1, double weight)
+static ns_status add_term(run *r, strand *s, int i, double t0, double t1, double weight)
 {
     const ns_time_rule midpoint = {1, (const double[]){0.5}, (const double[]){1}};
     ns_time_rule rule;
-    NS_TRY(ns_time_rule_choose(&r->probes[i], t0, t1, &rule));
+    NS_TRY(ns_time_rule_choose(&s->probes[i], t0, t1, &rule));
     rule = ns_time_rule_is_simpson(&rule) ? midpoint : rule;
     for (int q = 0; q < rule.count; q++) {
-        NS_TRY(ns_functional_update(&r->term[i], t0 + rule.at[q] * (t1 - t0)));
-        ns_vector_add(r->problem.pair.size, weight * rule.weight[q], r->term[i].vector, r->goal);
+        NS_TRY(ns_functional_update(&s->term[i], t0 + rule.at[q] * (t1 - t0)));
+        ns_vector_add(r->problem.pair.size, weight * rule.weight[q], s->term[i].vector, r->goal);
     }
     return NS_OK;
 }
 
 /* The goal's M^t on a step, and a first guess that has the step's boundary values. */
-static ns_status set_up_step(run *r, double t0, double t1, double time)
+static ns_status set_up_step(run *r, strand *s, double t0, double t1, double time)
 {
     const ns_problem *p = &r->problem;
-    double *guess = r->z[KEPT - 1];
+    double *guess = s->z[KEPT - 1];
     for (int i = KEPT - 1; i > 0; i--) {
-        r->z[i] = r->z[i - 1];
-        r->time[i] = r->time[i - 1];
+        s->z[i] = s->z[i - 1];
+        s->time[i] = s->time[i - 1];
     }
-    r->z[0] = guess;
-    r->time[0] = time;
+    s->z[0] = guess;
+    s->time[0] = time;
     /* The first solution after a jump holds the jump's impulse, and is no guide to the later ones. */
-    const int used = r->known < 2 ? 1 : NS_MIN(r->known - 1, KEPT - 1);
+    const int used = s->known < 2 ? 1 : NS_MIN(s->known - 1, KEPT - 1);
     for (int i = 1; i <= used; i++) { /* Lagrange extrapolation */
         double weight = 1;
         for (int j = 1; j <= used; j++)
-            weight *= j == i ? 1 : (time - r->time[j]) / (r->time[i] - r->time[j]);
-        ns_vector_combine(p->pair.size, weight, r->z[i], i > 1, i > 1 ? guess : r->z[i], guess);
+            weight *= j == i ? 1 : (time - s->time[j]) / (s->time[i] - s->time[j]);
+        ns_vector_combine(p->pair.size, weight, s->z[i], i > 1, i > 1 ? guess : s->z[i], guess);
     }
     ns_constraints_project(&p->constraints, guess);
     ns_vector_zero(p->pair.size, r->goal);
-    for (int i = 0; i < p->c->goal_count; i++) {
-        const double weight = ns_term_weight(&p->c->term[i], t0, t1);
+    for (int i = 0; i < s->dual->c->goal_count; i++) {
+        const double weight = ns_term_weight(s->term[i].term, t0, t1);
         if (weight == 0)
             continue;
-        NS_TRY(add_term(r, i, t0, t1, weight));
-        if (r->term[i].lift) { /* Z equals the lift in the directions that the constraints fix */
-            ns_vector_copy(p->pair.velocity_size, r->term[i].lift, r->r);
+        s->awake = true;
+        NS_TRY(add_term(r, s, i, t0, t1, weight));
+        if (s->term[i].lift) { /* Z equals the lift in the directions that the constraints fix */
+            ns_vector_copy(p->pair.velocity_size, s->term[i].lift, r->r);
             ns_constraints_project(&p->constraints, r->r);
-            ns_vector_add(p->pair.velocity_size, -1, r->term[i].lift, r->r);
+            ns_vector_add(p->pair.velocity_size, -1, s->term[i].lift, r->r);
             ns_vector_add(p->pair.velocity_size, -weight, r->r, guess);
         }
     }
@@ -167,23 +200,23 @@ static ns_status set_up_step(run *r, double t0, double t1, double time)
 }
 
 /* r->r = the dual operator at Z, with -dZ/dt = form->mass Z + r->rate. */
-static void apply_dual(run *r, const ns_operator *op, const ns_form *form)
+static void apply_dual(const run *r, const strand *s, const ns_operator *op, const ns_form *form)
 {
     ns_form with_rate = *form;
     with_rate.rate = r->rate;
-    ns_operator_apply(op, &with_rate, r->z[0], r->r);
+    ns_operator_apply(op, &with_rate, s->z[0], r->r);
 }
 
 /* In a closed domain the goal sees the pressure only up to its gauge, and Y has zero mean. */
-static ns_status solve_for_z(run *r, const ns_form *form, double tolerance)
+static ns_status solve_for_z(run *r, strand *s, const ns_form *form, double tolerance)
 {
     const ns_pair *pair = &r->problem.pair;
-    double *continuity = r->r + pair->velocity_size, *y = r->z[0] + pair->velocity_size;
-    apply_dual(r, &r->problem.op, form);
+    double *continuity = r->r + pair->velocity_size, *y = s->z[0] + pair->velocity_size;
+    apply_dual(r, s, &r->problem.op, form);
     ns_vector_combine(pair->size, 1, r->goal, -1, r->r, r->r);
     if (r->gauge)
         ns_vector_add(pair->pressure.count, -ns_vector_sum(pair->pressure.count, continuity), r->gauge, continuity);
-    NS_TRY(ns_system_correct(&r->system, form, r->r, tolerance, r->z[0]));
+    NS_TRY(ns_system_correct(&r->system[s->second_order], form, r->r, tolerance, s->z[0]));
     const double mean = r->mean ? ns_vector_dot(pair->pressure.count, r->mean, y) : 0;
     for (int i = 0; r->mean && i < pair->pressure.count; i++)
         y[i] -= mean;
@@ -192,30 +225,38 @@ static ns_status solve_for_z(run *r, const ns_form *form, double tolerance)
 
 /* The dual equation holds for test functions that vanish on Gamma_D. For one that does not, its right side less its
  * left side is the reaction lambda: what a unit change of the boundary value at that node does to the goal. */
-static ns_status write_step(run *r, const ns_form *form, int row)
+static void find_reactions(const run *r, const strand *s, const ns_form *form)
 {
     const ns_node_set *dirichlet = &r->problem.constraints.dirichlet;
     const int dim = r->problem.mesh->dim;
-    apply_dual(r, &r->near_walls, form);
+    apply_dual(r, s, &r->near_walls, form);
     for (int i = 0; i < dirichlet->count; i++)
         for (int c = 0; c < dim; c++)
-            r->reaction[i * dim + c] = r->goal[dirichlet->node[i] * dim + c] - r->r[dirichlet->node[i] * dim + c];
-    NS_TRY(r->task->reaction.write(r->task->reaction.context, row, r->reaction));
-    return r->task->dual.write(r->task->dual.context, row, r->z[0]);
+            s->reaction[i * dim + c] = r->goal[dirichlet->node[i] * dim + c] - r->r[dirichlet->node[i] * dim + c];
+}
+
+static ns_status write_step(const strand *s, int row)
+{
+    s->dual->z = s->z[0];
+    NS_TRY(write_row(&s->dual->reaction, row, s->reaction));
+    return write_row(&s->dual->fields, row, s->z[0]);
 }
 
 /* `growth` is the size of Z for each unit of the goal that has driven it so far, over what that was in the first steps.
  */
-static ns_status watch_growth(run *r, double t, double k, double *growth)
+static ns_status watch_growth(const run *r, strand *s, double t, double k)
 {
+    double *growth = &s->dual->growth;
     enum { SETTLING = 4 }; /* steps after a jump of the goal */
     const ns_pair *pair = &r->problem.pair;
-    const double size = ns_vector_max(pair->velocity_size, r->z[0]);
-    r->drive += k * ns_vector_max(pair->size, r->goal);
-    const double ratio = size > 0 ? size / (r->drive > 0 ? r->drive : 1) : size;
-    if (r->known <= SETTLING || r->scale == 0)
-        r->scale = fmax(r->scale, ratio);
-    *growth = r->scale > 0 ? fmax(*growth, ratio / r->scale) : *growth;
+    const double size = ns_vector_max(pair->velocity_size, s->z[0]);
+    s->drive += k * ns_vector_max(pair->size, r->goal);
+    const double ratio = size > 0 ? size / (s->drive > 0 ? s->drive : 1) : size;
+    const bool on_crest =
+        s->term->term->peak && ns_term_weight(s->term->term, t, t + k) != 0; /* whose weight rises from zero */
+    if (s->known <= SETTLING || s->scale == 0 || on_crest)
+        s->scale = fmax(s->scale, ratio);
+    *growth = s->scale > 0 ? fmax(*growth, ratio / s->scale) : *growth;
     if (isfinite(size) && *growth < hopeless_growth)
         return NS_OK;
     return ns_fail(
@@ -226,70 +267,96 @@ static ns_status watch_growth(run *r, double t, double k, double *growth)
 }
 
 /* Step n, backward from t_n to t_{n-1}, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. Z_later is the solution of
- * step n + 1, and `right` is the dual at t_n. The P2 dual is linearised at U^n, and the cubic one in the middle of the
- * step. */
-static ns_status step_back(run *r, int n, double *growth)
+ * step n + 1, and `right` is the dual at t_n. Backward Euler is linearised at U^n, and BDF2 in the middle of the step.
+ */
+static ns_status step_back(run *r, strand *s, int n)
 {
     const ns_problem *p = &r->problem;
     const ns_series *series = r->task->series;
     const int velocities = p->pair.velocity_size;
     const double t0 = series->time[n - 1], t1 = series->time[n], k = t1 - t0;
-    const bool second_order = p->pair.velocity.element.degree == 3;
-    if (ns_case_stops_at(p->c, t1))
-        r->known = 0;
-    NS_TRY(r->task->primal.read(r->task->primal.context, n - 1, r->u[(n - 1) % 2]));
-    if (second_order)
-        ns_vector_combine(p->quadratic.count * p->mesh->dim, 0.5, r->u[0], 0.5, r->u[1], r->wind);
-    NS_TRY(set_up_step(r, t0, t1, second_order ? (t0 + t1) / 2 : t0));
+    if (ns_case_stops_at(s->dual->c, t1) || !s->awake)
+        s->known = 0;
+    NS_TRY(set_up_step(r, s, t0, t1, s->second_order ? (t0 + t1) / 2 : t0));
+    if (!s->awake)
+        return write_step(s, n - 1);
 
     /* theta = 0 is backward Euler. BDF2 restarts with it after each jump of the goal. */
-    const double theta = second_order && r->known ? k / (k + ns_series_step(series, n + 1)) : 0;
+    const double theta = s->second_order && s->known ? k / (k + ns_series_step(series, n + 1)) : 0;
     const ns_form form = {
-        .kind = NS_FORM_ADJOINT, .mass = (1 + theta) / k, .wind = second_order ? r->wind : r->u[n % 2]};
-    ns_vector_combine(velocities, -theta / k, r->z[1], -1 / k, r->right, r->rate);
-    NS_TRY(solve_for_z(r, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
-    ns_vector_combine(velocities, 1 + theta, r->z[0], -theta, r->z[1], r->right);
-    r->known++;
-    NS_TRY(watch_growth(r, t0, k, growth));
-    return write_step(r, &form, n - 1);
+        .kind = NS_FORM_ADJOINT, .mass = (1 + theta) / k, .wind = s->second_order ? r->wind : r->u[n % 2]};
+    ns_vector_combine(velocities, -theta / k, s->z[1], -1 / k, s->right, r->rate);
+    NS_TRY(solve_for_z(r, s, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
+    ns_vector_combine(velocities, 1 + theta, s->z[0], -theta, s->z[1], s->right);
+    s->known++;
+    NS_TRY(watch_growth(r, s, t0, k));
+    find_reactions(r, s, &form);
+    return write_step(s, n - 1);
 }
 
 /* The same equation without dZ/dt. */
-static ns_status solve_steady(run *r)
+static ns_status solve_steady(run *r, strand *s)
 {
     /* Of solver.tolerance. What is left is mostly smooth, and the residual is orthogonal to that. */
     const double share = r->problem.iterative ? 0.1 : 1e-3;
     const ns_form form = {.kind = NS_FORM_ADJOINT, .wind = r->u[0]};
-    NS_TRY(r->task->primal.read(r->task->primal.context, 0, r->u[0]));
-    NS_TRY(set_up_step(r, 0, r->problem.c->flow.end_time, 0));
-    const ns_status failure = solve_for_z(r, &form, share * r->problem.c->solver.tolerance);
-    if (!failure || failure == ns_out_of_memory())
-        return failure ? failure : write_step(r, &form, 0);
-    ns_status_free(failure);
-    return ns_fail(
-        "the dual's linear solve did not converge, so the mesh is too coarse for this flow, or the flow is at a "
-        "bifurcation; give a finer first mesh%s",
-        r->problem.iterative ? ", or set solver.method = direct" : "");
+    NS_TRY(set_up_step(r, s, 0, r->problem.c->flow.end_time, 0));
+    const ns_status failure = solve_for_z(r, s, &form, share * r->problem.c->solver.tolerance);
+    if (failure == ns_out_of_memory())
+        return failure;
+    if (failure) {
+        ns_status_free(failure);
+        return ns_fail(
+            "the dual's linear solve did not converge, so the mesh is too coarse for this flow, or the flow is at a "
+            "bifurcation; give a finer first mesh%s",
+            r->problem.iterative ? ", or set solver.method = direct" : "");
+    }
+    find_reactions(r, s, &form);
+    return write_step(s, 0);
 }
 
-ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result)
+static ns_status visit(const run *r, double t0, double t1, const double *u0, const double *u1)
+{
+    return r->task->visit ? r->task->visit(r->task->context, &(ns_dual_step){&r->problem, t0, t1, u0, u1}) : NS_OK;
+}
+
+static ns_status step_all_back(run *r, int n)
+{
+    const ns_dual_task *task = r->task;
+    NS_TRY(task->primal.read(task->primal.context, n - 1, r->u[(n - 1) % 2]));
+    if (r->system[true].solver)
+        ns_vector_combine(r->problem.quadratic.count * r->problem.mesh->dim, 0.5, r->u[0], 0.5, r->u[1], r->wind);
+    for (int i = 0; i < task->count; i++)
+        NS_TRY(step_back(r, &r->strand[i], n));
+    return visit(r, task->series->time[n - 1], task->series->time[n], r->u[(n - 1) % 2], r->u[n % 2]);
+}
+
+ns_status ns_dual_solve(const ns_dual_task *task, ns_solver_counts *counts)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const ns_case *c = task->boundary->c;
     const int steps = task->series->steps;
     run r = {.task = task};
-    *result = (ns_dual_result){.growth = 1};
-    if (!task->boundary->c->goal_count)
-        return ns_fail("%s has no [goal] section, so there is no error to estimate; add one",
-                       task->boundary->c->source.name);
+    if (!c->goal_count)
+        return ns_fail("%s has no [goal] section, so there is no error to estimate; add one", c->source.name);
     NS_TRY(prepare(&scratch, &r));
-    NS_TRY(task->boundary->c->flow.steady ? solve_steady(&r) : start(&r));
+    NS_TRY(task->primal.read(task->primal.context, steps, r.u[steps % 2]));
+    for (int i = 0; i < task->count; i++)
+        NS_TRY((c->flow.steady ? solve_steady : start)(&r, &r.strand[i]));
+    if (c->flow.steady)
+        NS_TRY(visit(&r, 0, c->flow.end_time, r.u[0], r.u[0]));
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();
     for (int n = steps; n > 0; n--) {
-        NS_TRY(step_back(&r, n, &result->growth));
+        NS_TRY(step_all_back(&r, n));
         ns_threads_review(&threads);
         ns_progress_update(&progress, (double)(steps - n + 1) / steps);
     }
-    result->counts = ns_solver_count(r.system.solver);
+    *counts = (ns_solver_counts){0};
+    for (const ns_system *system = r.system; system < r.system + NS_COUNT(r.system); system++) {
+        const ns_solver_counts own = system->solver ? ns_solver_count(system->solver) : (ns_solver_counts){0};
+        *counts = (ns_solver_counts){counts->solves + own.solves, counts->iterations + own.iterations,
+                                     counts->builds + own.builds};
+    }
     return NS_OK;
 }

@@ -93,7 +93,8 @@ ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step,
     const bool start = step->k == 0;
     series->steps += !start;
     const int n = series->steps;
-    series->columns = 1 + c->term_count - c->goal_count;
+    series->columns = c->quantity_count;
+    NS_GROW(pool, series->result, series->columns);
     NS_GROW(pool, series->time, n + 1);
     NS_GROW(pool, series->residual, n + 1);
     NS_GROW(pool, series->value, (ptrdiff_t)(n + 1) * series->columns);
@@ -105,11 +106,11 @@ ns_status ns_observer_record(ns_pool *pool, ns_observer *o, const ns_step *step,
     for (int i = 0; i < c->term_count; i++) {
         double value = 0, integral = 0;
         NS_TRY(evaluate(o, i, step, s->r, &value, &integral));
-        row[NS_MAX(i + 1 - c->goal_count, 0)] += value;
-        if (i < c->goal_count)
-            series->goal += c->term[i].when == NS_WHEN_FINAL && step->end == c->flow.end_time
-                                ? value
-                                : ns_term_weight(&c->term[i], step->t, step->end) * integral;
+        row[c->term[i].quantity] += value;
+        if (ns_case_estimates(c, i))
+            series->result[c->term[i].quantity] += c->term[i].when == NS_WHEN_FINAL && step->end == c->flow.end_time
+                                                       ? value
+                                                       : ns_term_weight(&c->term[i], step->t, step->end) * integral;
     }
     if (!start)
         NS_TRY(check_boundary(o, step, n));

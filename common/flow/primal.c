@@ -76,6 +76,8 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
     NS_NEW(pool, series->time, n + 1);
     NS_NEW(pool, series->residual, n + 1);
     NS_NEW(pool, series->value, (n + 1) * series->columns);
+    NS_NEW(pool, series->result, series->columns);
+    ns_vector_copy(series->columns, saved->series.result, series->result);
     ns_vector_copy(n + 1, saved->series.time, series->time);
     ns_vector_copy(n + 1, saved->series.residual, series->residual);
     ns_vector_copy((n + 1) * series->columns, saved->series.value, series->value);

@@ -15,6 +15,7 @@ typedef struct run {
     ns_newton newton;
     ns_functional *term; /* [terms] */
     double *residual;    /* [size] work */
+    double *earlier;     /* [quantities] before the last of Newton's steps */
     ns_steady *result;
 } run;
 
@@ -45,13 +46,23 @@ static ns_status evaluate_terms(run *r)
     NS_TRY(ns_residual(&r->problem, 0, r->result->state, NULL, r->residual));
     ns_vector_zero(series->columns, series->value);
     for (int i = 0; i < p->c->term_count; i++) {
-        double *value = &series->value[NS_MAX(i + 1 - p->c->goal_count, 0)];
+        double *value = &series->value[p->c->term[i].quantity];
         *value += ns_vector_dot(p->pair.size, r->term[i].vector, r->result->state);
         if (r->term[i].lift)
             *value += ns_vector_dot(p->pair.velocity_size, r->term[i].lift, r->residual);
     }
-    series->goal = series->value[0];
     return NS_OK;
+}
+
+/* Of the quantities in the last step, each over its tolerance. */
+static double largest_change(const run *r)
+{
+    const ns_case *c = r->problem.c;
+    const double *value = r->result->series.value;
+    double largest = 0;
+    for (int q = 0; q < c->quantity_count; q++)
+        largest = fmax(largest, fabs(value[q] - r->earlier[q]) / ns_quantity_tolerance(&c->quantity[q], value[q]));
+    return largest;
 }
 
 /* Takes Newton's steps from a rough solution until what they leave is far below both the flow and the goal's tolerance,
@@ -69,15 +80,14 @@ static ns_status polish(run *r)
     double before = INFINITY, size = 0;
     NS_TRY(evaluate_terms(r));
     for (int step = 0; step < MOST_STEPS; step++) {
-        const double goal = r->result->series.goal;
+        ns_vector_copy(p->c->quantity_count, r->result->series.value, r->earlier);
         NS_TRY(ns_newton_step(&r->newton, &task, r->result->state, &size));
         NS_TRY(evaluate_terms(r));
         if (size >= before)
             break;
         /* What is left, over this step: by the inexact solve, by the nonlinearity, or as it was for the step before. */
         const double left = fmax(fmax(task.forcing, sqrt(size)), size / before);
-        if (left * size <= of_flow * p->c->solver.tolerance &&
-            left * fabs(r->result->series.goal - goal) <= of_tolerance * p->c->adapt.tolerance)
+        if (left * size <= of_flow * p->c->solver.tolerance && left * largest_change(r) <= of_tolerance)
             return NS_OK;
         before = size;
     }
@@ -128,10 +138,12 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, const ns_boundary *bou
     NS_TRY(ns_functionals_create(scratch, boundary, &p->pair, c->term_count, &r->term));
     NS_NEW(scratch, r->residual, p->pair.size);
     NS_NEW(pool, r->result->state, p->pair.size);
-    series->columns = 1 + c->term_count - c->goal_count;
+    series->columns = c->quantity_count;
+    NS_NEW(scratch, r->earlier, series->columns);
     NS_NEW(pool, series->time, 1);
     NS_NEW(pool, series->residual, 1);
     NS_NEW(pool, series->value, series->columns);
+    series->result = series->value;
     series->time[0] = c->constants.time;
     return NS_OK;
 }

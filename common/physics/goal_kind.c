@@ -3,10 +3,8 @@
 const ns_goal_kind *ns_goal_kind_of(const ns_term *term)
 {
     static const ns_goal_kind *const kinds[NS_TERM_TYPES] = {
-        [NS_TERM_FORCE] = &ns_goal_force,
-        [NS_TERM_FLUX] = &ns_goal_flux,
-        [NS_TERM_VOLUME] = &ns_goal_volume,
-        [NS_TERM_POINT] = &ns_goal_point,
+        [NS_TERM_FORCE] = &ns_goal_force, [NS_TERM_FLUX] = &ns_goal_flux,         [NS_TERM_VOLUME] = &ns_goal_volume,
+        [NS_TERM_POINT] = &ns_goal_point, [NS_TERM_PRESSURE] = &ns_goal_pressure,
     };
     return kinds[term->type];
 }

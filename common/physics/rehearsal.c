@@ -2,6 +2,7 @@
 
 #include "table_rehearsal.h"
 
+#include "ns/case/variation.h"
 #include "ns/physics/constraints.h"
 #include "ns/physics/functional.h"
 #include "ns/physics/initial.h"
@@ -20,6 +21,8 @@ ns_status ns_rehearse(const ns_boundary *boundary)
     NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
     NS_TRY(ns_functionals_create(&scratch, boundary, &pair, c->term_count, &terms));
     NS_TRY(ns_rehearse_tables(boundary, terms));
+    for (int i = 0; i < c->sensitivity.constants.count; i++)
+        NS_TRY(ns_variation_create(&scratch, c, i, &(ns_variation){0}));
     NS_NEW(&scratch, state, pair.size);
     for (int i = 0; i <= TIMES; i++) {
         const double t = c->flow.end_time * i / TIMES;

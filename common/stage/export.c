@@ -54,6 +54,17 @@ static ns_status check_places(const ns_arguments *arguments, const ns_export_tas
     return task->points ? ns_output_spares(arguments->output, task->points) : NS_OK;
 }
 
+static ns_status find_monitor(const ns_case *c, const char *name, int *quantity)
+{
+    for (int q = 1; name && q < c->quantity_count && !*quantity; q++)
+        *quantity = c->quantity[q].estimated && !strcmp(c->quantity[q].name, name) ? q : 0;
+    return name && !*quantity
+               ? ns_fail_usage(
+                     "--monitor: %s has no [monitor %.60s] with an error bar; name one that has estimate = yes",
+                     c->source.name, name)
+               : NS_OK;
+}
+
 ns_status ns_stage_export(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_export_task task = {.log = &arguments->log,
@@ -75,5 +86,6 @@ ns_status ns_stage_export(ns_pool *pool, const ns_arguments *arguments)
     NS_TRY(ns_record_read(pool, arguments->input, &record));
     NS_TRY(ns_record_override(pool, record, &arguments->settings, record->kind));
     task.record = record;
+    NS_TRY(find_monitor(&record->c, ns_argument(arguments, "monitor"), &task.quantity));
     return ns_export(&task);
 }

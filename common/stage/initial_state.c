@@ -17,7 +17,7 @@ static ns_status read_state(ns_pool *pool, const char *path, ns_case *c, ns_init
         return ns_fail("only one of %s and this case is axisymmetric; name a flow of the same kind", path);
     const ns_mesh *mesh = &r->mesh;
     NS_NEW(pool, state->velocity, ns_pair_size(mesh, 2));
-    NS_TRY(ns_history_open(pool, r, NS_FIELDS_PRIMAL, &history));
+    NS_TRY(ns_history_open(pool, r, ns_primal_fields, &history));
     NS_TRY(ns_history_stream(history).read(history, r->series.steps, state->velocity));
     state->mesh = *mesh;
     state->mesh.periodic = (ns_periodicity){0}; /* the file has the copies filled in */

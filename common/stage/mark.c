@@ -1,6 +1,5 @@
 #include "ns/stage/stages.h"
 
-#include "ns/adapt/mark.h"
 #include "ns/store/record.h"
 
 ns_status ns_stage_mark(ns_pool *pool, const ns_arguments *arguments)
@@ -9,8 +8,7 @@ ns_status ns_stage_mark(ns_pool *pool, const ns_arguments *arguments)
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
     NS_TRY(ns_record_take(pool, arguments, NS_STAGE_ESTIMATE, NS_STAGE_ESTIMATE, &record));
-    const ns_level level = ns_record_level(record);
-    NS_TRY(ns_level_mark(pool, &level, &record->mesh, &record->cuts));
-    NS_TRY(ns_marks_foresee(&level, &record->mesh, record->cuts, &record->next_dofs));
+    const ns_standing standing = ns_record_standing(record);
+    NS_TRY(ns_standing_mark(pool, &standing, &record->mesh, &record->cuts, &record->next_dofs));
     return ns_writer_commit(&writer, record, NS_STAGE_MARKS);
 }

@@ -54,5 +54,6 @@ ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments)
     ns_writer writer;
     NS_TRY(ns_writer_open(pool, arguments, false, &writer));
     NS_TRY(ns_import(pool, &arguments->log, geometry, &record.c, &record.mesh, &record.shape));
+    NS_TRY(ns_record_start(pool, &record));
     return ns_writer_commit(&writer, &record, NS_STAGE_MESH);
 }

@@ -9,17 +9,21 @@
 static ns_status solve_in_time(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const double steps = ns_expected_steps(&r->c, &r->loop.plan);
+    const double steps = ns_expected_steps(&r->c, &r->plan);
     if (steps > r->c.time.max_steps + 0.5) /* to the nearest whole step */
         return ns_fail(
             "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance%s",
             round(steps), r->c.time.max_steps, ns_scheme_advice(&r->c));
     ns_checkpointer checkpointer = {.record = r, .writer = writer};
-    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 0, &checkpointer.history));
+    NS_TRY(ns_history_create(&scratch, writer->file, r, ns_primal_fields, 0, &checkpointer.history));
     NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(checkpointer.history)));
-    ns_primal_task task = {&r->boundary, &r->loop.plan, log, .history = ns_history_stream(checkpointer.history)};
+    ns_primal_task task = {&r->boundary, &r->plan, log, .history = ns_history_stream(checkpointer.history)};
     NS_TRY(ns_checkpointer_start(pool, &checkpointer, &task));
     NS_TRY(ns_checkpointer_end(&checkpointer, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
+    for (int q = 0; q < r->c.quantity_count; q++)
+        if (ns_quantity_is_extreme(&r->c.quantity[q]))
+            NS_TRY(ns_find_peaks(pool, &r->boundary, q, r->c.quantity[q].estimated ? &r->findings[q].loop : NULL,
+                                 &r->series, &r->findings[q].peaks));
     r->fingerprint = checkpointer.identity + ns_history_checksum(checkpointer.history);
     return ns_history_finish(checkpointer.history);
 }
@@ -32,7 +36,7 @@ static ns_status solve_steady(ns_pool *pool, const ns_log *log, const ns_writer 
     NS_TRY(ns_steady_search(pool, log, &r->mesh, &r->shape, &r->boundary, r->state, &flow));
     r->series = flow.series;
     r->primal_counts = flow.counts;
-    NS_TRY(ns_history_create(&scratch, writer->file, r, NS_FIELDS_PRIMAL, 1, &history));
+    NS_TRY(ns_history_create(&scratch, writer->file, r, ns_primal_fields, 1, &history));
     NS_TRY(ns_history_stream(history).write(history, 0, flow.state));
     r->fingerprint = ns_case_fingerprint(&r->c) + ns_history_checksum(history);
     return ns_history_finish(history);

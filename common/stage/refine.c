@@ -26,6 +26,21 @@ static ns_status upgrade_geometry(ns_pool *pool, const ns_arguments *arguments, 
     return NS_OK;
 }
 
+/* Gives the next level its steps, and what this one has found of each quantity. */
+static ns_status carry_on(ns_pool *pool, const ns_record *record, const ns_standing *standing, ns_record *next)
+{
+    next->level = record->level + 1;
+    NS_TRY(ns_record_start(pool, next));
+    for (int i = 0; i < standing->count; i++) {
+        const int q = (int)(standing->level[i].quantity - record->c.quantity);
+        const ns_case own = ns_case_of_quantity(&record->c, q);
+        NS_TRY(ns_standing_next(pool, standing, i, &next->findings[q].loop));
+        if (record->findings[q].estimate.evidence[NS_EVIDENCE_problem] == ns_case_problem(&own))
+            next->findings[q].earlier_sensitivity = record->findings[q].sensitivity;
+    }
+    return ns_standing_plan(pool, standing, &next->plan);
+}
+
 ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_record *record = NULL;
@@ -35,9 +50,9 @@ ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
     if (record->geometry.kernel)
         NS_TRY(upgrade_geometry(pool, arguments, record));
     ns_record next = {.commands = record->commands, .c = record->c, .mesh = record->mesh, .shape = record->shape};
-    const ns_level level = ns_record_level(record);
-    NS_TRY(ns_level_next(pool, &level, &next.loop));
-    if (ns_argument(arguments, "always") || ns_level_needs_mesh(&level)) {
+    const ns_standing standing = ns_record_standing(record);
+    NS_TRY(carry_on(pool, record, &standing, &next));
+    if (ns_argument(arguments, "always") || ns_standing_needs_mesh(&standing)) {
         NS_TRY(
             ns_mesh_refine(pool, &record->mesh, (ns_refinement)record->c.adapt.refinement, record->cuts, &next.mesh));
         NS_TRY(ns_mesh_refine_to_fit(pool, &next.mesh, &next.shape));

@@ -16,7 +16,7 @@ static uint64_t hash_array(uint64_t seed, const void *array, ptrdiff_t count, si
 static uint64_t identify(const ns_record *r)
 {
     const ns_mesh *mesh = &r->mesh;
-    const ns_step_plan *plan = &r->loop.plan;
+    const ns_step_plan *plan = &r->plan;
     uint64_t hash = ns_hash_text(ns_case_fingerprint(&r->c), NS_VERSION);
     hash = hash_array(hash, mesh->x, mesh->vertex_count, sizeof *mesh->x);
     hash = hash_array(hash, mesh->cell, mesh->cell_count * (mesh->dim + 1), sizeof *mesh->cell);
@@ -44,7 +44,7 @@ static ns_status layout(const ns_h5 *h5, const ns_checkpointer *checkpointer, ns
     if (identity != checkpointer->identity)
         return ns_fail("it is from another input");
     NS_TRY(ns_h5_hash(h5, "/checksum", checksum));
-    NS_TRY(ns_layout_series(h5, 1 + flow->term_count - flow->goal_count, &c->series));
+    NS_TRY(ns_layout_series(h5, flow->quantity_count, &c->series));
     NS_TRY(ns_h5_rows(h5, "/state", 1, MOST_STATE, &c->size));
     return ns_h5_doubles(h5, "/state", c->size, 0, &c->state);
 }

@@ -1,6 +1,6 @@
 #include "ns/store/history_file.h"
 
-#include "h5_handles.h"
+#include "layout.h"
 
 #include "ns/base/path.h"
 #include "ns/linalg/vector.h"
@@ -42,22 +42,26 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
     NS_NEW(pool, h, 1);
     *history = h;
     h->h5 = h5;
-    h->summed = fields == NS_FIELDS_PRIMAL;
-    const int dim = r->mesh.dim, degree = fields == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
+    h->summed = fields.kind == NS_FIELDS_PRIMAL;
+    const int dim = r->mesh.dim, degree = fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
     int width = dim * ns_space_count(&r->mesh, degree);
-    if (fields == NS_FIELDS_REACTION)
+    if (fields.kind == NS_FIELDS_REACTION)
         NS_TRY(ns_reaction_size(&r->boundary, &width));
-    const char *vectors = fields == NS_FIELDS_PRIMAL ? "/primal/U"
-                          : fields == NS_FIELDS_DUAL ? "/dual/Z"
-                                                     : "/dual/reaction";
+    const char *group = fields.kind == NS_FIELDS_PRIMAL ? "/primal" : "/dual", *vectors = NULL, *scalars = NULL;
+    if (fields.dual)
+        NS_TRY(ns_format(pool, &group, "/dual/rival-%d", fields.dual));
+    NS_TRY(
+        ns_format(pool, &vectors, "%s",
+                  ns_object_of(fields.quantity, group, (const char *[]){"/U", "/Z", "/reaction"}[fields.kind]).text));
+    NS_TRY(ns_format(pool, &scalars, "%s",
+                     ns_object_of(fields.quantity, group, fields.kind == NS_FIELDS_PRIMAL ? "/P" : "/Y").text));
     if (width)
         h->field[h->count++] = (field){vectors, 3, width, .shape = {0, (hsize_t)(width / dim), (hsize_t)dim}};
-    const int pressures = fields == NS_FIELDS_REACTION ? 0 : ns_space_count(&r->mesh, degree - 1);
+    const int pressures = fields.kind == NS_FIELDS_REACTION ? 0 : ns_space_count(&r->mesh, degree - 1);
     if (pressures)
-        h->field[h->count++] = (field){fields == NS_FIELDS_PRIMAL ? "/primal/P" : "/dual/Y", 2, pressures,
-                                       .shape = {0, (hsize_t)pressures}};
+        h->field[h->count++] = (field){scalars, 2, pressures, .shape = {0, (hsize_t)pressures}};
     h->width = width + pressures;
-    h->density = fields == NS_FIELDS_PRIMAL ? r->c.flow.density : 1;
+    h->density = fields.kind == NS_FIELDS_PRIMAL ? r->c.flow.density : 1;
     if (h5->writing && pressures && r->mesh.periodic.partner)
         NS_TRY(ns_pair_create(pool, &r->mesh, degree, &h->periodic));
     if (h->density != 1 || h->periodic.mesh)
@@ -87,10 +91,10 @@ static ns_status write_nodes(const ns_h5 *h5, const ns_record *r, ns_fields fiel
     NS_SCOPED ns_pool scratch = {0};
     ns_space space;
     double(*x)[3] = NULL;
-    NS_TRY(ns_space_create(&scratch, &r->mesh, fields == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c), &space));
+    NS_TRY(ns_space_create(&scratch, &r->mesh, fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c), &space));
     NS_TRY(ns_space_positions(&scratch, &space, &x));
-    return ns_h5_points(h5, fields == NS_FIELDS_PRIMAL ? "/primal/nodes" : "/dual/nodes", space.count, r->mesh.dim, 0,
-                        &x);
+    return ns_h5_points(h5, fields.kind == NS_FIELDS_PRIMAL ? "/primal/nodes" : "/dual/nodes", space.count, r->mesh.dim,
+                        0, &x);
 }
 
 ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_fields fields, int rows,
@@ -105,12 +109,13 @@ ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_f
         NS_TRY(make_spaces(h, f));
         NS_TRY(ns_h5_keep(&h->handles, file, H5Pcreate(H5P_DATASET_CREATE), f->object, &creation));
         NS_TRY(ns_h5_check(file, H5Pset_chunk(creation, f->rank, chunk), f->object));
-        NS_TRY(ns_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER), f->object));
+        if (h->summed) /* a dual's rows that are not written read as zeros */
+            NS_TRY(ns_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER), f->object));
         const hid_t dataset =
             H5Dcreate2(file->file, f->object, H5T_NATIVE_DOUBLE, f->space, file->links, creation, file->access);
         NS_TRY(ns_h5_keep(&h->handles, file, dataset, f->object, &f->dataset));
     }
-    return fields == NS_FIELDS_REACTION ? NS_OK : write_nodes(file, r, fields);
+    return fields.kind == NS_FIELDS_REACTION || fields.quantity || fields.dual ? NS_OK : write_nodes(file, r, fields);
 }
 
 /* Opens datasets that have `rows` rows, or at least as many unless `exactly`. */
@@ -169,18 +174,18 @@ static ns_status follow_link(ns_pool *pool, const ns_record *r, ns_h5 **holder)
 ns_status ns_history_open(ns_pool *pool, const ns_record *r, ns_fields fields, ns_history_file **history)
 {
     ns_h5 *holder = r->file;
-    if (fields == NS_FIELDS_PRIMAL)
+    if (fields.kind == NS_FIELDS_PRIMAL)
         NS_TRY(follow_link(pool, r, &holder));
     NS_TRY(describe(pool, holder, r, fields, history));
-    return open_fields(*history, fields == NS_FIELDS_REACTION ? ns_series_intervals(&r->series) : r->series.steps + 1,
-                       true);
+    return open_fields(*history,
+                       fields.kind == NS_FIELDS_REACTION ? ns_series_intervals(&r->series) : r->series.steps + 1, true);
 }
 
 ns_status ns_history_salvage(ns_pool *pool, const char *path, const ns_record *r, int rows, ns_history_file **history)
 {
     ns_h5 *file = NULL;
     NS_TRY(ns_h5_open(pool, path, path, &file));
-    NS_TRY(describe(pool, file, r, NS_FIELDS_PRIMAL, history));
+    NS_TRY(describe(pool, file, r, ns_primal_fields, history));
     return open_fields(*history, rows, false);
 }
 
@@ -222,9 +227,19 @@ static const double *as_stored(const ns_history_file *h, const double *row)
     return h->stored;
 }
 
+static bool is_zero(int width, const double *row)
+{
+    for (int i = 0; i < width; i++)
+        if (row[i] != 0)
+            return false;
+    return true;
+}
+
 static ns_status write_row(void *context, int level, const double *row)
 {
     ns_history_file *h = context;
+    if (!h->summed && is_zero(h->width, row)) /* as a dual is after its window */
+        return NS_OK;
     row = as_stored(h, row);
     if (h->summed)
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);

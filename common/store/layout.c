@@ -5,7 +5,6 @@
 #include "ns/mesh/axis.h"
 
 #include <limits.h>
-#include <math.h>
 #include <string.h>
 
 enum { MAX_LEVEL = 10000 };
@@ -54,47 +53,10 @@ static ns_status ascending(const ns_h5 *h5, const char *object, int count, doubl
     return NS_OK;
 }
 
-static ns_status check_evidence(const ns_h5 *h5, const char *object, int rows, const double *evidence)
+static ns_status loop(const ns_h5 *h5, ns_record *r)
 {
-    for (const double *row = evidence; row < evidence + rows * NS_EVIDENCE_COUNT; row += NS_EVIDENCE_COUNT) {
-        bool sound = row[NS_EVIDENCE_doubts] <= NS_ALL_DOUBTS && row[NS_EVIDENCE_caveats] < 1 << NS_CAVEAT_COUNT;
-        for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
-            sound &= row[i] >= 0 || i == NS_EVIDENCE_smooth_shift || i == NS_EVIDENCE_eta;
-        if (!sound)
-            return ns_h5_damaged(h5, object, "holds a number out of its range");
-    }
-    return NS_OK;
-}
-
-/* Format 1 has none, which reads as zeros. */
-static ns_status past_evidence(const ns_h5 *h5, ns_loop *l)
-{
-    if (!ns_h5_has(h5, "/loop/evidence", true)) {
-        NS_NEW(h5->pool, l->evidence, l->level * NS_EVIDENCE_COUNT);
-        return NS_OK;
-    }
-    NS_TRY(ns_h5_double(h5, "/loop/longest_step", &l->plan.longest));
-    NS_TRY(ns_h5_doubles(h5, "/loop/evidence", l->level, NS_EVIDENCE_COUNT, &l->evidence));
-    return check_evidence(h5, "/loop/evidence", l->level, l->evidence);
-}
-
-static ns_status own_evidence(const ns_h5 *h5, double *evidence)
-{
-    if (!ns_h5_has(h5, "/evidence", true))
-        return NS_OK;
-    for (int i = 0; i < NS_EVIDENCE_COUNT; i++) {
-        char object[48];
-        snprintf(object, sizeof object, "/evidence/%s", ns_evidence_names[i]);
-        NS_TRY(ns_h5_double(h5, object, &evidence[i]));
-    }
-    return check_evidence(h5, "/evidence", 1, evidence);
-}
-
-static ns_status loop(const ns_h5 *h5, ns_loop *l)
-{
-    ns_step_plan *plan = &l->plan;
-    NS_TRY(ns_h5_int(h5, "/loop/level", 0, MAX_LEVEL, &l->level));
-    NS_TRY(ns_h5_doubles(h5, "/loop/past", l->level, NS_PAST_COLUMNS, &l->past));
+    ns_step_plan *plan = &r->plan;
+    NS_TRY(ns_h5_int(h5, "/loop/level", 0, MAX_LEVEL, &r->level));
     NS_TRY(ns_h5_double(h5, "/loop/first_step", &plan->first));
     NS_TRY(ns_h5_double(h5, "/loop/tol_k", &plan->tolerance));
     NS_TRY(ns_h5_rows(h5, "/loop/plan_until", 0, NS_MAX_STEPS, &plan->count));
@@ -103,7 +65,7 @@ static ns_status loop(const ns_h5 *h5, ns_loop *l)
     for (int i = 0; i < plan->count; i++)
         if (plan->size[i] <= 0)
             return ns_h5_damaged(h5, "/loop/plan_step", "is not positive");
-    return past_evidence(h5, l);
+    return ns_h5_has(h5, "/loop/longest_step", true) ? ns_h5_double(h5, "/loop/longest_step", &plan->longest) : NS_OK;
 }
 
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
@@ -116,7 +78,11 @@ ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
     NS_TRY(ns_h5_doubles(h5, "/series/residual_norm", levels, 0, &s->residual));
     NS_TRY(ns_h5_doubles(h5, "/series/values", levels, columns, &s->value));
     NS_TRY(ns_h5_double(h5, "/series/smallest_step", &s->smallest_step));
-    return ns_h5_double(h5, "/goal", &s->goal);
+    if (ns_h5_has(h5, "/series/results", true))
+        NS_TRY(ns_h5_doubles(h5, "/series/results", columns, 0, &s->result));
+    else
+        NS_NEW(h5->pool, s->result, columns);
+    return ns_h5_double(h5, "/goal", s->result);
 }
 
 /* For other readers: the step sizes, and the names of the columns of values. */
@@ -128,8 +94,8 @@ static ns_status series_extras(const ns_h5 *h5, const ns_record *r)
     for (int n = 1; n <= r->series.steps; n++)
         step[n - 1] = ns_series_step(&r->series, n);
     const char *names = "goal";
-    for (int i = r->c.goal_count; i < r->c.term_count; i++)
-        NS_TRY(ns_format(&scratch, &names, "%s\n%s", names, r->c.term[i].name));
+    for (int i = 1; i < r->c.quantity_count; i++)
+        NS_TRY(ns_format(&scratch, &names, "%s\n%s", names, r->c.quantity[i].name));
     NS_TRY(ns_h5_text(h5, "/series/names", &names));
     return ns_h5_doubles(h5, "/series/step", r->series.steps, 0, &step);
 }
@@ -148,7 +114,7 @@ static ns_status counts(const ns_h5 *h5, const char *stage, ns_solver_counts *c)
 
 static ns_status primal(const ns_h5 *h5, ns_record *r)
 {
-    NS_TRY(ns_layout_series(h5, 1 + r->c.term_count - r->c.goal_count, &r->series));
+    NS_TRY(ns_layout_series(h5, r->c.quantity_count, &r->series));
     if (r->c.flow.steady && r->series.steps)
         return ns_h5_damaged(h5, "/series/time", "has steps, and the flow is steady");
     if (!r->c.flow.steady && (r->series.time[0] != 0 || r->series.time[r->series.steps] != r->c.flow.end_time))
@@ -162,31 +128,7 @@ static ns_status primal(const ns_h5 *h5, ns_record *r)
 static ns_status dual(const ns_h5 *h5, ns_record *r)
 {
     NS_TRY(ns_h5_hash(h5, "/primal_checksum", &r->checksum));
-    NS_TRY(ns_h5_double(h5, "/dual_growth", &r->dual.growth));
-    return counts(h5, "dual", &r->dual.counts);
-}
-
-static ns_status estimate(const ns_h5 *h5, ns_record *r)
-{
-    ns_estimate *e = &r->estimate;
-    const bool enriched = r->c.adapt.dual == NS_DUAL_ENRICHED;
-    char object[48];
-    for (int i = 0; i < NS_TOTAL_COUNT; i++) {
-        snprintf(object, sizeof object, "/estimate/%s", ns_total_names[i]);
-        /* The extrapolated dual does not give these four. */
-        if (enriched || (i != NS_eta && i != NS_corrected && i != NS_eta_h && i != NS_eta_k))
-            NS_TRY(ns_h5_double(h5, object, &e->total[i]));
-        else
-            e->total[i] = NAN;
-    }
-    for (int i = 0; i < NS_STEP_COLUMNS; i++) {
-        snprintf(object, sizeof object, "/estimate/step/%s", ns_step_names[i]);
-        NS_TRY(ns_h5_doubles(h5, object, r->series.steps, 0, &e->step[i]));
-    }
-    NS_TRY(own_evidence(h5, e->evidence));
-    NS_TRY(ns_h5_doubles(h5, "/estimate/indicator", r->mesh.cell_count, 0, &e->indicator));
-    return enriched ? ns_h5_doubles(h5, "/estimate/eta_vertex", r->mesh.vertex_count, 0, &e->vertex)
-                    : ns_h5_doubles(h5, "/estimate/eta_K", r->mesh.cell_count, NS_CELL_PARTS, &e->parts);
+    return counts(h5, "dual", &r->dual_counts);
 }
 
 ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
@@ -200,15 +142,14 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_layout_initial_state(h5, r->mesh.dim, &r->c));
     NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
     NS_TRY(geometry(h5, &r->geometry));
-    NS_TRY(loop(h5, &r->loop));
+    NS_TRY(loop(h5, r));
     if (ns_h5_has(h5, "/steady_state", r->state != NULL))
         NS_TRY(ns_h5_doubles(h5, "/steady_state", ns_pair_size(&r->mesh, 2), 0, &r->state));
     if (r->kind >= NS_STAGE_PRIMAL)
         NS_TRY(primal(h5, r));
     if (r->kind >= NS_STAGE_DUAL)
         NS_TRY(dual(h5, r));
-    if (r->kind >= NS_STAGE_ESTIMATE)
-        NS_TRY(estimate(h5, r));
+    NS_TRY(ns_layout_findings(h5, r));
     if (r->kind < NS_STAGE_MARKS)
         return NS_OK;
     NS_TRY(ns_h5_int(h5, "/marks/next_dofs", 0, INT_MAX, &r->next_dofs));

@@ -60,6 +60,48 @@ ns_status ns_record_read(ns_pool *pool, const char *path, ns_record **record)
     return read_contents(pool, *record);
 }
 
+ns_status ns_record_start(ns_pool *pool, ns_record *r)
+{
+    NS_NEW(pool, r->findings, r->c.quantity_count);
+    for (int q = 0; q < r->c.quantity_count; q++)
+        NS_TRY(ns_loop_without_past(pool, r->level, &r->findings[q].loop));
+    return NS_OK;
+}
+
+static const char *listed_constants(const ns_case *c)
+{
+    return c->sensitivity.to ? c->sensitivity.to->value : "";
+}
+
+/* Overrides can add monitors, and give or take their error bars. Each keeps what has been found under its name. */
+static ns_status follow_quantities(ns_pool *pool, const ns_case *before, ns_stage used, ns_record *r)
+{
+    const ns_findings *old = r->findings;
+    const bool same_constants = !strcmp(listed_constants(before), listed_constants(&r->c));
+    const double *result = r->series.result;
+    NS_TRY(ns_record_start(pool, r));
+    NS_NEW(pool, r->series.result, r->c.quantity_count);
+    for (int q = 0, from = 0; q < r->c.quantity_count; q++) {
+        const ns_quantity *quantity = &r->c.quantity[q];
+        int was = from;
+        while (was < before->quantity_count && strcmp(before->quantity[was].name, quantity->name) != 0)
+            was++;
+        const bool known = was < before->quantity_count && before->quantity[was].estimated == quantity->estimated;
+        if (!known && used >= NS_STAGE_PRIMAL)
+            return ns_fail(
+                "%s: %s already depends on whether this monitor has an error bar; give this to ns-primal instead",
+                quantity->term->section->place, r->file->name);
+        if (!known)
+            continue;
+        from = was + 1;
+        r->findings[q] = old[was];
+        r->series.result[q] = result ? result[was] : 0;
+        if (!same_constants)
+            r->findings[q].earlier_sensitivity = r->findings[q].sensitivity = NULL;
+    }
+    return NS_OK;
+}
+
 ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overrides, ns_stage used)
 {
     if (!overrides->count)
@@ -85,7 +127,8 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
     /* The plan for the steps was made for the old values. */
     if (r->c.time.step != before.time.step || r->c.time.scheme != before.time.scheme ||
         r->c.flow.end_time != before.flow.end_time)
-        r->loop.plan = (ns_step_plan){0};
+        r->plan = (ns_step_plan){0};
+    NS_TRY(follow_quantities(pool, &before, used, r));
     return ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
 }
 
@@ -103,9 +146,29 @@ ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage 
     return ns_record_override(pool, r, &arguments->settings, used);
 }
 
-ns_level ns_record_level(const ns_record *r)
+ns_level ns_record_level(const ns_record *r, int q)
 {
-    return (ns_level){&r->c, &r->loop, &r->series, &r->estimate, ns_pair_size(&r->mesh, 2), r->dual.growth};
+    const ns_findings *f = &r->findings[q];
+    const ns_quantity *quantity = &r->c.quantity[q];
+    const double value = r->series.result[q];
+    return (ns_level){&r->c,
+                      &f->loop,
+                      &r->series,
+                      &f->estimate,
+                      ns_pair_size(&r->mesh, 2),
+                      f->growth,
+                      quantity,
+                      value,
+                      ns_aimed_tolerance(quantity, value, f->estimate.total[NS_E])};
+}
+
+ns_standing ns_record_standing(const ns_record *r)
+{
+    ns_standing standing = {0};
+    for (int q = 0; q < r->c.quantity_count; q++)
+        if (r->c.quantity[q].estimated && r->findings[q].estimate.indicator) /* ns-refine may have just added it */
+            standing.level[standing.count++] = ns_record_level(r, q);
+    return standing;
 }
 
 ns_status ns_writer_open(ns_pool *pool, const ns_arguments *arguments, bool resumable, ns_writer *writer)

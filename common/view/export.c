@@ -1,9 +1,10 @@
 #include "ns/view/export.h"
 
 #include "export_formats.h"
+#include "ns/view/walls.h"
 #include "probe.h"
 #include "revolve.h"
-#include "walls.h"
+#include "wall_field.h"
 
 #include "ns/store/h5.h"
 
@@ -150,6 +151,7 @@ static ns_status write_nodes(const ns_export_task *task, file_format format, ns_
     if (facets)
         warn_of_other_facets(task, &shear, facets);
     NS_TRY(ns_shear_add_means(&scratch, &shear, INFINITY, task->log));
+    NS_TRY(ns_wall_field_create(&scratch, s, facets, &(ns_wall_field){0}));
     if (format == TSV) {
         NS_TRY(ns_snapshot_interpolate(s, wanted_time(task, s)));
         ns_shear_update(&shear);
@@ -178,7 +180,7 @@ ns_status ns_export(const ns_export_task *task)
         NS_TRY(ns_snapshot_of_mesh(&scratch, task->record, &snapshot));
         NS_TRY(ns_write_msh(&snapshot, out));
     } else {
-        NS_TRY(ns_snapshot_create(&scratch, task->record, &snapshot));
+        NS_TRY(ns_snapshot_create(&scratch, task->record, task->quantity, &snapshot));
         NS_TRY(is_probe(task) ? write_probe(task, &snapshot, out) : write_nodes(task, format, &snapshot, out));
     }
     return ns_output_commit_stream(output, out);

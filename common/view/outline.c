@@ -1,7 +1,7 @@
 #include "outline.h"
 
 #include "grid.h"
-#include "walls.h"
+#include "ns/view/walls.h"
 
 #include <math.h>
 #include <string.h>

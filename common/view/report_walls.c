@@ -3,6 +3,7 @@
 #include "outline.h"
 #include "plot.h"
 #include "shear.h"
+#include "wall_field.h"
 
 #include "ns/base/markup.h"
 
@@ -15,15 +16,30 @@ enum { AT_END, MEAN, MEAN_SIZE, CURVES };
 /* Of the history, for the means. So much is read in about half a second. */
 static const double most_bytes = 4e8;
 
-static void curves_at(const ns_shear *w, const ns_station *p, double value[CURVES])
+/* A field on walls, as the report shows it. */
+typedef struct subject {
+    const ns_snapshot *snapshot;
+    const bool *wall;      /* [facets] */
+    const ns_shear *shear; /* if it is the shear stress */
+    const ns_field *field; /* for the views of a solid; without a shear stress, also for the charts */
+    ns_shading shading;
+    const char *name; /* of that field */
+} subject;
+
+static bool has_means(const subject *w)
 {
-    value[AT_END] = ns_dot3(w->stress + 3 * p->node, p->tangent);
-    value[MEAN] = w->mean ? ns_dot3(w->mean + 3 * p->node, p->tangent) : 0;
-    value[MEAN_SIZE] = w->mean ? w->mean_size[p->node] : 0;
+    return w->shear && w->shear->mean;
+}
+
+static void curves_at(const subject *w, const ns_station *p, double value[CURVES])
+{
+    value[AT_END] = w->shear ? ns_dot3(w->shear->stress + 3 * p->node, p->tangent) : w->field->value[p->node];
+    value[MEAN] = has_means(w) ? ns_dot3(w->shear->mean + 3 * p->node, p->tangent) : 0;
+    value[MEAN_SIZE] = has_means(w) ? w->shear->mean_size[p->node] : 0;
 }
 
 /* The largest value of any of the curves. */
-static double size_at(const ns_shear *w, const ns_station *p)
+static double size_at(const subject *w, const ns_station *p)
 {
     double value[CURVES];
     curves_at(w, p, value);
@@ -35,9 +51,9 @@ static int descending(const void *a, const void *b)
     return (*(const double *)a < *(const double *)b) - (*(const double *)a > *(const double *)b);
 }
 
-/* The stress is infinite at many corners, and would flatten the rest of a chart. So that ends at a few times the size
+/* Both fields are infinite at many corners, and would flatten the rest of a chart. So that ends at a few times the size
  * that only a small share of the wall's length exceeds. */
-static double chart_limit(const ns_shear *w, const ns_outline *o)
+static double chart_limit(const subject *w, const ns_outline *o)
 {
     enum { SAMPLES = 200, SPIKES = 8, HEADROOM = 3 };
     double size[SAMPLES];
@@ -51,7 +67,7 @@ static double chart_limit(const ns_shear *w, const ns_outline *o)
     return HEADROOM * size[SPIKES];
 }
 
-static double peak_of(const ns_shear *w, const ns_outline *o)
+static double peak_of(const subject *w, const ns_outline *o)
 {
     double peak = 0;
     for (int i = 0; i < o->count; i++)
@@ -59,7 +75,7 @@ static double peak_of(const ns_shear *w, const ns_outline *o)
     return peak;
 }
 
-static void write_caption(const ns_shear *w, const ns_outline *o, bool cut_off, FILE *out)
+static void write_caption(const subject *w, const ns_outline *o, bool cut_off, FILE *out)
 {
     const ns_snapshot *s = w->snapshot;
     const int first = o->station[0].node, last = o->station[o->count - 1].node;
@@ -76,7 +92,7 @@ static void write_caption(const ns_shear *w, const ns_outline *o, bool cut_off, 
 }
 
 /* Against x if that grows all along the wall, as in published plots; otherwise against the distance. */
-static ns_status write_chart(const ns_shear *w, const ns_outline *o, FILE *out)
+static ns_status write_chart(const subject *w, const ns_outline *o, FILE *out)
 {
     const double least_slope = 0.5; /* dx over the distance; a steeper piece would be squeezed */
     NS_SCOPED ns_pool scratch = {0};
@@ -90,19 +106,19 @@ static ns_status write_chart(const ns_shear *w, const ns_outline *o, FILE *out)
         x[i] = against_x ? w->snapshot->x[o->station[i].node][0] : o->station[i].distance;
         curves_at(w, &o->station[i], value[i]);
     }
-    const ns_curve curves[CURVES] = {{w->mean ? "at the end" : NULL, &value[0][AT_END], CURVES},
+    const ns_curve curves[CURVES] = {{has_means(w) ? "at the end" : NULL, &value[0][AT_END], CURVES},
                                      {"mean", &value[0][MEAN], CURVES},
                                      {"mean magnitude", &value[0][MEAN_SIZE], CURVES}};
     const double limit = chart_limit(w, o);
     fputs("<figure>", out);
     NS_TRY(ns_plot_chart(&(ns_graph){against_x ? "x" : "distance along the wall", .points = o->count,
-                                     .curve_count = w->mean ? CURVES : 1, .x = x, .curve = curves, .limit = limit},
+                                     .curve_count = has_means(w) ? CURVES : 1, .x = x, .curve = curves, .limit = limit},
                          out));
     write_caption(w, o, limit > 0 && peak_of(w, o) > limit, out);
     return NS_OK;
 }
 
-static ns_status write_charts(const ns_shear *w, FILE *out)
+static ns_status write_charts(const subject *w, FILE *out)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_outline *outline = NULL;
@@ -112,12 +128,8 @@ static ns_status write_charts(const ns_shear *w, FILE *out)
     NS_NEW(&scratch, peak, count);
     for (int i = 0; i < count; i++)
         peak[i] = peak_of(w, &outline[i]);
-    fputs(
-        " The stress is positive where it points to the wall's far end, so it changes sign where the flow separates or "
-        "reattaches.",
-        out);
     if (count > MOST_CHARTS)
-        fprintf(out, " These are the %d of the %d walls with the highest stress; ns-export --boundary gives any.",
+        fprintf(out, " These are the %d of the %d walls with the highest values; ns-export --boundary gives any.",
                 MOST_CHARTS, count);
     fputs("</p><div class=\"grid\">\n", out);
     for (int shown = 0; shown < NS_MIN(count, MOST_CHARTS); shown++) {
@@ -130,9 +142,8 @@ static ns_status write_charts(const ns_shear *w, FILE *out)
     return NS_OK;
 }
 
-static ns_status write_views(const ns_shear *w, FILE *out)
+static ns_status write_views(const subject *w, FILE *out)
 {
-    const ns_field *field = ns_snapshot_field(w->snapshot, w->mean ? "mean_wall_shear_magnitude" : "wall_shear_stress");
     fputs(" Each wall is seen from the fluid, so those in front of the fluid are cut away.</p><div class=\"grid\">\n",
           out);
     for (int behind = 0, shown = 0; behind < 2; behind++) {
@@ -145,10 +156,18 @@ static ns_status write_views(const ns_shear *w, FILE *out)
         if (!visible)
             continue;
         fputs("<figure>", out);
-        NS_TRY(ns_plot_field(&canvas, w->snapshot, field, NS_SHADE_FROM_ZERO, NULL, out));
-        fprintf(out, "<figcaption>The %s of the wall shear stress%s.</figcaption></figure>\n",
-                w->mean ? "mean magnitude" : "magnitude", shown++ ? ", from the opposite side" : "");
+        NS_TRY(ns_plot_field(&canvas, w->snapshot, w->field, w->shading, NULL, out));
+        fprintf(out, "<figcaption>The %s%s.</figcaption></figure>\n", w->name,
+                shown++ ? ", from the opposite side" : "");
     }
+    return NS_OK;
+}
+
+/* After the start of a paragraph. */
+static ns_status write_figures(const subject *w, FILE *out)
+{
+    NS_TRY(w->snapshot->mesh->dim == 2 ? write_charts(w, out) : write_views(w, out));
+    fputs("</div>\n", out);
     return NS_OK;
 }
 
@@ -168,7 +187,40 @@ ns_status ns_report_walls(ns_pool *pool, ns_snapshot *s, FILE *out)
         fprintf(out, " The means are over the time from %g to %g.", w.from, w.to);
     if (w.stride > 1)
         fprintf(out, " Here they use one step in %d; those of ns-export use all.", w.stride);
-    NS_TRY(s->mesh->dim == 2 ? write_charts(&w, out) : write_views(&w, out));
-    fputs("</div>\n", out);
-    return NS_OK;
+    if (s->mesh->dim == 2)
+        fputs(" The stress is positive where it points to the wall's far end, so it changes sign where the flow "
+              "separates or "
+              "reattaches.",
+              out);
+    return write_figures(
+        &(subject){s, w.wall, &w, ns_snapshot_field(s, w.mean ? "mean_wall_shear_magnitude" : "wall_shear_stress"),
+                   NS_SHADE_FROM_ZERO,
+                   w.mean ? "mean magnitude of the wall shear stress" : "magnitude of the wall shear stress"},
+        out);
+}
+
+ns_status ns_report_wall_sensitivity(ns_pool *pool, ns_snapshot *s, FILE *out)
+{
+    ns_wall_field w;
+    ns_wall_total *total = NULL;
+    int count = 0;
+    NS_TRY(ns_wall_field_create(pool, s, NULL, &w));
+    if (!w.facet_count)
+        return NS_OK;
+    NS_TRY(ns_wall_totals(pool, s->record, s->quantity, &total, &count));
+    fputs("<h2>Wall sensitivity</h2>", out);
+    if (count)
+        fputs("<table><tr><th>if this wall moves into the fluid<th>the goal changes, for each unit of distance, by",
+              out);
+    for (int i = 0; i < count; i++) {
+        fputs("\n<tr><td>", out);
+        ns_print_escaped(total[i].name, out);
+        fprintf(out, "<td>%#.5g%s", total[i].change, i + 1 < count ? "" : "</table>");
+    }
+    fputs("<p>How much the goal grows if a piece of wall moves into the fluid, for each unit of its area and of the "
+          "distance. It "
+          "has no error bar.",
+          out);
+    return write_figures(
+        &(subject){s, w.wall, NULL, ns_snapshot_field(s, "wall_sensitivity"), NS_SHADE_SIGN, "wall sensitivity"}, out);
 }

@@ -1,4 +1,4 @@
-/* The report's section on the wall shear stress. */
+/* The report's sections on the walls. */
 #ifndef NS_REPORT_WALLS_H
 #define NS_REPORT_WALLS_H
 
@@ -6,5 +6,8 @@
 
 /* Adds the stress to a snapshot of a flow, and shows it at the end time. Prints nothing if there are no walls. */
 ns_status ns_report_walls(ns_pool *pool, ns_snapshot *snapshot, FILE *out);
+
+/* The same for the wall sensitivity, if the snapshot's record has it. */
+ns_status ns_report_wall_sensitivity(ns_pool *pool, ns_snapshot *snapshot, FILE *out);
 
 #endif

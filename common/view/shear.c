@@ -1,6 +1,6 @@
 #include "shear.h"
 
-#include "walls.h"
+#include "ns/view/walls.h"
 
 #include "ns/physics/pointwise.h"
 

@@ -29,7 +29,7 @@ static ns_status add_histories(ns_pool *pool, ns_snapshot *s)
     const bool plane = s->mesh->dim == 2;
     double *unused = NULL;
     s->levels = r->series.steps + 1;
-    NS_TRY(ns_history_open(pool, r, NS_FIELDS_PRIMAL, &s->primal));
+    NS_TRY(ns_history_open(pool, r, ns_primal_fields, &s->primal));
     NS_TRY(ns_space_transfer(pool, &s->pair.pressure, &s->pair.velocity, &s->pressure_to_nodes));
     NS_TRY(add_field(pool, s, "velocity", false, 3, &unused));
     NS_TRY(add_field(pool, s, "pressure", false, 1, &unused));
@@ -38,7 +38,7 @@ static ns_status add_histories(ns_pool *pool, ns_snapshot *s)
     NS_NEW(pool, s->work, s->pair.velocity_size);
     if (r->kind != NS_STAGE_DUAL)
         return NS_OK;
-    NS_TRY(ns_history_open(pool, r, NS_FIELDS_DUAL, &s->dual));
+    NS_TRY(ns_history_open(pool, r, (ns_fields){NS_FIELDS_DUAL, s->quantity, 0}, &s->dual));
     NS_TRY(ns_pair_create(pool, s->mesh, ns_dual_degree(&r->c), &s->dual_pair));
     NS_NEW(pool, s->dual_state, s->dual_pair.size);
     NS_TRY(ns_space_transfer(pool, &s->dual_pair.velocity, &s->pair.velocity, &s->dual_to_nodes[0]));
@@ -58,23 +58,25 @@ ns_status ns_snapshot_of_mesh(ns_pool *pool, const ns_record *r, ns_snapshot *s)
     return ns_space_positions(pool, &s->pair.velocity, &s->x);
 }
 
-ns_status ns_snapshot_create(ns_pool *pool, const ns_record *r, ns_snapshot *s)
+ns_status ns_snapshot_create(ns_pool *pool, const ns_record *r, int quantity, ns_snapshot *s)
 {
     static const char *const parts[NS_CELL_PARTS] = {"eta_K1", "eta_K2", "eta_K3", "eta_K4"};
     const int cells = r->mesh.cell_count;
+    const ns_estimate *estimate = &r->findings[quantity].estimate;
     double *value = NULL;
     NS_TRY(ns_snapshot_of_mesh(pool, r, s));
+    s->quantity = quantity;
     if (r->kind == NS_STAGE_PRIMAL || r->kind == NS_STAGE_DUAL)
         return add_histories(pool, s);
     NS_TRY(add_field(pool, s, "height", true, 1, &value));
     for (int cell = 0; cell < cells; cell++)
         value[cell] = ns_cell_height(s->mesh, cell);
     if (r->kind >= NS_STAGE_ESTIMATE)
-        s->field[s->count++] = (ns_field){"indicator", true, 1, .value = r->estimate.indicator};
-    for (int i = 0; r->estimate.parts && i < NS_CELL_PARTS; i++) {
+        s->field[s->count++] = (ns_field){"indicator", true, 1, .value = estimate->indicator};
+    for (int i = 0; estimate->parts && i < NS_CELL_PARTS; i++) {
         NS_TRY(add_field(pool, s, parts[i], true, 1, &value));
         for (int cell = 0; cell < cells; cell++)
-            value[cell] = r->estimate.parts[cell * NS_CELL_PARTS + i];
+            value[cell] = estimate->parts[cell * NS_CELL_PARTS + i];
     }
     if (r->cuts)
         NS_TRY(add_field(pool, s, "marks", true, 1, &value));

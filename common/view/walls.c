@@ -1,4 +1,4 @@
-#include "walls.h"
+#include "ns/view/walls.h"
 
 #include <math.h>
 #include <string.h>

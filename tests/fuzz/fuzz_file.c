@@ -12,15 +12,17 @@ static ns_status use_file(ns_pool *pool, const char *path, FILE *sink)
     ns_snapshot snapshot;
     NS_TRY(ns_record_read(pool, path, &r));
     NS_TRY(ns_info_summary(r, sink));
-    NS_TRY(ns_snapshot_create(pool, r, &snapshot));
+    NS_TRY(ns_snapshot_create(pool, r, 0, &snapshot));
     NS_TRY(ns_snapshot_load(&snapshot, NS_MAX(snapshot.levels - 1, 0)));
     NS_TRY(ns_info_series(r, sink));
     if (r->kind != NS_STAGE_MARKS)
         return NS_OK;
-    const ns_level level = ns_record_level(r);
+    const ns_standing standing = ns_record_standing(r);
+    ns_step_plan plan;
     ns_loop next;
     ns_mesh refined;
-    NS_TRY(ns_level_next(pool, &level, &next));
+    NS_TRY(ns_standing_next(pool, &standing, 0, &next));
+    NS_TRY(ns_standing_plan(pool, &standing, &plan));
     NS_TRY(ns_mesh_refine(pool, &r->mesh, NS_REFINE_BISECTION, r->cuts, &refined));
     return ns_mesh_fit(pool, &refined, &r->shape, NULL);
 }

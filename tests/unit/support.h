@@ -57,7 +57,7 @@ typedef struct flow {
     ns_series series;
     ns_solver_counts counts;
     memory_history primal, dual, reaction;
-    ns_dual_result dual_result;
+    double growth;
     ns_estimate estimate;
 } flow;
 

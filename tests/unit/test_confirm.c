@@ -1,8 +1,8 @@
 /* What earlier levels make of an error bar. */
 #include "support.h"
 
+#include "adapt/mark.h"
 #include "ns/adapt/confirm.h"
-#include "ns/adapt/mark.h"
 
 enum { STEPS = 100, CELLS = 10 };
 
@@ -25,7 +25,7 @@ static ns_level after(ns_pool *pool, figures before, figures now, const char *se
     loop->evidence[NS_EVIDENCE_dofs] = before.dofs;
     loop->evidence[NS_EVIDENCE_problem] = ns_case_problem(&flow_create(pool, &mesh, text, "")->c);
     f->series = (ns_series){
-        STEPS, 1, zeros(pool, STEPS + 1), zeros(pool, STEPS + 1), .goal = now.goal, .smallest_step = 1.0 / STEPS};
+        STEPS, 1, zeros(pool, STEPS + 1), zeros(pool, STEPS + 1), .result = &now.goal, .smallest_step = 1.0 / STEPS};
     for (int n = 0; n <= STEPS; n++)
         f->series.time[n] = (double)n / STEPS;
     ns_estimate *e = &f->estimate;
@@ -35,7 +35,7 @@ static ns_level after(ns_pool *pool, figures before, figures now, const char *se
     e->step[NS_STEP_TIME] = zeros(pool, STEPS);
     e->indicator = zeros(pool, CELLS);
     ns_confirm_by_levels(&f->c, loop, &f->series, e);
-    return (ns_level){&f->c, loop, &f->series, e, (int)now.dofs, 1};
+    return (ns_level){&f->c, loop, &f->series, e, (int)now.dofs, 1, f->c.quantity, now.goal, 1};
 }
 
 static unsigned doubts(figures before, figures now, const char *settings)

@@ -113,7 +113,7 @@ static void the_dual_gives_each_goals_sensitivity(void **state)
         const ns_mesh mesh = box_mesh(&pool, 2, 8, 0.1);
         const flow *up = forced(&pool, &mesh, goals[i], "enriched", 0.01),
                    *down = forced(&pool, &mesh, goals[i], "enriched", -0.01);
-        const double difference = (up->series.goal - down->series.goal) / 2;
+        const double difference = (up->series.result[0] - down->series.result[0]) / 2;
         for (int enriched = 0; enriched < 2; enriched++) {
             flow *base = forced(&pool, &mesh, goals[i], enriched ? "enriched" : "extrapolated", 0);
             flow_estimate(&pool, base);
@@ -134,7 +134,7 @@ static void a_dual_that_grows_without_bound_is_an_error(void **state)
     double(*x)[3] = NULL;
     flow_solve(&pool, f);
     expect_ok(flow_dual(&pool, f));
-    assert_between(f->dual_result.growth, 1, 2);
+    assert_between(f->growth, 1, 2);
     expect_ok(ns_space_create(&pool, &mesh, 2, &space));
     expect_ok(ns_space_positions(&pool, &space, &x));
     for (int n = 0; n <= f->series.steps; n++)
@@ -167,7 +167,7 @@ static void direct_and_iterative_solvers_agree(void **state)
             const char *dual = enriched ? "enriched" : "extrapolated";
             const flow *direct = driven_box(&pool, &mesh, "direct", dual),
                        *iterative = driven_box(&pool, &mesh, "iterative", dual);
-            assert_near(iterative->series.goal / direct->series.goal, 1, 1e-6);
+            assert_near(iterative->series.result[0] / direct->series.result[0], 1, 1e-6);
             assert_near(iterative->estimate.total[NS_E] / direct->estimate.total[NS_E], 1, 1e-4);
         }
 }

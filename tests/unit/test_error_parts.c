@@ -21,7 +21,7 @@ static void eta_k_is_the_error_between_the_steps(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     flow *f = accelerated_plug(&pool, NS_DUAL_ENRICHED);
-    const double *total = totals(&pool, f), error = 1.0 / 6 - f->series.goal;
+    const double *total = totals(&pool, f), error = 1.0 / 6 - f->series.result[0];
     assert_near(total[NS_eta_k] / error, 1, 0.01);
 }
 
@@ -30,7 +30,7 @@ static void the_papers_e_k_is_three_times_that_error(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     flow *f = accelerated_plug(&pool, NS_DUAL_EXTRAPOLATED);
-    const double *total = totals(&pool, f), error = 1.0 / 6 - f->series.goal;
+    const double *total = totals(&pool, f), error = 1.0 / 6 - f->series.result[0];
     assert_near(total[NS_E_k] / fabs(error), 3, 1e-4);
 }
 
@@ -44,7 +44,7 @@ static void eta_c_is_the_schemes_error_and_e_has_its_margin(void **state)
                             "[goal]\ntype = volume\nvelocity = 1, 0\nwhen = final\n"
                             "[time]\nscheme = rotational\nstep = 0.1\n[adapt]\ndual = %s",
                             duals[dual]);
-        const double *total = totals(&pool, f), error = 0.5 - f->series.goal;
+        const double *total = totals(&pool, f), error = 0.5 - f->series.result[0];
         assert_near(total[NS_eta_c] / error, 1, 1e-4);
         assert_near(total[NS_E] / fabs(error), margin[dual], 1e-4);
     }
@@ -58,7 +58,7 @@ static void eta_d_is_the_error_of_the_initial_velocity(void **state)
     flow *f = plug_flow(&pool, "initial_velocity = 1e-3*y^4, 0", "pressure = 0",
                         "[goal]\ntype = volume\nvelocity = 1, 0\nwhen = final\n"
                         "[time]\nscheme = rotational\nstep = 0.05\n[adapt]\ndual = enriched");
-    const double *total = totals(&pool, f), error = 1e-3 / 5 - f->series.goal;
+    const double *total = totals(&pool, f), error = 1e-3 / 5 - f->series.result[0];
     assert_near(total[NS_eta_d] / error, 1, 0.01);
 }
 
@@ -73,7 +73,7 @@ static void eta_d_is_the_error_of_an_interpolated_inflow(void **state)
                               "[boundary left]\nvelocity = t*y^4, 0\n[goal]\ntype = flux\nboundary = left\n"
                               "[time]\nstep = 0.1\nadaptive = no\n[adapt]\ndual = %s",
                               duals[dual]);
-        const double *total = totals(&pool, f), error = -0.1 - f->series.goal;
+        const double *total = totals(&pool, f), error = -0.1 - f->series.result[0];
         assert_near(total[NS_eta_d] / error, 1, 1e-6);
     }
 }
@@ -94,7 +94,7 @@ static void eta_d_is_the_error_of_a_misplaced_outlet(void **state)
         ns_side_centre(&f->mesh, f->mesh.facet_side[i / nodes], &centre);
         f->mesh.gap[i] = centre.normal[0] > 0.5 ? gap : 0;
     }
-    const double *total = totals(&pool, f), error = (1 + gap) * (1 + gap) - f->series.goal;
+    const double *total = totals(&pool, f), error = (1 + gap) * (1 + gap) - f->series.result[0];
     assert_near(total[NS_eta_d] / error, 1, 0.01);
 }
 
@@ -114,7 +114,7 @@ static void eta_counts_a_start_that_misses_the_walls_data(void **state)
         const double decay = m * m * M_PI * M_PI;
         exact -= 4 * (1 - exp(-decay * end)) / (decay * decay);
     }
-    assert_near(total[NS_eta] / (exact - f->series.goal), 1, 0.05);
+    assert_near(total[NS_eta] / (exact - f->series.result[0]), 1, 0.05);
 }
 
 static const double *scaled_totals(ns_pool *pool, int dual, double scale)

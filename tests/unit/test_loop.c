@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "ns/adapt/mark.h"
+#include "adapt/mark.h"
 #include "ns/flow/stepper.h"
 
 enum { STEPS = 100, LEVELS = 12 };
@@ -53,7 +53,15 @@ static ns_level level_with(ns_pool *pool, const char *settings, double space, do
     }
     f->estimate.total[NS_E_space] = space, f->estimate.total[NS_E_time] = time, f->estimate.total[NS_E] = space + time;
     f->estimate.total[NS_E_k] = 1e-9;
-    return (ns_level){&f->c, ns_pool_allocate(pool, 1, sizeof(ns_loop)), &f->series, &f->estimate, 100, 1};
+    return (ns_level){&f->c,
+                      ns_pool_allocate(pool, 1, sizeof(ns_loop)),
+                      &f->series,
+                      &f->estimate,
+                      100,
+                      1,
+                      f->c.quantity,
+                      0,
+                      f->c.adapt.tolerance};
 }
 
 static void steps_shrink_where_their_error_lies(void **state)

@@ -155,8 +155,8 @@ static void a_discrete_solution_is_kept(void **state)
                               rotational ? "residual" : "surface", rotational ? "rotational" : "ipcs");
         flow_solve(&pool, f);
         flow_estimate(&pool, f);
-        assert_near(f->series.goal, 1 - 2.5, 1e-7);
-        assert_between(f->estimate.total[NS_E], fabs(f->series.goal + 1.5) - 1e-12, 1e-6);
+        assert_near(f->series.result[0], 1 - 2.5, 1e-7);
+        assert_between(f->estimate.total[NS_E], fabs(f->series.result[0] + 1.5) - 1e-12, 1e-6);
     }
 }
 

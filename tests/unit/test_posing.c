@@ -142,7 +142,7 @@ static void each_dual_gives_the_goals_sensitivity_under_both_schemes(void **stat
                        *down = solved(&pool, feature, 2, 8, -0.01, settings[scheme]);
             flow *base = solved(&pool, feature, 2, 8, 0, settings[scheme]);
             flow_estimate(&pool, base);
-            assert_near(work_of_force(&pool, base, up) / ((up->series.goal - down->series.goal) / 2), 1,
+            assert_near(work_of_force(&pool, base, up) / ((up->series.result[0] - down->series.result[0]) / 2), 1,
                         tolerance[scheme]);
         }
 }
@@ -162,7 +162,7 @@ static void direct_and_iterative_solvers_agree_on_each(void **state)
             f[iterative] = solved(&pool, feature, dim, 4, 1, more);
             flow_estimate(&pool, f[iterative]);
         }
-        assert_near(f[1]->series.goal / f[0]->series.goal, 1, 1e-6);
+        assert_near(f[1]->series.result[0] / f[0]->series.result[0], 1, 1e-6);
         assert_near(f[1]->estimate.total[NS_E] / f[0]->estimate.total[NS_E], 1, 1e-3);
     }
 }
@@ -270,7 +270,7 @@ static void huge_resistances_are_stable_with_long_steps(void **state)
                             "[time]\nscheme = %s\nstep = 0.1\nadaptive = no\n",
                             power, power, scheme ? "rotational" : "ipcs");
             flow_solve(&pool, f);
-            assert_near(f->series.goal / pow(10, power), 0.3 * 2 / 3, 1e-4);
+            assert_near(f->series.result[0] / pow(10, power), 0.3 * 2 / 3, 1e-4);
         }
 }
 

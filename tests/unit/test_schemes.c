@@ -10,7 +10,7 @@ static void backflow_takes_out_the_entering_kinetic_energy(void **state)
                         "[time]\nscheme = rotational\nstep = 0.01\n[adapt]\ndual = enriched");
     flow_solve(&pool, f);
     flow_estimate(&pool, f);
-    assert_near(f->series.goal, tanh(0.5), 2e-5);
+    assert_near(f->series.result[0], tanh(0.5), 2e-5);
     assert_near(f->estimate.total[NS_corrected], tanh(0.5), 1e-7);
 }
 
@@ -21,7 +21,7 @@ static void ipcs_takes_the_force_in_the_middle_of_the_step(void **state)
     flow *f = plug_flow(&pool, "force = t, 0", "pressure = 0",
                         "[goal]\ntype = flux\nboundary = right\nwhen = final\n[time]\nstep = 0.1");
     flow_solve(&pool, f);
-    assert_near(f->series.goal, 0.5, 1e-7);
+    assert_near(f->series.result[0], 0.5, 1e-7);
 }
 
 /* The force is the gradient of p = t cos(pi x) cos(pi y), so the fluid stays at rest. Between slip walls the tentative
@@ -62,8 +62,8 @@ static void bdf2_keeps_its_order_on_uneven_steps(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
     const double exact = 1 - cos(1);
-    const double coarse = with_uneven_steps(&pool, 20)->series.goal - exact;
-    const double fine = with_uneven_steps(&pool, 40)->series.goal - exact;
+    const double coarse = with_uneven_steps(&pool, 20)->series.result[0] - exact;
+    const double fine = with_uneven_steps(&pool, 40)->series.result[0] - exact;
     assert_near(log2(coarse / fine), 2, 0.1);
 }
 

@@ -40,7 +40,7 @@ static void the_estimate_is_the_error(void **state)
         flow *f = wake(&pool, 14, enriched ? "[adapt]\ndual = enriched" : "", &exact);
         solve(&pool, f, NULL);
         flow_estimate(&pool, f);
-        const double *total = f->estimate.total, error = exact - f->series.goal;
+        const double *total = f->estimate.total, error = exact - f->series.result[0];
         assert_between(total[NS_E] / fabs(error), 1, 60);
         assert_between(total[NS_E_c] + total[NS_E_k], 0, 1e-3 * fabs(error));
         if (enriched)
@@ -55,12 +55,12 @@ static void what_newton_leaves_is_counted(void **state)
     double exact;
     flow *f = wake(&pool, 8, "", &exact), *other = wake(&pool, 8, "", &exact);
     other->c.flow.viscosity *= 1.001;
-    const double goal = solve(&pool, f, NULL).series.goal;
+    const double goal = solve(&pool, f, NULL).series.result[0];
     solve(&pool, other, NULL);
     f->primal = other->primal;
     flow_estimate(&pool, f);
-    assert_between(fabs(goal - other->series.goal), 1e-7, 1);
-    assert_near(f->estimate.total[NS_eta_c] / (goal - other->series.goal), 1, 0.01);
+    assert_between(fabs(goal - other->series.result[0]), 1e-7, 1);
+    assert_near(f->estimate.total[NS_eta_c] / (goal - other->series.result[0]), 1, 0.01);
 }
 
 static flow *cavity(ns_pool *pool, int dim, int n, double reynolds, const char *keys)
@@ -92,9 +92,10 @@ static void iterations_do_not_grow_with_the_mesh(void **state)
 static void both_linear_solvers_give_one_flow_with_slip(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
-    const double direct = solve(&pool, cavity(&pool, 3, 3, 30, "[boundary front, back]\nslip = yes"), NULL).series.goal;
+    const double direct =
+        solve(&pool, cavity(&pool, 3, 3, 30, "[boundary front, back]\nslip = yes"), NULL).series.result[0];
     flow *f = cavity(&pool, 3, 3, 30, "[boundary front, back]\nslip = yes\n[solver]\nmethod = iterative");
-    assert_near(solve(&pool, f, NULL).series.goal / direct, 1, 1e-4);
+    assert_near(solve(&pool, f, NULL).series.result[0] / direct, 1, 1e-4);
 }
 
 static void a_guess_from_a_coarser_mesh_saves_the_continuation(void **state)
@@ -104,7 +105,7 @@ static void a_guess_from_a_coarser_mesh_saves_the_continuation(void **state)
     double *guess = NULL;
     expect_ok(ns_remesh_state(&pool, &coarse->mesh, solve(&pool, coarse, NULL).state, &fine->mesh, &guess));
     const ns_steady from_rest = solve(&pool, fine, NULL), from_guess = solve(&pool, fine, guess);
-    assert_near(from_guess.series.goal, from_rest.series.goal, 1e-10);
+    assert_near(from_guess.series.result[0], from_rest.series.result[0], 1e-10);
     assert_between(from_guess.counts.solves, 1, from_rest.counts.solves / 2.0);
 }
 
@@ -116,7 +117,7 @@ static void fluid_at_rest_under_gravity_is_found(void **state)
         flow_create(&pool, &mesh,
                     "[flow]\nviscosity = 1e-4\nsteady = yes\nforce = 0, -10\n[boundary *]\nvelocity = 0, 0\n"
                     "[boundary top]\nvelocity = 0, 0\npressure = 3\n[goal]\ntype = point\nat = 0.3, 0.2\npressure = 1");
-    assert_near(solve(&pool, f, NULL).series.goal, 3 + 8, 1e-9);
+    assert_near(solve(&pool, f, NULL).series.result[0], 3 + 8, 1e-9);
 }
 
 static void points_are_found_inside_and_outside(void **state)

@@ -4,7 +4,7 @@
 
 #include "ns/adapt/evidence.h"
 
-/* Those from `eta` on are signed, as exact minus computed. One that a dual cannot give reliably is NaN. */
+/* Those from `eta` to `eta_c_con` are signed, as exact minus computed. One that a dual cannot give reliably is NaN. */
 #define NS_TOTALS(X)                                                                                                   \
     X(E)                                                                                                               \
     X(E_h)                                                                                                             \
@@ -35,5 +35,16 @@ typedef struct ns_estimate {
     double *parts;                 /* [cells * NS_CELL_PARTS] the paper's |eta_K^i|; extrapolated dual only */
     double *vertex;                /* [vertices] eta_h's signed shares; enriched dual only */
 } ns_estimate;
+
+static inline bool ns_total_is_bound(int total)
+{
+    return total < NS_eta || total > NS_eta_c_con;
+}
+
+static inline void ns_estimate_scale_bounds(ns_estimate *estimate, double factor)
+{
+    for (int i = 0; i < NS_TOTAL_COUNT; i++)
+        estimate->total[i] *= ns_total_is_bound(i) ? factor : 1;
+}
 
 #endif

@@ -18,7 +18,9 @@
     X(smooth_shift)                                                                                                    \
     X(doubts)                                                                                                          \
     X(caveats)                                                                                                         \
-    X(growth_rate) X(frequency) X(amplification) X(undisturbed) X(longest_step) X(stability_dofs) X(eta) X(corrects)
+    X(growth_rate)                                                                                                     \
+    X(frequency)                                                                                                       \
+    X(amplification) X(undisturbed) X(longest_step) X(stability_dofs) X(eta) X(corrects) X(peak_error) X(waited)
 
 #define NS_EVIDENCE_INDEX(name) NS_EVIDENCE_##name,
 enum { NS_EVIDENCE(NS_EVIDENCE_INDEX) NS_EVIDENCE_COUNT };
@@ -51,6 +53,7 @@ typedef enum ns_caveat {
     NS_CAVEAT_POLYGON,
     NS_CAVEAT_INITIAL_STATE,
     NS_CAVEAT_KINK,
+    NS_CAVEAT_BRIEF_DATA,
     NS_CAVEAT_COUNT,
 } ns_caveat;
 

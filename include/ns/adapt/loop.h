@@ -8,11 +8,11 @@
 
 enum { NS_PAST_GOAL, NS_PAST_E, NS_PAST_STEPS, NS_PAST_GROWTH, NS_PAST_COLUMNS };
 
+/* One quantity's earlier levels. */
 typedef struct ns_loop {
     int level;
     double *past;     /* [level * NS_PAST_COLUMNS] the earlier levels' goal, E, steps, and the dual's growth */
     double *evidence; /* [level * NS_EVIDENCE_COUNT] and their evidence */
-    ns_step_plan plan;
 } ns_loop;
 
 static inline const double *ns_loop_evidence(const ns_loop *loop, int level)
@@ -20,7 +20,7 @@ static inline const double *ns_loop_evidence(const ns_loop *loop, int level)
     return loop->evidence + level * NS_EVIDENCE_COUNT;
 }
 
-/* A level that has its estimate. */
+/* A level that has its estimate, for one quantity. */
 typedef struct ns_level {
     const ns_case *c;
     const ns_loop *loop;
@@ -28,7 +28,14 @@ typedef struct ns_level {
     const ns_estimate *estimate;
     int dofs;
     double growth;
+    const ns_quantity *quantity;
+    double goal;      /* its value */
+    double tolerance; /* from ns_aimed_tolerance */
 } ns_level;
+
+/* The quantity's tolerance. But while its bar holds zero, a relative one is not known, and this is a step towards it.
+ */
+double ns_aimed_tolerance(const ns_quantity *quantity, double value, double E);
 
 typedef enum ns_verdict {
     NS_VERDICT_CONTINUE,
@@ -41,6 +48,7 @@ typedef enum ns_verdict {
     NS_VERDICT_STALLED,
     NS_VERDICT_UNSTABLE,
     NS_VERDICT_BOUNDARY,
+    NS_VERDICT_NEAR_ZERO,
 } ns_verdict;
 
 /* One word for scripts, and a cause with its remedy for people. */
@@ -54,7 +62,7 @@ static inline unsigned ns_level_doubts(const ns_level *level)
 /* Whether E is within the tolerance, so that only doubts can keep the run going. */
 static inline bool ns_level_is_within(const ns_level *level)
 {
-    return level->estimate->total[NS_E] <= level->c->adapt.tolerance;
+    return level->estimate->total[NS_E] <= level->tolerance;
 }
 
 /* `next_dofs` is what the marks would lead to, or 0 if that is not known. */
@@ -65,6 +73,10 @@ bool ns_level_needs_mesh(const ns_level *level);
 
 ns_status ns_level_plan(ns_pool *pool, const ns_level *level, ns_step_plan *plan);
 
-ns_status ns_level_next(ns_pool *pool, const ns_level *level, ns_loop *next);
+/* For a quantity that has not been followed on the `level` levels so far. */
+ns_status ns_loop_without_past(ns_pool *pool, int level, ns_loop *loop);
+
+/* `waited`: the next mesh is chiefly for another quantity, so that E need not fall on it. */
+ns_status ns_level_next(ns_pool *pool, const ns_level *level, bool waited, ns_loop *next);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef NS_CASE_H
 #define NS_CASE_H
 
-#include "ns/case/keys.h"
+#include "ns/case/quantity.h"
 
 typedef struct ns_case {
     ns_case_text source;
@@ -13,9 +13,11 @@ typedef struct ns_case {
     ns_time_keys time;
     ns_adapt_keys adapt;
     ns_solver_keys solver;
-    int condition_count, goal_count, term_count;
+    ns_sensitivity_keys sensitivity;
+    int condition_count, goal_count, term_count, quantity_count;
     ns_condition *condition; /* [condition_count] */
-    ns_term *term;           /* [term_count] the goals, then the monitors */
+    ns_term *term;           /* [term_count] the goal's, then each monitor's */
+    ns_quantity *quantity;   /* [quantity_count] the goal, which may have no terms, then the monitors */
 } ns_case;
 
 ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c);
@@ -30,10 +32,17 @@ uint64_t ns_case_fingerprint(const ns_case *c);
 /* A whole number from 1 to 2^52 that two cases share if they ask for the same goal of the same flow. */
 double ns_case_problem(const ns_case *c);
 
-/* A term's weight in the goal's time integral on the step from t0 to t1. */
-double ns_term_weight(const ns_term *term, double t0, double t1);
+/* The same case with that quantity for its goal, and no monitors. So the dual and the estimate know of one goal only.
+ */
+ns_case ns_case_of_quantity(const ns_case *c, int quantity);
 
-/* The first end of a goal's window after t, or the end time. */
+/* Whether that term is of a quantity that gets an error bar. */
+static inline bool ns_case_estimates(const ns_case *c, int term)
+{
+    return term < c->goal_count || c->quantity[c->term[term].quantity].estimated;
+}
+
+/* The first end of such a term's window after t, or the end time. */
 double ns_case_next_stop(const ns_case *c, double t);
 
 /* Whether t is such a time. */

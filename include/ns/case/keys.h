@@ -50,7 +50,8 @@ enum { NS_MARKING_FRACTION, NS_MARKING_DORFLER, NS_MARKING_PLANNED };
 enum { NS_DUAL_EXTRAPOLATED, NS_DUAL_ENRICHED };
 
 #define NS_ADAPT_KEYS(KEY)                                                                                             \
-    KEY(tolerance, POSITIVE, MARKS, .fallback = "1e-3")                                                                \
+    KEY(tolerance, POSITIVE, MARKS)                                                                                    \
+    KEY(relative_tolerance, POSITIVE, MARKS, .most = 1)                                                                \
     KEY(marking, CHOICE, MARKS, .fallback = "fraction", .choices = "fraction,dorfler,planned")                         \
     KEY(fraction, POSITIVE, MARKS, .fallback = "0.3", .most = 1)                                                       \
     KEY(refinement, CHOICE, MARKS, .fallback = "bisection", .choices = "bisection,regular,uniform")                    \
@@ -78,12 +79,12 @@ enum { NS_METHOD_AUTO, NS_METHOD_DIRECT, NS_METHOD_ITERATIVE };
     KEY(backflow, SWITCH, PRIMAL, .fallback = "no")                                                                    \
     KEY(where, EXPRESSION, PRIMAL)
 
-enum { NS_TERM_FORCE, NS_TERM_FLUX, NS_TERM_VOLUME, NS_TERM_POINT, NS_TERM_TYPES };
-enum { NS_WHEN_INTEGRAL, NS_WHEN_MEAN, NS_WHEN_FINAL };
+enum { NS_TERM_FORCE, NS_TERM_FLUX, NS_TERM_VOLUME, NS_TERM_POINT, NS_TERM_PRESSURE, NS_TERM_TYPES };
+enum { NS_WHEN_INTEGRAL, NS_WHEN_MEAN, NS_WHEN_FINAL, NS_WHEN_MAX, NS_WHEN_MIN };
 enum { NS_EVALUATION_SURFACE, NS_EVALUATION_RESIDUAL };
 
 #define NS_TERM_KEYS(KEY)                                                                                              \
-    KEY(type, CHOICE, PRIMAL, .fallback = NS_REQUIRED, .choices = "force,flux,volume,point")                           \
+    KEY(type, CHOICE, PRIMAL, .fallback = NS_REQUIRED, .choices = "force,flux,volume,point,pressure")                  \
     KEY(boundary, ENTRY, PRIMAL)                                                                                       \
     KEY(where, EXPRESSION, PRIMAL)                                                                                     \
     KEY(direction, EXPRESSION, PRIMAL)                                                                                 \
@@ -91,10 +92,21 @@ enum { NS_EVALUATION_SURFACE, NS_EVALUATION_RESIDUAL };
     KEY(velocity, EXPRESSION, PRIMAL)                                                                                  \
     KEY(pressure, EXPRESSION, PRIMAL)                                                                                  \
     KEY(at, EXPRESSION, PRIMAL)                                                                                        \
-    KEY(when, CHOICE, PRIMAL, .fallback = "integral", .choices = "integral,mean,final")                                \
+    KEY(when, CHOICE, PRIMAL, .fallback = "integral", .choices = "integral,mean,final,max,min")                        \
     KEY(from, NUMBER, PRIMAL, .fallback = "0")                                                                         \
     KEY(to, NUMBER, PRIMAL)                                                                                            \
     KEY(scale, NUMBER, PRIMAL, .fallback = "1")
+
+/* A [monitor] has these too. */
+#define NS_MONITOR_KEYS(KEY)                                                                                           \
+    KEY(part_of, ENTRY, PRIMAL)                                                                                        \
+    KEY(estimate, SWITCH, PRIMAL)                                                                                      \
+    KEY(tolerance, POSITIVE, MARKS)                                                                                    \
+    KEY(relative_tolerance, POSITIVE, MARKS, .most = 1)
+
+#define NS_SENSITIVITY_KEYS(KEY)                                                                                       \
+    KEY(to, ENTRY, DUAL)                                                                                               \
+    KEY(walls, SWITCH, DUAL)
 
 #define NS_TABLE_KEYS(KEY)                                                                                             \
     KEY(file, ENTRY, MESH, .fallback = NS_REQUIRED)                                                                    \
@@ -132,6 +144,11 @@ typedef struct ns_solver_keys {
     NS_SOLVER_KEYS(NS_FIELD)
 } ns_solver_keys;
 
+typedef struct ns_sensitivity_keys {
+    ns_words constants; /* those that `to` lists */
+    NS_SENSITIVITY_KEYS(NS_FIELD)
+} ns_sensitivity_keys;
+
 typedef struct ns_table_keys {
     NS_TABLE_KEYS(NS_FIELD)
 } ns_table_keys;
@@ -158,7 +175,10 @@ typedef struct ns_condition {
 typedef struct ns_term {
     const ns_section *section;
     const char *name;
+    int quantity;                       /* which it is a term of */
+    const struct ns_peak_weights *peak; /* what stands for an extreme in a dual; see quantity.h */
     NS_TERM_KEYS(NS_FIELD)
+    NS_MONITOR_KEYS(NS_FIELD)
 } ns_term;
 
 #endif

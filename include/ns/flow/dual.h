@@ -11,18 +11,38 @@
 #include "ns/flow/history.h"
 #include "ns/linalg/solver.h"
 
+struct ns_problem;
+
+/* One of the duals that go through the history together. */
+typedef struct ns_dual {
+    const ns_case *c;    /* whose goal drives it; all else is the task's case */
+    bool second_order;   /* BDF2 in degree 2 as well */
+    ns_history fields;   /* where its rows go, unless that has no `write` */
+    ns_history reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see find_reactions in dual.c */
+
+    /* The solver sets these. */
+    double growth;            /* the factor by which Z outgrew what drives it */
+    const double *z, *lambda; /* for a visitor: the rows of its step */
+    const double *at_start;   /* and Z at the earlier end of that */
+} ns_dual;
+
+/* A step on which every dual has just been solved. A steady flow has one, with the same state at both ends. */
+typedef struct ns_dual_step {
+    const struct ns_problem *problem; /* of the duals */
+    double t0, t1;
+    const double *u0, *u1;
+} ns_dual_step;
+
 typedef struct ns_dual_task {
     const ns_boundary *boundary;
     const ns_series *series;
     const ns_log *log;
-    ns_history primal, dual;
-    ns_history reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see write_step in dual.c */
+    ns_history primal;
+    int count;
+    ns_dual *dual;                                               /* [count] */
+    ns_status (*visit)(void *context, const ns_dual_step *step); /* or NULL */
+    void *context;
 } ns_dual_task;
-
-typedef struct ns_dual_result {
-    double growth; /* the factor by which Z outgrew what drives it */
-    ns_solver_counts counts;
-} ns_dual_result;
 
 static inline int ns_dual_degree(const ns_case *c)
 {
@@ -32,6 +52,6 @@ static inline int ns_dual_degree(const ns_case *c)
 /* The length of a row of reactions. */
 ns_status ns_reaction_size(const ns_boundary *boundary, int *size);
 
-ns_status ns_dual_solve(const ns_dual_task *task, ns_dual_result *result);
+ns_status ns_dual_solve(const ns_dual_task *task, ns_solver_counts *counts);
 
 #endif

@@ -12,11 +12,11 @@ typedef struct ns_history {
 } ns_history;
 
 typedef struct ns_series {
-    int steps, columns; /* the goal's terms summed, then each monitor */
-    double *time;       /* [steps + 1] */
-    double *residual;   /* [steps + 1] |||R^n|||, and 0 at the start */
-    double *value;      /* [(steps + 1) * columns] */
-    double goal;
+    int steps, columns;   /* one for each quantity, with its terms summed */
+    double *time;         /* [steps + 1] */
+    double *residual;     /* [steps + 1] |||R^n|||, and 0 at the start */
+    double *value;        /* [(steps + 1) * columns] */
+    double *result;       /* [columns] each as one number, if it is estimated, an extreme or steady */
     double smallest_step; /* not counting steps that were shortened to land on a time */
 } ns_series;
 
@@ -24,6 +24,11 @@ typedef struct ns_series {
 static inline int ns_series_intervals(const ns_series *series)
 {
     return NS_MAX(series->steps, 1);
+}
+
+static inline double ns_series_value(const ns_series *series, int n, int column)
+{
+    return series->value[(ptrdiff_t)n * series->columns + column];
 }
 
 static inline double ns_series_step(const ns_series *series, int n)
@@ -37,6 +42,15 @@ static inline double ns_series_largest_step(const ns_series *series)
     for (int n = 1; n <= series->steps; n++)
         largest = NS_MAX(largest, ns_series_step(series, n));
     return largest;
+}
+
+/* The same series with that quantity first, to go with ns_case_of_quantity. */
+static inline ns_series ns_series_of_quantity(const ns_series *series, int quantity)
+{
+    ns_series view = *series;
+    view.value += quantity;
+    view.result += quantity;
+    return view;
 }
 
 /* What the previous level asks of adaptive steps. All zero on the first level. */

@@ -1,5 +1,5 @@
 /* What each type of goal reads of the flow. A new type is a file that defines an ns_goal_kind, a row of the table in
- * goal_kind.c, and a row in case/case.c that names its keys. */
+ * goal_kind.c, and a row in case/terms.c that names its keys. */
 #ifndef NS_GOAL_KIND_H
 #define NS_GOAL_KIND_H
 
@@ -18,8 +18,9 @@ typedef struct ns_functional {
     double time;
     ns_selection facets;     /* of a term on facets; otherwise its arrays are NULL */
     ns_datum *vector_weight; /* a force's direction, or the weight on the velocity */
-    ns_datum *scalar_weight; /* a flux's `where`, or the weight on the pressure */
+    ns_datum *scalar_weight; /* a scalar term's `where`, or the weight on the pressure */
     ns_point at;             /* of a term at a point */
+    double area;             /* over which a mean is taken */
     ns_rule rule;
     /* For a volume term whose weights are products: their factors in time, and j for the data above, those in space. */
     const ns_expression *in_time[2];
@@ -36,7 +37,7 @@ typedef struct ns_goal_kind {
     ns_status (*density)(const ns_functional *functional, int where, const ns_point *point, ns_density *density);
 } ns_goal_kind;
 
-extern const ns_goal_kind ns_goal_force, ns_goal_flux, ns_goal_volume, ns_goal_point;
+extern const ns_goal_kind ns_goal_force, ns_goal_flux, ns_goal_volume, ns_goal_point, ns_goal_pressure;
 
 const ns_goal_kind *ns_goal_kind_of(const ns_term *term);
 

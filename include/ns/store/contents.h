@@ -3,11 +3,25 @@
 #ifndef NS_CONTENTS_H
 #define NS_CONTENTS_H
 
-#include "ns/adapt/loop.h"
+#include "ns/adapt/peaks.h"
+#include "ns/adapt/wall_sensitivity.h"
 #include "ns/cad/stored_geometry.h"
-#include "ns/flow/dual.h"
 
 enum { NS_FORMAT_VERSION = 2 };
+
+/* What the stages have found of one quantity. One without an error bar has only its peaks. */
+typedef struct ns_findings {
+    ns_loop loop;
+    double *earlier_sensitivity; /* [constants] on the level before, or NULL */
+
+    ns_peaks peaks;
+
+    double growth;       /* the largest of its duals' */
+    double *sensitivity; /* [constants] by those of sensitivity.to */
+    ns_wall_loads walls; /* NULL unless they were asked for */
+
+    ns_estimate estimate;
+} ns_findings;
 
 typedef struct ns_record {
     ns_stage kind;
@@ -17,7 +31,9 @@ typedef struct ns_record {
     ns_boundary boundary;
     ns_shape shape;
     ns_geometry geometry;
-    ns_loop loop;
+    int level;
+    ns_step_plan plan;
+    ns_findings *findings; /* [quantities] the goal's first */
 
     /* Of a steady flow, or NULL: in a mesh file the guess that the level before has left, and from the estimate on the
      * solution. [dofs] */
@@ -27,10 +43,8 @@ typedef struct ns_record {
     uint64_t fingerprint; /* of the primal, as it was written */
     ns_solver_counts primal_counts;
 
-    ns_dual_result dual;
+    ns_solver_counts dual_counts;
     uint64_t checksum; /* of the primal history, as the dual read it */
-
-    ns_estimate estimate;
 
     int *cuts; /* [cells] */
     int next_dofs;

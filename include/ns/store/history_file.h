@@ -6,7 +6,12 @@
 
 typedef struct ns_history_file ns_history_file;
 
-typedef enum ns_fields { NS_FIELDS_PRIMAL, NS_FIELDS_DUAL, NS_FIELDS_REACTION } ns_fields;
+typedef struct ns_fields {
+    enum { NS_FIELDS_PRIMAL, NS_FIELDS_DUAL, NS_FIELDS_REACTION } kind;
+    int quantity, dual; /* whose, and which of an extreme's duals; 0 for the primal */
+} ns_fields;
+
+static const ns_fields ns_primal_fields = {NS_FIELDS_PRIMAL, 0, 0};
 
 /* For writing `rows` rows, or any number if that is 0. */
 ns_status ns_history_create(ns_pool *pool, struct ns_h5 *file, const ns_record *record, ns_fields fields, int rows,

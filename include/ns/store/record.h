@@ -2,6 +2,7 @@
 #ifndef NS_RECORD_H
 #define NS_RECORD_H
 
+#include "ns/adapt/standing.h"
 #include "ns/base/options.h"
 #include "ns/fem/space.h"
 #include "ns/store/contents.h"
@@ -20,7 +21,18 @@ ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage 
 /* Adds overrides to the record's case, of which stages up to `used` have been run. */
 ns_status ns_record_override(ns_pool *pool, ns_record *record, const ns_words *overrides, ns_stage used);
 
-ns_level ns_record_level(const ns_record *record);
+/* Gives each quantity of a new record, whose case and level are set, no earlier levels to go by. */
+ns_status ns_record_start(ns_pool *pool, ns_record *record);
+
+/* Of a record that has its estimates. */
+ns_level ns_record_level(const ns_record *record, int quantity);
+ns_standing ns_record_standing(const ns_record *record);
+
+/* Whether there is evidence that the corrected value is nearer to the truth than the value. */
+static inline bool ns_record_corrects(const ns_record *record, int quantity)
+{
+    return record->findings[quantity].estimate.evidence[NS_EVIDENCE_corrects] > 0;
+}
 
 /* A file that is being written. */
 typedef struct ns_writer {

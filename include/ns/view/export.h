@@ -6,6 +6,7 @@
 
 typedef struct ns_export_task {
     const ns_record *record;
+    int quantity; /* as in ns_snapshot */
     const ns_log *log;
     const char *path;     /* NULL for standard output */
     const char *format;   /* vtu, pvd, xdmf, msh or tsv; NULL to go by the path's ending */

@@ -4,15 +4,6 @@
 
 #include "ns/store/record.h"
 
-/* Every key that the record has, with its value at full precision. */
-typedef struct ns_facts {
-    ns_words keys, values;
-    int summary; /* the first keys are the columns of summary.tsv */
-    int numbers; /* those after these have words for values */
-} ns_facts;
-
-ns_status ns_facts_of(ns_pool *pool, const ns_record *record, ns_facts *facts);
-
 /* The value of one key; also `case` and `commands`. An unknown key is an error. */
 ns_status ns_info_value(ns_pool *pool, const ns_record *record, const char *key, const char **value);
 
@@ -23,17 +14,17 @@ ns_status ns_info_json(const ns_record *record, FILE *out);
 ns_status ns_info_row(const ns_record *record, bool header, FILE *out);
 ns_status ns_info_series(const ns_record *record, FILE *out);
 
-/* One line on a level, and the line that ends a run. Both need an estimate. */
+/* One line on a level, and the lines that end a run, of which the goal's is the last. Both need an estimate. */
 ns_status ns_info_line(const ns_record *record, FILE *out);
 ns_status ns_info_result(ns_pool *pool, const ns_record *record, const char **result);
 
-/* The two parts of that last line: the goal, its bar and the verdict; and the caveats, with a note on a wide bar. */
-ns_status ns_info_claim(ns_pool *pool, const ns_record *record, const char **claim);
-ns_status ns_info_remarks(ns_pool *pool, const ns_record *record, ns_words *remarks);
+/* The parts of a quantity's line there: its value with its bar; the rest of its claim, which starts with a comma or a
+ * colon, or is empty; and the caveats, with a note on a wide bar. */
+typedef struct ns_claim {
+    const char *headline, *rest;
+    ns_words remarks;
+} ns_claim;
 
-ns_verdict ns_record_verdict(const ns_record *record);
-
-/* Whether there is evidence that the corrected goal is nearer to the truth than the goal. */
-bool ns_record_corrects(const ns_record *record);
+ns_status ns_info_claim(ns_pool *pool, const ns_record *record, int quantity, ns_claim *claim);
 
 #endif

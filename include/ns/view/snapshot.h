@@ -17,6 +17,7 @@ typedef struct ns_field {
 
 typedef struct ns_snapshot {
     const ns_record *record;
+    int quantity;        /* whose dual, indicators and wall sensitivity it shows */
     const ns_mesh *mesh; /* every space of the view layer is built on this one */
     ns_pair pair;
     double (*x)[3]; /* [nodes] */
@@ -33,7 +34,7 @@ typedef struct ns_snapshot {
 } ns_snapshot;
 
 /* The snapshot must not be moved afterwards. */
-ns_status ns_snapshot_create(ns_pool *pool, const ns_record *record, ns_snapshot *snapshot);
+ns_status ns_snapshot_create(ns_pool *pool, const ns_record *record, int quantity, ns_snapshot *snapshot);
 
 /* The same without any field, so it needs no history. */
 ns_status ns_snapshot_of_mesh(ns_pool *pool, const ns_record *record, ns_snapshot *snapshot);

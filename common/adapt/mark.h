@@ -12,7 +12,4 @@ ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indi
  * estimate, every cell is marked: the indicators cannot point to what the estimate has missed. */
 ns_status ns_level_mark(ns_pool *pool, const ns_level *level, const ns_mesh *mesh, int **cuts);
 
-/* The dofs of the next level's mesh, or of this one if the run needs no other. */
-ns_status ns_marks_foresee(const ns_level *level, const ns_mesh *mesh, const int *cuts, int *dofs);
-
 #endif
