@@ -58,13 +58,17 @@ ns_status ns_case_of_dual(ns_pool *pool, const ns_case *c, const ns_series *seri
     NS_NEW(pool, w->weight, series->steps);
     NS_NEW(pool, w->signal, series->steps);
     const int end = ns_peaks_end(peaks, dual);
-    double from = INFINITY, to = 0;
+    int first = series->steps, last = 0;
     for (const ns_peak *peak = peaks->peak + dual; peak < peaks->peak + end; peak++) {
         const ns_signal crest = crest_of(series, quantity, peak);
         add_bell(&crest, peak->time, 1.0 / (end - dual), w);
-        from = fmin(from, series->time[crest.first]);
-        to = fmax(to, series->time[crest.last]);
+        first = NS_MIN(first, crest.first);
+        last = NS_MAX(last, crest.last);
     }
+    /* The ends of a window are taken for jumps of the weight, which a bell has only where it is cut off. */
+    const double cut_off = 0.2 * ns_vector_max(series->steps, w->weight);
+    const double from = fabs(w->weight[first]) > cut_off ? series->time[first] : 0;
+    const double to = series->time[fabs(w->weight[last - 1]) > cut_off ? last : NS_MIN(last + 2, series->steps)];
     NS_NEW(pool, view->term, view->term_count);
     for (int i = 0; i < view->term_count; i++) {
         view->term[i] = view->quantity->term[i];

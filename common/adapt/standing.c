@@ -15,6 +15,10 @@ static const double confirming_fall = 0.5;
 /* A quantity has its part of the next mesh if it is at least this share as far from its aim as the furthest. */
 static const double notable_share = 0.5;
 
+/* About the most that one level gains. Each quantity goes the same share of its way on each level, since the cells at a
+ * singular point cannot make up for lost levels at the end. */
+static const double fall_in_a_level = 25;
+
 ns_verdict ns_standing_verdict(const ns_standing *s, int next_dofs, const ns_level **whose)
 {
     ns_verdict verdict = NS_VERDICT_CONVERGED;
@@ -83,25 +87,25 @@ static bool is_marked_for(const ns_standing *s, const ns_level *l)
     return is_served(s, l) && (ns_level_needs_mesh(l) || !ns_standing_needs_mesh(s));
 }
 
-/* In the leader's units, each cell's indicator becomes the largest share of an aim that any quantity has there. Their
- * sum is the error that the next mesh is planned for. */
+/* Each cell's indicator becomes the largest that any quantity has there, in the leader's units and by how far each has
+ * to go. */
 static ns_status blend_indicators(ns_pool *pool, const ns_standing *s, const ns_level *leader, int cells,
                                   ns_estimate *blend)
 {
     const double total = ns_vector_sum(cells, leader->estimate->indicator), lead = distance(leader, NS_E_space);
     if (total == 0 || lead == 0)
         return NS_OK;
+    const double levels = fmax(log(lead) / log(fall_in_a_level), 1);
     NS_NEW(pool, blend->indicator, cells);
     ns_vector_copy(cells, leader->estimate->indicator, blend->indicator);
     for (const ns_level *l = s->level; l < s->level + s->count; l++) {
         const double own = ns_vector_sum(cells, l->estimate->indicator);
         if (l == leader || own == 0 || !is_marked_for(s, l))
             continue;
-        const double factor = distance(l, NS_E_space) / lead * total / own;
+        const double factor = pow(distance(l, NS_E_space) / lead, 1 / levels) * total / own;
         for (int cell = 0; cell < cells; cell++)
             blend->indicator[cell] = fmax(blend->indicator[cell], factor * l->estimate->indicator[cell]);
     }
-    blend->total[NS_E_space] *= ns_vector_sum(cells, blend->indicator) / total;
     return NS_OK;
 }
 

@@ -275,11 +275,13 @@ static ns_status step_back(run *r, strand *s, int n)
     const ns_series *series = r->task->series;
     const int velocities = p->pair.velocity_size;
     const double t0 = series->time[n - 1], t1 = series->time[n], k = t1 - t0;
-    if (ns_case_stops_at(s->dual->c, t1) || !s->awake)
+    if (ns_case_stops_at(s->dual->c, t1))
         s->known = 0;
     NS_TRY(set_up_step(r, s, t0, t1, s->second_order ? (t0 + t1) / 2 : t0));
-    if (!s->awake)
+    if (!s->awake) {
+        s->known++;
         return write_step(s, n - 1);
+    }
 
     /* theta = 0 is backward Euler. BDF2 restarts with it after each jump of the goal. */
     const double theta = s->second_order && s->known ? k / (k + ns_series_step(series, n + 1)) : 0;
