@@ -12,6 +12,8 @@ CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
 SUITESPARSE_CFLAGS ?= -isystem /usr/include/suitesparse
 BLAS ?= -lopenblas
+# The cells that a kernel works on at once. Set it to 4 or 8 when building for other machines: 8 is slow without AVX-512.
+LANES ?= $(if $(shell grep -m 1 -s avx512f /proc/cpuinfo),8,4)
 
 PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-dev libopenblas-dev libinih-dev \
             libmuparser-dev gnuplot-nox fonts-dejavu-core libcmocka-dev bats hdf5-tools gmsh time python3-h5py
@@ -20,7 +22,7 @@ PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-de
 hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silence-errors $1 hdf5)
 INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
 LIBRARIES = $(SHARED_SUITESPARSE) $(BLAS) -linih $(call hdf5,--libs) -lm
-LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=fast -fno-math-errno
+LANGUAGE := -std=c11 -D_GNU_SOURCE -DNS_LANE_COUNT=$(LANES) -fopenmp -ffp-contract=fast -fno-math-errno
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi -Wno-pass-failed $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
 
@@ -30,7 +32,7 @@ PIPELINE := adapt.mk loop.mk close-level
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
 .PHONY: all deps run test validate audit studies bench bench-scale fuzz install uninstall dist clean flags
-.SECONDARY:
+.SECONDARY: $(TOOLS:%=$(BUILD)/tools/%.o) $(UNIT_TESTS:%=%.o) $(BUILD)/tests/unit/support.o
 .DELETE_ON_ERROR:
 
 all: $(TOOLS:%=$(BUILD)/bin/%) $(PIPELINE:%=$(BUILD)/share/ns-adapt/%)
@@ -79,10 +81,14 @@ $(BUILD)/libraries-found: | $(filter deps,$(MAKECMDGOALS))
 	    missing="$$missing OpenBLAS ($(BLAS), in Debian's libopenblas-dev);"; \
 	[ -z "$$missing" ] || { echo "missing:$$missing install them, on Debian with: make deps" >&2; exit 1; }
 
+# Objects for different numbers of lanes do not fit together.
+$(BUILD)/lanes-$(LANES):
+	@mkdir -p $(@D) && rm -f $(@D)/lanes-* && touch $@
+
 # Tests may include a layer's own headers too, as "LAYER/NAME.h".
 $(BUILD)/tests/%.o: WARNINGS := -Wall -Wno-psabi
 $(BUILD)/tests/%.o: INCLUDES += -iquote common
-$(BUILD)/%.o: %.c | $(BUILD)/libraries-found
+$(BUILD)/%.o: %.c $(BUILD)/lanes-$(LANES) | $(BUILD)/libraries-found
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(INCLUDES) $(CFLAGS) $(WARNINGS) -MMD -MP -c $< -o $@

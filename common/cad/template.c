@@ -231,8 +231,8 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
             "set a window\n\n"
             "[time]\nscheme = rotational   ; or ipcs\nstep = 0.02   ; the first one\n\n"
             "[adapt]\nrelative_tolerance = 1e-3   ; of the goal's size\n"
-            "; tolerance = 1e-6   ; in the goal's own units, for one that may be zero; the looser of the two "
-            "holds\ndual = enriched   ; or extrapolated\n"
+            "; tolerance = 1e-6   ; in the goal's own units, for one that may be zero\n"
+            "prefer = absolute   ; if both are given; or looser\ndual = enriched   ; or extrapolated\n"
             "marking = planned   ; or dorfler, or fraction\n",
             body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
     NS_TRY(print_warnings(&scratch, &model, &mesh, partner, log));

@@ -137,6 +137,8 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
             source->name, c->time.step, round(c->flow.end_time / c->time.step), c->time.max_steps);
     if (c->adapt.tolerance == 0 && c->adapt.relative_tolerance == 0)
         c->adapt.tolerance = default_tolerance;
+    if (c->adapt.tolerance > 0 && c->adapt.prefer == NS_PREFER_ABSOLUTE)
+        c->adapt.relative_tolerance = 0;
     NS_TRY(read_conditions(pool, c));
     NS_TRY(ns_terms_read(pool, c));
     NS_TRY(read_sensitivity(pool, c));

@@ -39,8 +39,8 @@ ns_status ns_h5_keep(ns_pool *pool, const ns_h5 *h5, hid_t id, const char *objec
     return ns_pool_defer(pool, release, copy);
 }
 
-ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hid_t *type,
-                            hsize_t shape[3])
+static ns_status open_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, bool sparse, hid_t *dataset,
+                              hid_t *type, hsize_t shape[3])
 {
     hid_t space = -1, creation = -1;
     NS_TRY(ns_h5_keep(pool, h5, H5Dopen2(h5->file, object, h5->access), object, dataset));
@@ -56,7 +56,7 @@ ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, 
         return ns_h5_damaged(h5, object, "has the wrong shape");
     hsize_t file_size = 0;
     double bytes = (double)H5Tget_size(*type);
-    for (int i = 0; i < rank; i++)
+    for (int i = 0; !sparse && i < rank; i++)
         bytes *= (double)shape[i];
     if ((rank > 1 && !shape[rank - 1]) || H5Fget_filesize(h5->file, &file_size) < 0 ||
         bytes > (double)file_size * (H5Pget_nfilters(creation) > 0 ? MAX_COMPRESSION : 1))
@@ -66,11 +66,29 @@ ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, 
     return NS_OK;
 }
 
-ns_status ns_h5_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3])
+ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hid_t *type,
+                            hsize_t shape[3])
 {
-    hid_t type = -1;
-    NS_TRY(ns_h5_any_dataset(pool, h5, object, dataset, &type, shape));
+    return open_dataset(pool, h5, object, false, dataset, type, shape);
+}
+
+static ns_status check_numbers(const ns_h5 *h5, const char *object, hid_t type)
+{
     const bool is_number =
         (H5Tget_class(type) == H5T_INTEGER || H5Tget_class(type) == H5T_FLOAT) && H5Tget_size(type) <= 8;
     return is_number ? NS_OK : ns_h5_damaged(h5, object, "does not hold numbers");
+}
+
+ns_status ns_h5_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3])
+{
+    hid_t type = -1;
+    NS_TRY(open_dataset(pool, h5, object, false, dataset, &type, shape));
+    return check_numbers(h5, object, type);
+}
+
+ns_status ns_h5_sparse_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3])
+{
+    hid_t type = -1;
+    NS_TRY(open_dataset(pool, h5, object, true, dataset, &type, shape));
+    return check_numbers(h5, object, type);
 }

@@ -28,4 +28,7 @@ ns_status ns_h5_any_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, 
 /* The same for a dataset that must hold numbers. */
 ns_status ns_h5_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3]);
 
+/* And for one whose rows need not all be stored, and are read one at a time. The caller must know its shape. */
+ns_status ns_h5_sparse_dataset(ns_pool *pool, const ns_h5 *h5, const char *object, hid_t *dataset, hsize_t shape[3]);
+
 #endif

@@ -124,7 +124,7 @@ static ns_status open_fields(ns_history_file *h, int rows, bool exactly)
     h->rows = rows;
     for (field *f = h->field; f < h->field + h->count; f++) {
         hsize_t shape[3] = {0};
-        NS_TRY(ns_h5_dataset(&h->handles, h->h5, f->object, &f->dataset, shape));
+        NS_TRY(ns_h5_sparse_dataset(&h->handles, h->h5, f->object, &f->dataset, shape));
         if (shape[0] < (hsize_t)rows || (exactly && shape[0] > (hsize_t)rows) || shape[1] != f->shape[1] ||
             shape[2] != f->shape[2])
             return ns_h5_damaged(h->h5, f->object, "has the wrong shape");

@@ -26,6 +26,7 @@ class Flow:
     geometry: Path = HERE / "box.geo"
     parameters: dict = field(default_factory=dict)
     other_goal: dict = field(default_factory=dict)  # a second term, in the same units
+    monitors: list = field(default_factory=list)  # the keys and the exact value of each further quantity with a bar
     tables: dict = field(default_factory=dict)  # the rows of each, by its name
     earlier: dict = field(default_factory=dict)  # [flow] of a run whose last state is the first of this one
     density: float = 1
@@ -42,6 +43,14 @@ class Flow:
     def space(self):
         """The dimension that volumes have."""
         return 3 if "axisymmetric" in self.flow else self.dim
+
+
+@dataclass
+class Claim:
+    """What a run has to deliver for one quantity."""
+    prefix: str  # of its columns in summary.tsv
+    exact: float
+    tolerance: float  # relative
 
 
 def spread(random, low, high):
@@ -63,10 +72,10 @@ def in_units(value, dim, length, time, powers):
     return value if factor == 1 else f"{factor!r}*({value})"
 
 
-def goal_unit(flow, length, time):
-    goal, speed = flow.goal, length / time
-    value = flow.density * speed ** 2 if goal["type"] == "force" or "pressure" in goal else speed
-    extent = {"force": flow.space - 1, "flux": flow.space - 1, "volume": flow.space, "point": 0}[goal["type"]]
+def unit_of(goal, flow, length, time):
+    speed = length / time
+    value = flow.density * speed ** 2 if goal["type"] in ("force", "pressure") or "pressure" in goal else speed
+    extent = {"force": flow.space - 1, "flux": flow.space - 1, "volume": flow.space}.get(goal["type"], 0)
     integral = goal.get("when", "integral") == "integral" and not flow.steady
     return value * length ** extent * (time if integral else 1)
 
@@ -91,14 +100,20 @@ def as_text(sections):
     return "".join(f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in sections.items())
 
 
-def write_case(flow, random):
-    """The text of each file by its name, the case's exact goal, its relative tolerance, and its dual."""
+def tolerance_keys(random, relative, exact):
+    return random.choice([{"tolerance": relative * abs(exact)}, {"relative_tolerance": relative}])
+
+
+def write_case(flow, random, relative_keys=False):
+    """The text of each file by its name, the case's claims with the goal's first, and its dual. With `relative_keys`, a
+    tolerance may be written as a relative one."""
     length, time = (1, 1) if random.random() < 0.3 else (spread(random, 1e-3, 1e2), spread(random, 1e-3, 1e3))
-    exact = flow.exact * goal_unit(flow, length, time)
+    exact = flow.exact * unit_of(flow.goal, flow, length, time)
     tightest = (1e-3 if flow.dim == 2 else 1e-2) / (30 if flow.steady else 1)
     relative = spread(random, tightest, 0.3)
     steps, adapt = random_settings(random, flow.flow.get("end_time", 1) * time)
-    adapt["tolerance"] = relative * abs(exact)
+    adapt.update(tolerance_keys(random, relative, exact) if relative_keys else {"tolerance": relative * abs(exact)})
+    claims = [Claim("", exact, relative)]
     parameters = flow.parameters or {
         "h": spread(random, 0.1, 0.7) if flow.dim == 2 else spread(random, 0.35, 0.8),
         "length": flow.length, "depth": flow.depth, "grid": int(random.random() < 0.3)}
@@ -116,6 +131,14 @@ def write_case(flow, random):
                 "goal": converted(flow.goal, GOAL_DIMENSIONS), "time": steps, "adapt": adapt}
     if flow.other_goal:
         sections["goal other"] = converted(flow.other_goal, GOAL_DIMENSIONS)
+    for number, (keys, value) in enumerate(flow.monitors):
+        claim = Claim(f"m{number}.", value * unit_of(keys, flow, length, time), math.inf)
+        asked = {"estimate": "yes"}
+        if random.random() < 0.7:
+            claim.tolerance = spread(random, tightest, 0.3)
+            asked = tolerance_keys(random, claim.tolerance, claim.exact)
+        sections[f"monitor m{number}"] = {**converted(keys, GOAL_DIMENSIONS), **asked}
+        claims.append(claim)
     files = {f"{name}.csv": "".join(f"{s!r},{value!r}\n" for s, value in rows) for name, rows in flow.tables.items()}
     sections.update({f"table {name}": {"file": f"{name}.csv"} for name in flow.tables})
     if flow.density != 1:
@@ -125,4 +148,4 @@ def write_case(flow, random):
                                         "parameters": {**parameters, "h": 0.7 * parameters["h"]}})
         sections["flow"]["initial_state"] = "earlier.h5"
     files["case.ini"] = f"; Reference: {exact!r}\n" + as_text(sections)
-    return files, exact, relative, adapt.get("dual", "extrapolated")
+    return files, claims, adapt.get("dual", "extrapolated")

@@ -177,8 +177,7 @@ ns_status flow_dual(ns_pool *pool, flow *f)
     expect_ok(ns_reaction_size(&f->boundary, &f->reaction.width));
     const ns_history primal = stream(&f->primal), dual = stream(&f->dual), reaction = stream(&f->reaction);
     ns_dual one = {&f->c, .fields = dual, .reaction = reaction};
-    NS_TRY(
-        ns_dual_solve(&(ns_dual_task){&f->boundary, &f->series, &test_log, primal, 1, &one}, &(ns_solver_counts){0}));
+    NS_TRY(ns_dual_solve(&(ns_dual_task){&f->boundary, &f->series, &test_log, primal, 1, &one}, &f->dual_counts));
     f->growth = one.growth;
     return NS_OK;
 }

@@ -55,7 +55,7 @@ typedef struct flow {
     ns_boundary boundary;
     ns_step_plan plan; /* for adaptive steps; that of a first level unless it is set */
     ns_series series;
-    ns_solver_counts counts;
+    ns_solver_counts counts, dual_counts;
     memory_history primal, dual, reaction;
     double growth;
     ns_estimate estimate;

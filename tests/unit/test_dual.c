@@ -179,7 +179,7 @@ static void iterations_do_not_grow_with_refinement(void **state)
         for (int fine = 0; fine < 2; fine++) {
             NS_SCOPED ns_pool pool = {0};
             const ns_mesh mesh = box_mesh(&pool, dim, dim == 2 ? 8 << 2 * fine : 4 << fine, 0.1);
-            iterations[fine] = driven_box(&pool, &mesh, "iterative", "extrapolated")->dual_result.counts.iterations;
+            iterations[fine] = driven_box(&pool, &mesh, "iterative", "extrapolated")->dual_counts.iterations;
         }
 
         assert_between(iterations[1], 1, 1.15 * iterations[0]);

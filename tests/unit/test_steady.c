@@ -83,7 +83,7 @@ static void iterations_do_not_grow_with_the_mesh(void **state)
             flow *f = cavity(&pool, dim, (dim == 2 ? 12 : 3) << fine, dim == 2 ? 400 : 30, keys);
             solve(&pool, f, NULL);
             expect_ok(flow_dual(&pool, f));
-            iterations[fine] = f->dual_result.counts.iterations;
+            iterations[fine] = f->dual_counts.iterations;
         }
         assert_between(iterations[1], 1, fmin(1.15 * iterations[0], 45));
     }

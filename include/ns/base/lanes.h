@@ -1,10 +1,16 @@
-/* Eight doubles as one value, and the attributes that specialise a hot kernel. */
+/* Several doubles as one value, and the attributes that specialise a hot kernel. */
 #ifndef NS_LANES_H
 #define NS_LANES_H
 
 #include <stdint.h> /* which defines __GLIBC__ */
 
-enum { NS_LANES = 8 };
+/* 4 or 8, which the Makefile chooses for the processor that builds. On a processor whose registers are narrower, GCC
+ * takes a vector through memory, and the kernels are several times slower. */
+#ifndef NS_LANE_COUNT
+#define NS_LANE_COUNT 4
+#endif
+
+enum { NS_LANES = NS_LANE_COUNT };
 
 typedef double ns_lanes __attribute__((vector_size(NS_LANES * sizeof(double)), aligned(NS_LANES * sizeof(double))));
 

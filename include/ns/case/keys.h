@@ -46,12 +46,14 @@ enum { NS_CONTROL_WEIGHTED, NS_CONTROL_RESIDUAL, NS_CONTROL_PAPER };
     KEY(cfl, POSITIVE, PRIMAL, .fallback = "0.25")                                                                     \
     KEY(max_steps, COUNT, PRIMAL, .fallback = "1000000", .most = NS_MAX_STEPS)
 
+enum { NS_PREFER_LOOSER, NS_PREFER_ABSOLUTE };
 enum { NS_MARKING_FRACTION, NS_MARKING_DORFLER, NS_MARKING_PLANNED };
 enum { NS_DUAL_EXTRAPOLATED, NS_DUAL_ENRICHED };
 
 #define NS_ADAPT_KEYS(KEY)                                                                                             \
     KEY(tolerance, POSITIVE, MARKS)                                                                                    \
     KEY(relative_tolerance, POSITIVE, MARKS, .most = 1)                                                                \
+    KEY(prefer, CHOICE, MARKS, .fallback = "looser", .choices = "looser,absolute")                                     \
     KEY(marking, CHOICE, MARKS, .fallback = "fraction", .choices = "fraction,dorfler,planned")                         \
     KEY(fraction, POSITIVE, MARKS, .fallback = "0.3", .most = 1)                                                       \
     KEY(refinement, CHOICE, MARKS, .fallback = "bisection", .choices = "bisection,regular,uniform")                    \

@@ -38,13 +38,38 @@ typedef double ns_couple __attribute__((vector_size(2 * sizeof(double)), aligned
 #define NS_SHUFFLES 1
 #define NS_SHUFFLE __builtin_shufflevector
 
-NS_INLINE ns_lanes ns_load_couples(const double *const at[4])
+#if NS_LANE_COUNT == 8
+#define NS_EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
+#define NS_ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
+#define NS_FIRST_COUPLES 0, 8, 1, 9, 2, 10, 3, 11
+#define NS_LAST_COUPLES 4, 12, 5, 13, 6, 14, 7, 15
+#else
+#define NS_EVEN_LANES 0, 2, 4, 6
+#define NS_ODD_LANES 1, 3, 5, 7
+#define NS_FIRST_COUPLES 0, 4, 1, 5
+#define NS_LAST_COUPLES 2, 6, 3, 7
+#endif
+
+#define NS_TWO_COUPLES(at) NS_SHUFFLE(*(const ns_couple *)(at)[0], *(const ns_couple *)(at)[1], 0, 1, 2, 3)
+
+NS_INLINE ns_lanes ns_load_couples(const double *const at[NS_LANES / 2])
 {
-    return NS_SHUFFLE(NS_SHUFFLE(*(const ns_couple *)at[0], *(const ns_couple *)at[1], 0, 1, 2, 3),
-                      NS_SHUFFLE(*(const ns_couple *)at[2], *(const ns_couple *)at[3], 0, 1, 2, 3), 0, 1, 2, 3, 4, 5, 6,
-                      7);
+#if NS_LANE_COUNT == 8
+    return NS_SHUFFLE(NS_TWO_COUPLES(at), NS_TWO_COUPLES(at + 2), 0, 1, 2, 3, 4, 5, 6, 7);
+#else
+    return NS_TWO_COUPLES(at);
+#endif
 }
 #endif
+
+NS_INLINE ns_lanes ns_load_component(const double *const at[NS_LANES], int c)
+{
+#if NS_LANE_COUNT == 8
+    return (ns_lanes){at[0][c], at[1][c], at[2][c], at[3][c], at[4][c], at[5][c], at[6][c], at[7][c]};
+#else
+    return (ns_lanes){at[0][c], at[1][c], at[2][c], at[3][c]};
+#endif
+}
 
 /* local[node * components + c] = the field's coefficients on each cell. */
 NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *space, const ns_batch *batch,
@@ -59,15 +84,14 @@ NS_INLINE void ns_gather(const int nodes, const int components, const ns_space *
             at[lane] = field + (ptrdiff_t)index[lane][i] * components;
 #ifdef NS_SHUFFLES
         if (components == 2) {
-            const ns_lanes low = ns_load_couples(at), high = ns_load_couples(at + 4);
-            local[2 * i] = NS_SHUFFLE(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
-            local[2 * i + 1] = NS_SHUFFLE(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+            const ns_lanes low = ns_load_couples(at), high = ns_load_couples(at + NS_LANES / 2);
+            local[2 * i] = NS_SHUFFLE(low, high, NS_EVEN_LANES);
+            local[2 * i + 1] = NS_SHUFFLE(low, high, NS_ODD_LANES);
             continue;
         }
 #endif
         for (int c = 0; c < components; c++)
-            local[i * components + c] =
-                (ns_lanes){at[0][c], at[1][c], at[2][c], at[3][c], at[4][c], at[5][c], at[6][c], at[7][c]};
+            local[i * components + c] = ns_load_component(at, c);
     }
 }
 
@@ -78,8 +102,8 @@ NS_INLINE void ns_scatter_add(const int nodes, const int components, const ns_sp
     if (components == 2) {
         ns_lanes couples[NS_MAX_NODES][2];
         for (int i = 0; i < nodes; i++) {
-            couples[i][0] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], 0, 8, 1, 9, 2, 10, 3, 11);
-            couples[i][1] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], 4, 12, 5, 13, 6, 14, 7, 15);
+            couples[i][0] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], NS_FIRST_COUPLES);
+            couples[i][1] = NS_SHUFFLE(local[2 * i], local[2 * i + 1], NS_LAST_COUPLES);
         }
         for (int lane = 0; lane < batch->count; lane++) {
             const int *index = space->node + (ptrdiff_t)batch->cell[lane] * nodes;

@@ -4,7 +4,7 @@
  *
  * Each term stands here once, in weak form, with its derivative and its adjoint beside it. forms.h adds them up to the
  * residual, the Jacobian and the dual operator, which every solver and estimator calls. Every number is an
- * ns_lanes, so that one call serves eight cells. */
+ * ns_lanes, so that one call serves several cells. */
 #ifndef NS_EQUATIONS_H
 #define NS_EQUATIONS_H
 
