@@ -107,13 +107,22 @@ static void find_crest(const search *s, const piece *p, double t, double height,
 }
 
 /* Before its first level, a piece is extrapolated. That is sound if the unsettled levels lie on it. Otherwise the flow
- * may start like a root of the time, and be as far again from the extrapolation as that is from the first level. */
-static double doubt_of_extrapolation(const search *s, const piece *p, double height)
+ * may start like a root of the time, and be as far again from the extrapolation as that is from the first level.
+ *
+ * The scheme's error may also die away smoothly, which bends the curve. So the bend is in doubt too, and so is a jump
+ * from the piece before that is small enough to be an error at a mere kink. */
+static double doubt_of_extrapolation(const search *s, const piece *p, double t, double height)
 {
+    const double change = fabs(height - height_of_level(s, p->signal.first));
     double misfit = 0;
     for (int n = p->unsettled; n < p->signal.first; n++)
         misfit = fmax(misfit, fabs(height_of_level(s, n) - s->sign * ns_signal_at(&p->signal, s->series->time[n])));
-    return fmin(misfit, fabs(height - height_of_level(s, p->signal.first)));
+    ns_signal line = p->signal;
+    line.last = NS_MIN(line.first + 1, line.last);
+    const double bend = fabs(height - s->sign * ns_signal_at(&line, t));
+    const double jump =
+        p > s->piece && t <= p[-1].to ? fabs(height - s->sign * ns_signal_at(&p[-1].signal, t)) : INFINITY;
+    return fmax(fmin(fmax(misfit, bend), change), jump < change ? jump : 0);
 }
 
 static ns_status add_peak(search *s, const piece *p, double t)
@@ -121,7 +130,7 @@ static ns_status add_peak(search *s, const piece *p, double t)
     const double *time = s->series->time, height = s->sign * ns_signal_at(&p->signal, t);
     int first = 0, last = 0;
     find_crest(s, p, t, height, &first, &last);
-    double doubt = t < time[p->signal.first] ? doubt_of_extrapolation(s, p, height) : 0;
+    double doubt = t < time[p->signal.first] ? doubt_of_extrapolation(s, p, t, height) : 0;
     for (int n = first; n <= last; n++)
         doubt = fmax(doubt, ns_signal_roughness(&p->signal, n));
     first -= first == last; /* in a run of one step */
@@ -166,6 +175,9 @@ static void find_range(search *s, double *times)
 static ns_status add_crests(search *s, const piece *p, double *times)
 {
     const int count = list_times(s, p, times);
+    /* The scheme's error is largest after an event, and may have made a fall from there into a rise. */
+    if (count && times[0] < s->series->time[p->signal.first] && height_at(s, p, times[0]) <= height_at(s, p, times[1]))
+        NS_TRY(add_peak(s, p, times[0]));
     for (int i = 0; i < count; i++) {
         const double before = times[NS_MAX(i - 1, 0)], after = times[NS_MIN(i + 1, count - 1)];
         const double height = height_at(s, p, times[i]);

@@ -37,7 +37,10 @@ static double bound_wall_error(ns_estimation *work)
 static void add_up(const ns_estimation *work, double margin, double lasting_leak)
 {
     const int steps = work->series->steps;
-    const double data_in_space = work->shares.data;
+    const double data_in_space = work->shares.data, *by_cell = work->shares.cell_data;
+    /* The cells' shares may cancel by chance, and so may the parts from space and time, while their errors do not. */
+    const double data_bound =
+        fmax(fabs(data_in_space), sqrt(ns_vector_dot(work->primal->mesh->cell_count, by_cell, by_cell)));
     ns_estimate *e = work->estimate;
     double *t = e->total;
     t[NS_eta_c_mom] = ns_vector_sum(steps, e->step[NS_STEP_C_MOM]);
@@ -50,9 +53,9 @@ static void add_up(const ns_estimation *work, double margin, double lasting_leak
     t[NS_E_c_mom] = margin * fabs(t[NS_eta_c_mom]);
     t[NS_E_c_con] = margin * fabs(t[NS_eta_c_con]);
     t[NS_E_c] = margin * fabs(t[NS_eta_c]) + rounding * e->evidence[NS_EVIDENCE_magnitude];
-    t[NS_E_d] = margin * fabs(t[NS_eta_d]);
+    t[NS_E_d] = margin * (data_bound + fabs(t[NS_eta_d] - data_in_space));
     t[NS_E] = t[NS_E_h] + t[NS_E_k] + t[NS_E_c] + t[NS_E_d];
-    t[NS_E_space] = t[NS_E_h] + margin * (fabs(lasting_leak) + fabs(data_in_space));
+    t[NS_E_space] = t[NS_E_h] + margin * (fabs(lasting_leak) + data_bound);
     t[NS_E_time] = t[NS_E_k] + margin * (fabs(t[NS_eta_c] - lasting_leak) + fabs(t[NS_eta_d] - data_in_space));
 }
 

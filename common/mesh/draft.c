@@ -1,6 +1,5 @@
 #include "ns/mesh/draft.h"
 
-#include "ns/base/lanes.h"
 #include "ns/mesh/geometry.h"
 
 #include <math.h>
@@ -144,10 +143,11 @@ static void select_lowest(centre *c, int count, int rank, int axis)
 /* The order of a k-d tree, cut at powers of two so that the kernels' batches and chunks are compact. */
 static void sort_in_space(centre *c, int count)
 {
-    int size = NS_LANES;
+    enum { WIDEST_BATCH = 8 }; /* and not NS_LANES, so that a mesh does not depend on the build */
+    int size = WIDEST_BATCH;
     while (size < count)
         size *= 2;
-    for (; size > NS_LANES; size /= 2)
+    for (; size > WIDEST_BATCH; size /= 2)
         for (int first = 0; first + size / 2 < count; first += size) {
             const int length = NS_MIN(size, count - first);
             select_lowest(c + first, length, size / 2, longest_axis(c + first, length));
