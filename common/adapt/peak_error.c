@@ -13,6 +13,10 @@
  */
 static const double shared_margin = 2;
 
+/* The error of a peak at an end of its crest is extrapolated from one side, which the dual's own error disturbs more.
+ */
+static const double one_sided_margin = 1.5;
+
 /* The time levels of a peak's crest, which has at least one step. */
 static ns_signal crest_of(const ns_series *s, int column, const ns_peak *peak)
 {
@@ -139,6 +143,8 @@ void ns_combine_peak_estimates(const ns_quantity *quantity, const ns_series *ser
     int decisive = 0;
     for (int dual = 0; dual < duals; dual++) {
         factor[dual] = fmin(ns_peaks_end(peaks, dual) - dual, shared_margin);
+        if (peaks->peak[dual].time <= peaks->peak[dual].from || peaks->peak[dual].time >= peaks->peak[dual].to)
+            factor[dual] = fmax(factor[dual], one_sided_margin);
         complete(series, peaks, dual, factor[dual], &estimate[dual]);
         const double own = estimate[dual].total[NS_E];
         largest = fmax(largest, own);

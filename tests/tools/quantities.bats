@@ -178,5 +178,5 @@ stream() {
 @test "a sample of the audit of extremes and several quantities has no false claim" {
     slow
     long
-    "$ROOT/tests/audit/audit" "$BUILD" --seed 600 3001 3002 3003 3006 3008 3010 3027 3059 --jobs 1 --output audit
+    "$ROOT/tests/audit/audit" "$BUILD" --seed 600 3001 3002 3003 3006 3008 3010 3027 3059 3070 --jobs 1 --output audit
 }
