@@ -41,10 +41,8 @@ struct ns_data_error {
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
     ns_dual_traction *traction;
     double *nodal; /* [velocities] work */
-    /* Each is [count * dim]. g and its miss g - U are at the two ends of the step; `jump` is what U^0 misses of the
-     * first. */
+    /* Each is [count * dim]. g and its miss g - U are at the two ends of the step; `jump` is U^0 there. */
     double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work;
-    int steps;
 };
 
 static const ns_expression *data_of(const ns_condition *dirichlet)
@@ -226,19 +224,45 @@ static ns_status find_bubble(ns_data_error *e, const ns_interval *step)
     return NS_OK;
 }
 
-/* U^0 need not meet the boundary data. That miss shrinks with the first step, not with the mesh. */
-static ns_status begin(ns_data_error *e, const ns_interval *step, double *jump)
+/* g and its miss at the earlier end of a step. Data that are constant in time stay as they are. */
+static ns_status find_miss(ns_data_error *e, double t, const double *state, bool anew)
 {
-    const int n = e->count * e->dim;
+    if (anew) {
+        NS_TRY(evaluate_data(e, t, e->g[0]));
+        find_unresolved(e, e->g[0]);
+    }
+    ns_matrix_apply(&e->extended, e->dim, state, e->miss[0]);
+    ns_vector_combine(e->count * e->dim, 1, e->g[0], -1, e->miss[0], e->miss[0]);
+    return NS_OK;
+}
+
+ns_status ns_data_error_begin(ns_data_error *e, double t, const double *state)
+{
+    return e->count ? find_miss(e, t, state, true) : NS_OK;
+}
+
+/* U^0 need not meet the boundary data. That miss shrinks with the first step, not with the mesh. So it goes to the
+ * error in time, and e->nodal becomes U^0 with the data. */
+static ns_status add_initial_jump(ns_data_error *e, const ns_interval *step, double *time)
+{
     ns_vector_copy(e->primal->pair.velocity_size, step->u0, e->nodal);
     NS_TRY(ns_constraints_impose(&e->primal->constraints, step->t0, e->nodal));
-    NS_TRY(evaluate_data(e, step->t0, e->g[1]));
-    find_unresolved(e, e->g[1]);
-    ns_matrix_apply(&e->extended, e->dim, e->nodal, e->miss[1]);
-    ns_matrix_apply(&e->extended, e->dim, step->u0, jump);
-    ns_vector_combine(n, 1, e->miss[1], -1, jump, jump);
-    ns_vector_combine(n, 1, e->g[1], -1, e->miss[1], e->miss[1]);
+    ns_matrix_apply(&e->extended, e->dim, e->nodal, e->work);
+    ns_matrix_apply(&e->extended, e->dim, step->u0, e->jump);
+    for (int i = 0; i < e->count * e->dim; i++)
+        *time += step->k / 2 * e->sample[i / e->dim].weight * e->lambda[i] * (e->work[i] - e->jump[i]);
     return NS_OK;
+}
+
+void ns_data_error_look_back(ns_data_error *e, const double *z, const double *reaction)
+{
+    if (e->count)
+        ns_dual_traction_find(e->traction, z, reaction, e->lambda_before);
+}
+
+void ns_data_error_recall(ns_data_error *e, ns_memento *memento)
+{
+    NS_RECALL_ONE(memento, e->shares.smooth);
 }
 
 /* At a wall at rest, u and z are both of the order of the gap, so only a force or a weight counts in its sliver. */
@@ -287,27 +311,16 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     NS_TRY(ns_open_shape_error_add(e->primal, e->dual->pair, &e->rule, step, z, &e->shares, space));
     if (!e->count)
         return NS_OK;
-    ns_vector_copy(n, e->lambda, e->lambda_before);
     ns_dual_traction_find(e->traction, z, reaction, e->lambda);
-    if (!e->steps) {
-        NS_TRY(begin(e, step, e->jump));
-        for (int i = 0; i < e->count; i++)
-            *time += k / 2 * e->sample[i].weight * dot(dim, e->lambda, e->jump, i);
-    }
-    ns_vector_copy(n, e->g[1], e->g[0]);
-    ns_vector_copy(n, e->miss[1], e->miss[0]);
-    if (e->probes.count) {
-        NS_TRY(evaluate_data(e, step->t1, e->g[1]));
-        find_unresolved(e, e->g[1]);
+    if (step->t0 == 0)
+        NS_TRY(add_initial_jump(e, step, time));
+    ns_vector_copy(n, e->g[0], e->g[1]);
+    ns_vector_copy(n, e->miss[0], e->miss[1]);
+    NS_TRY(find_miss(e, step->t0, step->t0 == 0 ? e->nodal : step->u0, e->probes.count > 0));
+    if (e->probes.count)
         NS_TRY(find_bubble(e, step));
-    }
-    ns_matrix_apply(&e->extended, dim, step->u1, e->miss[1]);
-    ns_vector_combine(n, 1, e->g[1], -1, e->miss[1], e->miss[1]);
-    /* At a jump of the goal lambda holds an impulse, which acts at t1 alone, where the bubble is zero. */
-    const double *smooth =
-        ns_case_stops_at(e->primal->c, step->t1) && e->steps && !ns_case_stops_at(e->primal->c, step->t0)
-            ? e->lambda_before
-            : e->lambda;
+    /* An impulse acts at t1 alone, where the bubble is zero. */
+    const double *smooth = ns_dual_has_impulse(e->primal->c, step) ? e->lambda_before : e->lambda;
     for (int i = 0; i < e->count; i++) {
         const sample *s = &e->sample[i];
         double density = 0;
@@ -325,7 +338,6 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
         *space += share;
         *time += k * s->weight * dot(dim, smooth, e->bubble, i);
     }
-    e->steps++;
     return NS_OK;
 }
 

@@ -1,5 +1,6 @@
-/* One pass over the steps. On each, U is linear in time, so Simpson's rule gives the residual's mean exactly but for
- * the data's own variation, and its two ends give its slope. */
+/* One pass over the steps, from the last to the first, so that it can follow the dual while that is solved. On each, U
+ * is linear in time, so Simpson's rule gives the residual's mean exactly but for the data's own variation, and its two
+ * ends give its slope. */
 #include "ns/adapt/estimate.h"
 
 #include "corners.h"
@@ -21,8 +22,8 @@
 
 #include <math.h>
 
-typedef struct run {
-    const ns_estimate_task *task;
+typedef struct ns_estimate_run {
+    ns_estimate_task task;
     ns_problem problem;
     const ns_estimator *estimator;
     ns_estimation work;
@@ -33,10 +34,11 @@ typedef struct run {
     ns_timeline timeline;
     ns_probes loads;     /* the force, and the pressure on open boundaries */
     ns_matrix laplacian; /* of the pressure */
-    bool initial_complete, has_rounded_wall;
+    bool has_begun, data_complete, has_rounded_wall;
     ns_interval step;
     double *u[2], *steady[2]; /* the state, and the residual without dU/dt, by the parity of the time level */
     double *middle, *rate, *mean, *slope, *reaction, *spare[2];
+    double *earlier;   /* [cubic size] work: the dual on the step before */
     double *rise;      /* [conditions] work: of pressures by resistances */
     double *node_wall; /* [size] the walls' errors, by basis function */
     double *node_data; /* [size] errors of quadrature in space, by basis function */
@@ -53,7 +55,7 @@ static ns_status prepare_estimation(ns_pool *scratch, run *r, ns_estimate *estim
     ns_problem *p = &r->problem;
     ns_estimation *work = &r->work;
     ns_shares *shares = &work->shares;
-    *work = (ns_estimation){.primal = p, .series = r->task->series, .dual = r->task->dual, .estimate = estimate};
+    *work = (ns_estimation){.primal = p, .series = r->task.series, .dual = r->task.dual, .estimate = estimate};
     NS_TRY(ns_pair_create(scratch, p->mesh, 3, &work->cubic));
     NS_TRY(ns_constraints_create(scratch, p->boundary, &work->cubic, &work->cubic_constraints));
     NS_TRY(ns_space_residual_create(scratch, p, &work->cubic, &work->residual));
@@ -72,7 +74,7 @@ static ns_status prepare_estimation(ns_pool *scratch, run *r, ns_estimate *estim
 
 static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e)
 {
-    const ns_estimate_task *task = r->task;
+    const ns_estimate_task *task = &r->task;
     const bool enriched = task->boundary->c->adapt.dual == NS_DUAL_ENRICHED;
     ns_problem *p = &r->problem;
     ns_shares *shares = &r->work.shares;
@@ -87,6 +89,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
                           &r->mean, &r->slope, &r->spare[0],  &r->spare[1],  &r->node_data, &r->node_wall};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(scratch, *vectors[i], p->pair.size);
+    NS_NEW(scratch, r->earlier, r->work.cubic.size);
     NS_NEW(scratch, r->rise, p->c->condition_count);
     NS_NEW(scratch, r->reaction, r->dual->dirichlet.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
@@ -108,8 +111,8 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
 
 static ns_status read_level(run *r, int n)
 {
-    NS_TRY(r->task->primal.read(r->task->primal.context, n, r->u[n % 2]));
-    return ns_residual(&r->problem, r->task->series->time[n], r->u[n % 2], NULL, r->steady[n % 2]);
+    NS_TRY(r->task.primal.read(r->task.primal.context, n, r->u[n % 2]));
+    return ns_residual(&r->problem, r->task.series->time[n], r->u[n % 2], NULL, r->steady[n % 2]);
 }
 
 /* mean += sign times the mean of L over the step, by that rule. */
@@ -141,8 +144,8 @@ static ns_status mend_loads(run *r)
 static ns_status find_residuals(run *r, int n)
 {
     const ns_pair *pair = &r->problem.pair;
-    NS_TRY(read_level(r, n));
-    const double *time = r->task->series->time;
+    NS_TRY(read_level(r, n - 1));
+    const double *time = r->task.series->time;
     r->step = (ns_interval){time[n - 1], time[n], time[n] - time[n - 1],  r->u[(n - 1) % 2], r->u[n % 2],
                             r->middle,   r->rate, r->steady[(n - 1) % 2], r->steady[n % 2],  r->mean,
                             r->slope};
@@ -228,13 +231,19 @@ static void add_leak(run *r, int n)
 static ns_status add_data_errors(run *r, int n, double *space, double *time)
 {
     const double *z = r->work.weights.z;
-    NS_TRY(r->task->reaction.read(r->task->reaction.context, n - 1, r->reaction));
+    if (ns_dual_has_impulse(r->problem.c, &r->step)) {
+        NS_TRY(r->task.dual.read(r->task.dual.context, n - 2, r->earlier));
+        NS_TRY(r->task.reaction.read(r->task.reaction.context, n - 2, r->reaction));
+        ns_data_error_look_back(r->data, r->earlier, r->reaction);
+    }
+    NS_TRY(r->task.reaction.read(r->task.reaction.context, n - 1, r->reaction));
     NS_TRY(ns_data_error_add(r->data, &r->step, z, r->reaction, space, time));
     NS_TRY(ns_slip_error_add(&r->problem, r->dual->pair, r->goal, &r->step, z, r->work.shares.cell_data, space));
     double initial = 0;
+    bool complete = true;
     if (n == 1 && !r->problem.c->flow.steady)
-        NS_TRY(ns_initial_error(&r->problem, r->dual->pair, z, r->step.u0, &r->work.shares, &initial,
-                                &r->initial_complete));
+        NS_TRY(ns_initial_error(&r->problem, r->dual->pair, z, r->step.u0, &r->work.shares, &initial, &complete));
+    r->data_complete &= complete;
     *space += initial;
     return r->work.residual.force.source ? add_force_error(r, space) : NS_OK;
 }
@@ -277,7 +286,7 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     row[NS_STEP_TIME] = rest + (r->estimator->is_signed ? row[NS_STEP_K] : copysign(row[NS_STEP_K], rest));
     if (!r->problem.c->flow.steady)
         add_leak(r, n);
-    ns_wall_layer_add(r->layer, &r->step);
+    ns_wall_layer_add(r->layer, n, &r->step);
     r->work.shares.data += data_space;
     r->work.shares.goal_in_time += goal_time;
     return NS_OK;
@@ -300,8 +309,7 @@ static ns_status describe_places(ns_pool *pool, run *r)
     ns_shares *shares = &r->work.shares;
     bool *jumps = NULL;
     ns_wall_layer_finish(r->layer, shares->layer);
-    ns_goal_locate(r->goal, shares->role);
-    NS_TRY(ns_corner_strengths(pool, r->task->boundary, &shares->corner, &jumps));
+    NS_TRY(ns_corner_strengths(pool, r->task.boundary, &shares->corner, &jumps));
     return ns_goal_find_jumps(r->goal, jumps, shares->role);
 }
 
@@ -310,7 +318,7 @@ static bool may_hide_peak(const run *r)
 {
     const double too_long = 4; /* times what adaptive steps would be, of which such a feature gets three or four */
     const ns_term *term = r->problem.c->quantity->term;
-    const ns_series *s = r->task->series;
+    const ns_series *s = r->task.series;
     for (int n = 1; ns_term_is_extreme(term) && !r->problem.c->time.adaptive && n <= s->steps; n++)
         if (s->time[n] > term->from && s->time[n - 1] < term->to &&
             ns_series_step(s, n) > too_long * ns_timeline_step(&r->timeline, s->time[n - 1], ns_series_step(s, n)))
@@ -327,37 +335,91 @@ static ns_status gather_evidence(const run *r, double *evidence)
         if (ns_shortfall(r->problem.mesh, facet) > 0)
             evidence[NS_EVIDENCE_shortfall] += fabs(r->work.shares.cell_data[ns_facet_cell(r->problem.mesh, facet)]);
     evidence[NS_EVIDENCE_sudden_data] = r->timeline.events.count || ns_timeline_has_pulse(&r->timeline);
-    if (!r->timeline.complete || !r->initial_complete || !ns_data_is_complete(r->data) ||
-        !ns_goal_is_complete(r->goal) || !ns_samples_are_complete(&r->problem.force) ||
-        !ns_samples_are_complete(&r->problem.open_pressure))
+    if (!r->timeline.complete || !r->data_complete)
         ns_evidence_add_caveat(evidence, NS_CAVEAT_ROUGH_DATA);
     if (may_hide_peak(r))
         ns_evidence_add_caveat(evidence, NS_CAVEAT_BRIEF_DATA);
-    return ns_find_standing_caveats(r->task->boundary, evidence);
+    return ns_find_standing_caveats(r->task.boundary, evidence);
+}
+
+ns_status ns_estimate_create(ns_pool *pool, ns_pool *scratch, const ns_estimate_task *task, ns_estimate *estimate,
+                             run **made)
+{
+    NS_NEW(scratch, *made, 1);
+    **made = (run){.task = *task, .data_complete = true};
+    *estimate = (ns_estimate){0};
+    return prepare(pool, scratch, *made, estimate);
+}
+
+ns_status ns_estimate_add_step(run *r, int n)
+{
+    double row[NS_STEP_COLUMNS] = {0};
+    if (!r->has_begun) {
+        NS_TRY(read_level(r, n));
+        NS_TRY(r->estimator->begin(&r->work, n));
+        NS_TRY(ns_data_error_begin(r->data, r->task.series->time[n], r->u[n % 2]));
+    }
+    r->has_begun = true;
+    NS_TRY(add_step(r, n, row));
+    for (int i = 0; i < NS_STEP_COLUMNS; i++)
+        r->work.estimate->step[i][n - 1] = row[i];
+    r->data_complete &= ns_data_is_complete(r->data) && ns_goal_is_complete(r->goal) &&
+                        ns_samples_are_complete(&r->problem.force) &&
+                        ns_samples_are_complete(&r->problem.open_pressure);
+    if (ns_case_stops_at(r->problem.c, r->step.t1)) /* a weight may have moved since the start */
+        ns_goal_locate(r->goal, r->work.shares.role);
+    return NS_OK;
+}
+
+void ns_estimate_recall(run *r, ns_memento *m)
+{
+    const ns_mesh *mesh = r->problem.mesh;
+    ns_shares *shares = &r->work.shares;
+    r->has_begun = false; /* so that a run that goes on does the same as one that is restored */
+    NS_RECALL_ONE(m, r->data_complete);
+    NS_RECALL(m, r->node_wall, r->problem.pair.size);
+    NS_RECALL(m, r->node_data, r->problem.pair.size);
+    for (int i = 0; i < NS_STEP_COLUMNS; i++)
+        NS_RECALL(m, r->work.estimate->step[i], r->task.series->steps);
+    NS_RECALL_ONE(m, shares->data);
+    NS_RECALL_ONE(m, shares->lasting_leak);
+    NS_RECALL_ONE(m, shares->goal_in_time);
+    NS_RECALL(m, shares->step_leak, r->task.series->steps);
+    NS_RECALL(m, shares->vertex_leak, mesh->vertex_count);
+    NS_RECALL(m, shares->vertex_data, mesh->vertex_count);
+    NS_RECALL(m, shares->cell_data, mesh->cell_count);
+    NS_RECALL(m, shares->role, mesh->cell_count);
+    NS_RECALL(m, shares->unresolved, mesh->cell_count);
+    r->estimator->recall(&r->work, m);
+    ns_data_error_recall(r->data, m);
+    ns_goal_error_recall(r->goal, m);
+    ns_wall_layer_recall(r->layer, m);
+}
+
+ns_status ns_estimate_finish(ns_pool *pool, run *r)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    gather_at_vertices(&r->problem.pair, r->node_data, r->work.shares.vertex_data);
+    gather_at_vertices(&r->problem.pair, r->node_wall, r->work.shares.vertex_wall);
+    NS_TRY(describe_places(&scratch, r));
+    NS_TRY(gather_evidence(r, r->work.estimate->evidence));
+    return ns_estimate_total(pool, r->estimator, &r->work);
 }
 
 static ns_status sum_over_steps(ns_pool *pool, const ns_estimate_task *task, ns_estimate *estimate)
 {
     NS_SCOPED ns_pool scratch = {0};
-    run r = {.task = task, .initial_complete = true};
-    *estimate = (ns_estimate){0};
-    NS_TRY(prepare(pool, &scratch, &r, estimate));
-    NS_TRY(read_level(&r, 0));
+    const int steps = task->series->steps;
+    run *r = NULL;
+    NS_TRY(ns_estimate_create(pool, &scratch, task, estimate, &r));
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();
-    for (int n = 1; n <= task->series->steps; n++) {
-        double row[NS_STEP_COLUMNS] = {0};
-        NS_TRY(add_step(&r, n, row));
-        for (int i = 0; i < NS_STEP_COLUMNS; i++)
-            estimate->step[i][n - 1] = row[i];
+    for (int n = steps; n > 0; n--) {
+        NS_TRY(ns_estimate_add_step(r, n));
         ns_threads_review(&threads);
-        ns_progress_update(&progress, (double)n / task->series->steps);
+        ns_progress_update(&progress, (double)(steps - n + 1) / steps);
     }
-    gather_at_vertices(&r.problem.pair, r.node_data, r.work.shares.vertex_data);
-    gather_at_vertices(&r.problem.pair, r.node_wall, r.work.shares.vertex_wall);
-    NS_TRY(describe_places(&scratch, &r));
-    NS_TRY(gather_evidence(&r, estimate->evidence));
-    return ns_estimate_total(pool, r.estimator, &r.work);
+    return ns_estimate_finish(pool, r);
 }
 
 /* `context` is a history of one row. */

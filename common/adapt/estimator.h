@@ -15,6 +15,7 @@
 #include "space_residual.h"
 
 #include "ns/adapt/error_parts.h"
+#include "ns/base/memento.h"
 #include "ns/flow/history.h"
 
 /* The weights of the error representation on one step. */
@@ -47,8 +48,14 @@ typedef struct ns_estimator {
      */
     ns_status (*create)(ns_pool *pool, ns_pool *scratch, ns_estimation *work);
 
-    /* For n = 1, 2, ...: sets the weights, and the step's NS_STEP_H and NS_STEP_K in `row`. */
+    /* Reads the rows of the dual that step n needs, and that the step after it would have read. */
+    ns_status (*begin)(ns_estimation *work, int n);
+
+    /* For descending n: sets the weights, and the step's NS_STEP_H and NS_STEP_K in `row`. */
     ns_status (*add_step)(ns_estimation *work, int n, const ns_interval *step, double *row);
+
+    /* Its sums over the steps so far. */
+    void (*recall)(ns_estimation *work, ns_memento *memento);
 
     /* At the end, with E_wall set: sets E_h, E_k, eta_h and eta_k, and may lower E_wall. Each place's share of E_h less
      * E_wall goes to the estimate's indicators, or with its sign to by_vertex[vertices]. */

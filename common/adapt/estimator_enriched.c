@@ -51,7 +51,20 @@ static ns_status create(ns_pool *pool, ns_pool *scratch, ns_estimation *work)
     e->sums.share = work->estimate->vertex;
     NS_NEW(scratch, e->sums.squares, 2 * vertices);
     NS_NEW(scratch, e->sums.work, vertices);
-    return read_row(work, 0);
+    return NS_OK;
+}
+
+static ns_status begin(ns_estimation *work, int n)
+{
+    NS_TRY(read_row(work, n));
+    return read_row(work, n - 1);
+}
+
+static void recall(ns_estimation *work, ns_memento *memento)
+{
+    const enriched *e = work->own;
+    NS_RECALL(memento, e->sums.share, work->primal->mesh->vertex_count);
+    NS_RECALL(memento, e->sums.squares, 2 * work->primal->mesh->vertex_count);
 }
 
 /* The rows are means over steps. The velocity's slope comes from the neighbours that no jump of the goal cuts off. */
@@ -76,7 +89,8 @@ static void set_weights(ns_estimation *work, int n)
 static ns_status add_step(ns_estimation *work, int n, const ns_interval *step, double *row)
 {
     const enriched *e = work->own;
-    NS_TRY(read_row(work, n));
+    if (n > 1)
+        NS_TRY(read_row(work, n - 2));
     set_weights(work, n);
     NS_TRY(ns_space_residual_set(&work->residual, step, work->weights.remainder));
     row[NS_STEP_H] = ns_vertex_residuals_add(&e->sums, &work->residual, step->k);
@@ -140,5 +154,10 @@ static ns_status bound(const ns_estimation *work, double *by_vertex)
     return NS_OK;
 }
 
-const ns_estimator ns_estimator_enriched = {
-    .margin = MARGIN, .is_signed = true, .create = create, .add_step = add_step, .bound = bound};
+const ns_estimator ns_estimator_enriched = {.margin = MARGIN,
+                                            .is_signed = true,
+                                            .create = create,
+                                            .begin = begin,
+                                            .add_step = add_step,
+                                            .recall = recall,
+                                            .bound = bound};

@@ -48,7 +48,20 @@ static ns_status create(ns_pool *pool, ns_pool *scratch, ns_estimation *work)
         NS_NEW(scratch, e->flow_gain, work->cubic.size);
         NS_TRY(ns_functionals_create(scratch, p->boundary, &work->cubic, p->c->goal_count, &e->term));
     }
-    return work->dual.read(work->dual.context, 0, e->row[0]);
+    return NS_OK;
+}
+
+static ns_status read_row(ns_estimation *work, int n)
+{
+    const extrapolated *e = work->own;
+    return work->dual.read(work->dual.context, n, e->row[n % 2]);
+}
+
+static void recall(ns_estimation *work, ns_memento *memento)
+{
+    extrapolated *e = work->own;
+    NS_RECALL(memento, work->estimate->parts, work->primal->mesh->cell_count * NS_CELL_PARTS);
+    NS_RECALL_ONE(memento, e->at_probes);
 }
 
 /* Whether z itself jumps at time t: its boundary values at the end of a window, or psi^T at the end time. */
@@ -96,7 +109,7 @@ static ns_status add_step(ns_estimation *work, int n, const ns_interval *step, d
 {
     const extrapolated *e = work->own;
     const int size = work->primal->pair.size;
-    NS_TRY(work->dual.read(work->dual.context, n, e->row[n % 2]));
+    NS_TRY(read_row(work, n - 1));
     set_weights(work, n);
     NS_TRY(ns_space_residual_set(&work->residual, step, work->weights.remainder));
     row[NS_STEP_H] = ns_cell_residuals_add(e->sums, step->k);
@@ -166,4 +179,4 @@ static ns_status bound(const ns_estimation *work, double *by_vertex)
 }
 
 const ns_estimator ns_estimator_extrapolated = {
-    .margin = MARGIN, .create = create, .add_step = add_step, .bound = bound};
+    .margin = MARGIN, .create = create, .begin = read_row, .add_step = add_step, .recall = recall, .bound = bound};

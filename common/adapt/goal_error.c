@@ -174,7 +174,7 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         if (!t->own.steady && !final)
             NS_TRY(add_weight_error(pair, t, step, weight, time));
         NS_TRY(ns_functional_update(&t->own, step->t1));
-        if (t->steps++ % MAGNITUDE_EVERY == 0 || step->t1 == t->own.term->to)
+        if (t->steps++ % MAGNITUDE_EVERY == 0 || step->t0 == t->own.term->from)
             t->magnitude = fmax(t->magnitude, magnitude(pair, &t->own, step));
         if (e->gauge)
             on_level += weight * (ns_vector_sum(pair->pressure.count, t->own.vector + n) + t->lift_flux);
@@ -213,6 +213,14 @@ ns_status ns_goal_lift_at(const ns_goal_error *e, const ns_interval *step, int f
         }
     }
     return NS_OK;
+}
+
+void ns_goal_error_recall(ns_goal_error *e, ns_memento *memento)
+{
+    for (term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
+        NS_RECALL_ONE(memento, t->magnitude);
+        NS_RECALL_ONE(memento, t->steps);
+    }
 }
 
 double ns_goal_magnitude(const ns_goal_error *e)

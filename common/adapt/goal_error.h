@@ -5,6 +5,7 @@
 
 #include "interval.h"
 
+#include "ns/base/memento.h"
 #include "ns/case/timeline.h"
 #include "ns/flow/problem.h"
 
@@ -33,5 +34,7 @@ bool ns_goal_is_complete(const ns_goal_error *error);
 /* Both add to role[cells], as in shares.h; jumps[vertices] is from ns_corner_strengths. */
 void ns_goal_locate(const ns_goal_error *error, unsigned char *role);
 ns_status ns_goal_find_jumps(const ns_goal_error *error, const bool *jumps, unsigned char *role);
+
+void ns_goal_error_recall(ns_goal_error *error, ns_memento *memento);
 
 #endif

@@ -3,6 +3,7 @@
 #include "ns/linalg/vector.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     SAMPLES = 32,
@@ -33,6 +34,18 @@ static double goal_end(const ns_case *c)
     return end;
 }
 
+/* A level that a thinned history has at hand, if one is about as good a sample as level n. Otherwise that one. */
+static int kept_level_near(const ns_series *series, int n, double end)
+{
+    const double reach = 0.75 * end / SAMPLES;
+    int best = -1;
+    for (int way = -1; way <= 1; way += 2)
+        for (int m = n; m >= 0 && m <= series->steps && fabs(series->time[m] - series->time[n]) < reach; m += way)
+            if (ns_series_keeps(series, m) && series->time[m] <= end && (best < 0 || abs(m - n) < abs(best - n)))
+                best = m;
+    return best < 0 || series->time[n] >= end ? n : best;
+}
+
 static ns_status take_samples(ns_pool *pool, const ns_estimate_task *task, survey *s)
 {
     const ns_pair *pair = &s->problem.pair;
@@ -44,12 +57,13 @@ static ns_status take_samples(ns_pool *pool, const ns_estimate_task *task, surve
         const double wanted = end * (i + 1 - fmod((SAMPLES - 1 - i) * golden, 1)) / SAMPLES;
         while (n < task->series->steps && (time[n] + time[n + 1]) / 2 < wanted)
             n++;
-        if (s->count && s->time[s->count - 1] == time[n])
+        const int level = kept_level_near(task->series, n, end);
+        if (s->count && s->time[s->count - 1] >= time[level])
             continue;
         const int j = s->count++;
-        s->time[j] = time[n];
+        s->time[j] = time[level];
         NS_NEW(pool, s->state[j], pair->size);
-        NS_TRY(task->primal.read(task->primal.context, n, s->state[j]));
+        NS_TRY(task->primal.read(task->primal.context, level, s->state[j]));
         ns_operator_apply(&s->problem.op, &(ns_form){.kind = NS_FORM_FRICTION, .fluid = &(ns_fluid){.viscosity = 1}},
                           s->state[j], stress);
         for (int other = 0; other <= j; other++)

@@ -332,3 +332,12 @@ ns_status ns_sensitivity_add(ns_sensitivity *s, const ns_dual_step *step)
     }
     return NS_OK;
 }
+
+void ns_sensitivity_recall(ns_sensitivity *s, ns_memento *memento)
+{
+    NS_RECALL(memento, s->impulse, s->count);
+    for (int i = 0; i < s->count; i++)
+        NS_RECALL(memento, s->wanted[i].value, s->constants);
+    for (int by = 0; by < s->constants; by++)
+        NS_RECALL(memento, s->constant[by].beyond_mean, s->reactions);
+}

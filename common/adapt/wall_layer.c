@@ -25,7 +25,7 @@ ns_status ns_wall_layer_create(ns_pool *pool, const ns_problem *p, int steps, ns
     ns_wall_layer *l;
     NS_NEW(pool, l, 1);
     *layer = l;
-    *l = (ns_wall_layer){.problem = p, .steps_in_block = (steps + BLOCKS - 1) / BLOCKS};
+    *l = (ns_wall_layer){.problem = p, .steps_in_block = (steps + BLOCKS - 1) / BLOCKS, .steps = steps};
     NS_NEW(pool, l->state, p->pair.size);
     NS_NEW(pool, l->residual, p->pair.size);
     NS_NEW(pool, l->difference, p->mesh->facet_count);
@@ -81,14 +81,24 @@ static void end_block(ns_wall_layer *l)
     ns_vector_zero(p->pair.size, l->residual);
 }
 
-void ns_wall_layer_add(ns_wall_layer *l, const ns_interval *step)
+void ns_wall_layer_add(ns_wall_layer *l, int n, const ns_interval *step)
 {
     const ns_pair *pair = &l->problem->pair;
     ns_vector_add(pair->size, step->k, step->middle, l->state);
     ns_vector_add(pair->velocity_size, step->k, step->mean, l->residual);
     l->duration += step->k;
-    if (++l->steps % l->steps_in_block == 0)
+    if ((n - 1) % l->steps_in_block == 0)
         end_block(l);
+}
+
+void ns_wall_layer_recall(ns_wall_layer *l, ns_memento *memento)
+{
+    NS_RECALL_ONE(memento, l->duration);
+    NS_RECALL_ONE(memento, l->speed);
+    NS_RECALL(memento, l->state, l->problem->pair.size);
+    NS_RECALL(memento, l->residual, l->problem->pair.size);
+    NS_RECALL(memento, l->difference, l->problem->mesh->facet_count);
+    NS_RECALL(memento, l->stress, l->problem->mesh->facet_count);
 }
 
 /* The two shears also differ where a coarse mesh follows a slow, viscous flow badly, and the dual does see that. No
@@ -108,7 +118,6 @@ static double largest_mismatch(const ns_wall_layer *l, int facet)
 void ns_wall_layer_finish(ns_wall_layer *l, double *mismatch)
 {
     const ns_mesh *mesh = l->problem->mesh;
-    end_block(l);
     for (int f = 0; f < mesh->facet_count; f++) {
         int vertices[3] = {0};
         ns_side_vertices(mesh, mesh->facet_side[f], vertices);

@@ -9,14 +9,17 @@
 
 #include "interval.h"
 
+#include "ns/base/memento.h"
 #include "ns/flow/problem.h"
 
 typedef struct ns_wall_layer ns_wall_layer;
 
 ns_status ns_wall_layer_create(ns_pool *pool, const ns_problem *problem, int steps, ns_wall_layer **layer);
 
-/* Steps come in order. */
-void ns_wall_layer_add(ns_wall_layer *layer, const ns_interval *step);
+/* Step n. They come from the last to the first. */
+void ns_wall_layer_add(ns_wall_layer *layer, int n, const ns_interval *step);
+
+void ns_wall_layer_recall(ns_wall_layer *layer, ns_memento *memento);
 
 /* mismatch[vertices], after the last step: the largest such ratio of the facets there, and 0 away from the walls. */
 void ns_wall_layer_finish(ns_wall_layer *layer, double *mismatch);

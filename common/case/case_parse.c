@@ -116,8 +116,8 @@ ns_status ns_case_parse(ns_pool *pool, const ns_case_text *source, ns_case *c)
     const struct {
         const char *kind;
         void *keys;
-    } singles[] = {
-        {"mesh", &c->mesh}, {"flow", &c->flow}, {"time", &c->time}, {"adapt", &c->adapt}, {"solver", &c->solver}};
+    } singles[] = {{"mesh", &c->mesh},   {"flow", &c->flow},     {"time", &c->time},
+                   {"adapt", &c->adapt}, {"solver", &c->solver}, {"history", &c->history}};
     for (int i = 0; i < NS_COUNT(singles); i++)
         NS_TRY(ns_schema_read(pool, ns_schema_find(singles[i].kind), only_section(&c->settings, singles[i].kind),
                               source->name, &c->constants, singles[i].keys));

@@ -1,6 +1,8 @@
 #include "schema.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -12,6 +14,7 @@
 #define TIME_ROW(...) ROW(ns_time_keys, __VA_ARGS__)
 #define ADAPT_ROW(...) ROW(ns_adapt_keys, __VA_ARGS__)
 #define SOLVER_ROW(...) ROW(ns_solver_keys, __VA_ARGS__)
+#define HISTORY_ROW(...) ROW(ns_history_keys, __VA_ARGS__)
 #define BOUNDARY_ROW(...) ROW(ns_condition, __VA_ARGS__)
 #define TERM_ROW(...) ROW(ns_term, __VA_ARGS__)
 #define SENSITIVITY_ROW(...) ROW(ns_sensitivity_keys, __VA_ARGS__)
@@ -22,6 +25,7 @@ static const ns_key flow_keys[] = {NS_FLOW_KEYS(FLOW_ROW){0}};
 static const ns_key time_keys[] = {NS_TIME_KEYS(TIME_ROW){0}};
 static const ns_key adapt_keys[] = {NS_ADAPT_KEYS(ADAPT_ROW){0}};
 static const ns_key solver_keys[] = {NS_SOLVER_KEYS(SOLVER_ROW){0}};
+static const ns_key history_keys[] = {NS_HISTORY_KEYS(HISTORY_ROW){0}};
 static const ns_key boundary_keys[] = {NS_BOUNDARY_KEYS(BOUNDARY_ROW){0}};
 static const ns_key term_keys[] = {NS_TERM_KEYS(TERM_ROW){0}};
 static const ns_key monitor_keys[] = {NS_TERM_KEYS(TERM_ROW) NS_MONITOR_KEYS(TERM_ROW){0}};
@@ -34,6 +38,7 @@ const ns_schema ns_schemas[] = {
     {.kind = "time", .keys = time_keys},
     {.kind = "adapt", .keys = adapt_keys},
     {.kind = "solver", .keys = solver_keys},
+    {.kind = "history", .keys = history_keys},
     {.kind = "boundary", .keys = boundary_keys, .labelled = true},
     {.kind = "goal", .keys = term_keys, .labelled = true},
     {.kind = "monitor", .keys = monitor_keys, .labelled = true},
@@ -104,6 +109,27 @@ static ns_status read_number(const ns_key *key, const ns_entry *entry, const ns_
     return NS_OK;
 }
 
+/* A number, or one with a unit after its last digit: k, M, G or T for powers of 1000, with an i for those of 1024, and
+ * a B. */
+static ns_status read_bytes(const ns_key *key, const ns_entry *entry, const ns_constants *constants, double *bytes)
+{
+    static const char prefixes[] = "kmgt";
+    NS_SCOPED ns_pool scratch = {0};
+    char *end = NULL;
+    (void)strtod(entry->value, &end);
+    const char *unit = end + strspn(end, " \t"),
+               *prefix = *unit ? strchr(prefixes, tolower((unsigned char)*unit)) : NULL;
+    const bool binary = prefix && unit[1] == 'i';
+    const char *rest = unit + (prefix != NULL) + binary;
+    if (end == entry->value || (*rest && strcasecmp(rest, "B") != 0))
+        return read_number(key, entry, constants, bytes);
+    ns_entry number = *entry;
+    NS_TRY(ns_trim(&scratch, entry->value, end - entry->value, &number.value));
+    NS_TRY(read_number(key, &number, constants, bytes));
+    *bytes *= prefix ? pow(binary ? 1024 : 1000, (double)(prefix - prefixes + 1)) : 1;
+    return NS_OK;
+}
+
 static ns_status read_value(ns_pool *pool, const ns_key *key, const ns_entry *entry, const ns_constants *constants,
                             void *field)
 {
@@ -113,6 +139,8 @@ static ns_status read_value(ns_pool *pool, const ns_key *key, const ns_entry *en
         return NS_OK;
     case NS_KEY_EXPRESSION:
         return ns_expression_create(pool, entry, constants, field);
+    case NS_KEY_BYTES:
+        return read_bytes(key, entry, constants, field);
     case NS_KEY_CHOICE:
         return read_choice(entry, key->choices, field);
     case NS_KEY_SWITCH:

@@ -10,6 +10,7 @@ typedef enum ns_key_type {
     NS_KEY_EXPRESSION,
     NS_KEY_NUMBER,
     NS_KEY_POSITIVE,
+    NS_KEY_BYTES,
     NS_KEY_COUNT,
     NS_KEY_SWITCH,
     NS_KEY_CHOICE,

@@ -36,8 +36,9 @@ typedef struct strand {
     double drive, scale; /* the goal's accumulated size, and the Z that one unit of it first caused */
 } strand;
 
-typedef struct run {
+typedef struct ns_dual_run {
     const ns_dual_task *task;
+    ns_solver_counts earlier; /* than the solvers' own, in a run that was restored */
     ns_problem problem;
     ns_system system[2]; /* by `second_order`; duals of one order share its factor */
     ns_operator near_walls;
@@ -317,48 +318,96 @@ static ns_status solve_steady(run *r, strand *s)
     return write_step(s, 0);
 }
 
-static ns_status visit(const run *r, double t0, double t1, const double *u0, const double *u1)
+ns_status ns_dual_create(ns_pool *pool, const ns_dual_task *task, run **made)
 {
-    return r->task->visit ? r->task->visit(r->task->context, &(ns_dual_step){&r->problem, t0, t1, u0, u1}) : NS_OK;
+    const ns_case *c = task->boundary->c;
+    if (!c->goal_count)
+        return ns_fail("%s has no [goal] section, so there is no error to estimate; add one", c->source.name);
+    NS_NEW(pool, *made, 1);
+    (*made)->task = task;
+    return prepare(pool, *made);
 }
 
-static ns_status step_all_back(run *r, int n)
+const ns_problem *ns_dual_problem(const run *r)
+{
+    return &r->problem;
+}
+
+ns_status ns_dual_step_back(run *r, int n, ns_dual_step *step)
 {
     const ns_dual_task *task = r->task;
+    const ns_case *c = r->problem.c;
+    if (n >= task->series->steps) {
+        NS_TRY(task->primal.read(task->primal.context, task->series->steps, r->u[task->series->steps % 2]));
+        for (int i = 0; i < task->count; i++)
+            NS_TRY((c->flow.steady ? solve_steady : start)(r, &r->strand[i]));
+    }
+    *step = (ns_dual_step){&r->problem, 0, c->flow.end_time, r->u[0], r->u[0]};
+    if (c->flow.steady)
+        return NS_OK;
+    *step =
+        (ns_dual_step){&r->problem, task->series->time[n - 1], task->series->time[n], r->u[(n - 1) % 2], r->u[n % 2]};
     NS_TRY(task->primal.read(task->primal.context, n - 1, r->u[(n - 1) % 2]));
     if (r->system[true].solver)
         ns_vector_combine(r->problem.quadratic.count * r->problem.mesh->dim, 0.5, r->u[0], 0.5, r->u[1], r->wind);
     for (int i = 0; i < task->count; i++)
         NS_TRY(step_back(r, &r->strand[i], n));
-    return visit(r, task->series->time[n - 1], task->series->time[n], r->u[(n - 1) % 2], r->u[n % 2]);
+    return NS_OK;
+}
+
+static ns_solver_counts add_counts(ns_solver_counts a, int sign, ns_solver_counts b)
+{
+    return (ns_solver_counts){a.solves + sign * b.solves, a.iterations + sign * b.iterations,
+                              a.builds + sign * b.builds};
+}
+
+ns_solver_counts ns_dual_counts(const run *r)
+{
+    ns_solver_counts counts = r->earlier;
+    for (const ns_system *system = r->system; system < r->system + NS_COUNT(r->system); system++)
+        if (system->solver)
+            counts = add_counts(counts, 1, ns_solver_count(system->solver));
+    return counts;
+}
+
+void ns_dual_recall(run *r, ns_memento *m)
+{
+    const ns_pair *pair = &r->problem.pair;
+    const ns_solver_counts known = ns_dual_counts(r);
+    ns_solver_counts counts = known;
+    NS_RECALL_ONE(m, counts);
+    r->earlier = add_counts(r->earlier, 1, add_counts(counts, -1, known));
+    for (int i = 0; i < 2; i++) {
+        NS_RECALL(m, r->u[i], ns_pair_size(pair->mesh, 2));
+        if (r->system[i].solver)
+            ns_solver_forget(r->system[i].solver);
+    }
+    for (strand *s = r->strand; s < r->strand + r->task->count; s++) {
+        for (int i = 0; i < KEPT; i++)
+            NS_RECALL(m, s->z[i], pair->size);
+        NS_RECALL(m, s->right, pair->velocity_size);
+        NS_RECALL_ONE(m, s->time);
+        NS_RECALL_ONE(m, s->known);
+        NS_RECALL_ONE(m, s->awake);
+        NS_RECALL_ONE(m, s->drive);
+        NS_RECALL_ONE(m, s->scale);
+        NS_RECALL_ONE(m, s->dual->growth);
+    }
 }
 
 ns_status ns_dual_solve(const ns_dual_task *task, ns_solver_counts *counts)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_case *c = task->boundary->c;
-    const int steps = task->series->steps;
-    run r = {.task = task};
-    if (!c->goal_count)
-        return ns_fail("%s has no [goal] section, so there is no error to estimate; add one", c->source.name);
-    NS_TRY(prepare(&scratch, &r));
-    NS_TRY(task->primal.read(task->primal.context, steps, r.u[steps % 2]));
-    for (int i = 0; i < task->count; i++)
-        NS_TRY((c->flow.steady ? solve_steady : start)(&r, &r.strand[i]));
-    if (c->flow.steady)
-        NS_TRY(visit(&r, 0, c->flow.end_time, r.u[0], r.u[0]));
+    const int steps = ns_series_intervals(task->series);
+    run *r = NULL;
+    NS_TRY(ns_dual_create(&scratch, task, &r));
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();
     for (int n = steps; n > 0; n--) {
-        NS_TRY(step_all_back(&r, n));
+        NS_TRY(ns_dual_step_back(r, n, &(ns_dual_step){0}));
         ns_threads_review(&threads);
         ns_progress_update(&progress, (double)(steps - n + 1) / steps);
     }
-    *counts = (ns_solver_counts){0};
-    for (const ns_system *system = r.system; system < r.system + NS_COUNT(r.system); system++) {
-        const ns_solver_counts own = system->solver ? ns_solver_count(system->solver) : (ns_solver_counts){0};
-        *counts = (ns_solver_counts){counts->solves + own.solves, counts->iterations + own.iterations,
-                                     counts->builds + own.builds};
-    }
+    *counts = ns_dual_counts(r);
     return NS_OK;
 }

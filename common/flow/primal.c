@@ -18,17 +18,23 @@ typedef struct run {
     ns_step step;
     double *state[3]; /* at time levels n, modulo 3 */
     ns_checkpoint checkpoint;
-    int rises;                /* their place in its state */
+    int states; /* their place in its state */
+    int width;  /* of a state, with the outlets' rises */
+    ns_thinning thinning;
     ns_solver_counts earlier; /* before the checkpoint that the run went on from */
 } run;
 
-/* Where a checkpoint's state has the last step's size, the solver's counts, the stepper's state and the observer's
- * memory. The outlets' rises follow. */
-enum { LAST_STEP, SOLVES, ITERATIONS, BUILDS, STEPPER, OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double) };
-
-/* Of solver.tolerance, for all the steps together. The primal's solves are tighter than the dual's, because their error
- * is in the goal, and the dual's only in the estimate. */
-static const double primal_share = 1e-2;
+/* Where a checkpoint's state has the last step's size, the solver's counts, whether the history is being thinned, the
+ * stepper's state and the observer's memory. The last two states of the flow follow. */
+enum {
+    LAST_STEP,
+    SOLVES,
+    ITERATIONS,
+    BUILDS,
+    THINNED,
+    STEPPER,
+    OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double)
+};
 
 static ns_solver_counts count_work(const run *r)
 {
@@ -48,11 +54,33 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_splitting_create(pool, &r->problem, &r->splitting));
     NS_TRY(ns_stepper_create(pool, &r->problem, r->task->plan, &r->stepper));
     NS_TRY(ns_observer_create(pool, &r->splitting, r->task->log, &r->observer));
+    r->width = r->problem.pair.size + r->problem.op.outlets.count;
     for (int i = 0; i < 3; i++)
-        NS_NEW(pool, r->state[i], r->problem.pair.size + r->problem.op.outlets.count);
-    r->rises = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
-    r->checkpoint.size = r->rises + r->problem.op.outlets.count;
+        NS_NEW(pool, r->state[i], r->width);
+    r->states = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
+    r->checkpoint.size = r->states + 2 * r->width;
     NS_NEW(pool, r->checkpoint.state, r->checkpoint.size);
+    return NS_OK;
+}
+
+/* Completes the series' last level, and writes what the history keeps of it. */
+static ns_status keep(ns_pool *pool, run *r, ns_series *series)
+{
+    const ns_history *history = &r->task->history;
+    const int n = series->steps;
+    series->outlets = r->problem.op.outlets.count;
+    NS_GROW(pool, series->rise, (ptrdiff_t)(n + 1) * series->outlets);
+    ns_vector_copy(series->outlets, r->state[n % 3] + r->problem.pair.size,
+                   series->rise + (ptrdiff_t)n * series->outlets);
+    NS_GROW(pool, series->kept, n + 1);
+    series->kept[n] = false;
+    if (n > 0 && !ns_thinning_keeps(&r->thinning, series))
+        return NS_OK;
+    for (int level = NS_MAX(n - 1, 0); level <= n; level++) {
+        if (!series->kept[level])
+            NS_TRY(history->write(history->context, level, r->state[level % 3]));
+        series->kept[level] = true;
+    }
     return NS_OK;
 }
 
@@ -63,20 +91,29 @@ static ns_status start(ns_pool *pool, run *r, ns_series *series)
     if (rough)
         ns_stepper_start_gently(&r->stepper);
     NS_TRY(ns_observer_record(pool, &r->observer, &(ns_step){.next = r->state[0]}, series));
-    return r->task->history.write(r->task->history.context, 0, r->state[0]);
+    NS_TRY(keep(pool, r, series));
+    r->thinning = ns_thinning_start(&r->task->room, r->problem.c->flow.end_time, series);
+    return NS_OK;
 }
 
 static ns_status resume(ns_pool *pool, run *r, ns_series *series)
 {
     const ns_checkpoint *saved = r->task->resume;
     const int n = saved->series.steps;
-    if (saved->size != r->checkpoint.size)
+    if (saved->size != r->checkpoint.size || saved->series.outlets != r->problem.op.outlets.count)
         return ns_fail("the checkpoint does not fit this case; remove it");
     *series = saved->series;
     NS_NEW(pool, series->time, n + 1);
     NS_NEW(pool, series->residual, n + 1);
     NS_NEW(pool, series->value, (n + 1) * series->columns);
     NS_NEW(pool, series->result, series->columns);
+    NS_NEW(pool, series->rise, (n + 1) * series->outlets);
+    NS_NEW(pool, series->kept, n + 1);
+    for (int level = 0; level <= n; level++)
+        series->kept[level] = ns_series_keeps(&saved->series, level);
+    r->thinning = ns_thinning_start(&r->task->room, r->problem.c->flow.end_time, series);
+    r->thinning.has_begun = saved->state[THINNED] != 0;
+    ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
     ns_vector_copy(series->columns, saved->series.result, series->result);
     ns_vector_copy(n + 1, saved->series.time, series->time);
     ns_vector_copy(n + 1, saved->series.residual, series->residual);
@@ -85,12 +122,9 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
     r->earlier =
         (ns_solver_counts){saved_count(saved, SOLVES), saved_count(saved, ITERATIONS), saved_count(saved, BUILDS)};
     memcpy(&r->stepper.state, saved->state + STEPPER, sizeof r->stepper.state);
-    ns_vector_copy(r->rises - OBSERVER, saved->state + OBSERVER, r->observer.memory);
-    ns_vector_copy(saved->size - r->rises, saved->state + r->rises, r->state[n % 3] + r->problem.pair.size);
-    for (int level = n - 1; level <= n; level++) {
-        NS_TRY(r->task->history.read(r->task->history.context, level, r->state[level % 3]));
-        ns_constraints_clear_copies(&r->problem.constraints, r->state[level % 3]);
-    }
+    ns_vector_copy(r->states - OBSERVER, saved->state + OBSERVER, r->observer.memory);
+    ns_vector_copy(r->width, saved->state + r->states, r->state[(n + 2) % 3]);
+    ns_vector_copy(r->width, saved->state + r->states + r->width, r->state[n % 3]);
     return NS_OK;
 }
 
@@ -98,12 +132,7 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
  * that goes on from one does exactly what the whole run would have done. */
 static ns_status pass_checkpoint(run *r, const ns_series *series)
 {
-    /* A fresh start costs a direct solver its factor, so that one waits for more steps, and for some seconds of work.
-     */
-    enum { ITERATIVE_STEPS = 10, DIRECT_STEPS = 500, DIRECT_DOF_STEPS = 20000000 };
-    const int every =
-        r->problem.iterative ? ITERATIVE_STEPS : NS_MAX(DIRECT_STEPS, DIRECT_DOF_STEPS / r->problem.pair.size);
-    if (series->steps % every || r->step.end == r->problem.c->flow.end_time)
+    if (series->steps % ns_checkpoint_interval(&r->problem) || r->step.end == r->problem.c->flow.end_time)
         return NS_OK;
     ns_solver_forget(r->splitting.momentum.solver);
     r->checkpoint.series = *series;
@@ -114,8 +143,10 @@ static ns_status pass_checkpoint(run *r, const ns_series *series)
     state[ITERATIONS] = counts.iterations;
     state[BUILDS] = counts.builds;
     memcpy(state + STEPPER, &r->stepper.state, sizeof r->stepper.state);
-    ns_vector_copy(r->rises - OBSERVER, r->observer.memory, state + OBSERVER);
-    ns_vector_copy(r->checkpoint.size - r->rises, r->step.next + r->problem.pair.size, state + r->rises);
+    state[THINNED] = r->thinning.has_begun;
+    ns_vector_copy(r->states - OBSERVER, r->observer.memory, state + OBSERVER);
+    ns_vector_copy(r->width, r->step.now, state + r->states);
+    ns_vector_copy(r->width, r->step.next, state + r->states + r->width);
     return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
 }
 
@@ -134,7 +165,7 @@ static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
     step->next = r->state[(n + 1) % 3];
     for (bool accepted = false; !accepted;) {
         NS_TRY(ns_stepper_propose(&r->stepper, step));
-        step->tolerance = primal_share * c->solver.tolerance * step->k / c->flow.end_time;
+        step->tolerance = ns_step_tolerance(c, step->k);
         NS_TRY(ns_scheme_of(c)->advance(&r->splitting, step));
         NS_TRY(ns_stepper_judge(&r->stepper, step, &accepted));
     }
@@ -142,7 +173,7 @@ static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
     ns_stepper_accept(&r->stepper, step, series->residual[n + 1]);
     series->smallest_step = r->stepper.state.smallest;
     step->k_before = step->k;
-    NS_TRY(r->task->history.write(r->task->history.context, n + 1, step->next));
+    NS_TRY(keep(pool, r, series));
     return pass_checkpoint(r, series);
 }
 
@@ -154,9 +185,7 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
     *series = (ns_series){0};
     NS_TRY(prepare(&scratch, &r));
     NS_TRY(task->resume ? resume(pool, &r, series) : start(pool, &r, series));
-    if (ns_timeline_has_pulse(&r.stepper.timeline))
-        NS_TRY(ns_splitting_expect_pulses(&scratch, &r.splitting));
-    NS_TRY(ns_splitting_prepare_outlets(&scratch, &r.splitting));
+    NS_TRY(ns_splitting_prepare_steps(&scratch, &r.splitting, ns_timeline_has_pulse(&r.stepper.timeline)));
     const double begun = series->time[series->steps];
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);
     ns_thread_watch threads = ns_threads_watch();
@@ -165,6 +194,8 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
         ns_threads_review(&threads);
         ns_progress_update(&progress, (r.step.end - begun) / (end - begun));
     }
+    if (r.thinning.rows == series->steps + 1)
+        series->kept = NULL;
     *counts = count_work(&r);
     return NS_OK;
 }

@@ -3,28 +3,16 @@
 
 #include "ns/linalg/vector.h"
 
-/* dU/dt = (U^n - U^{n-1}) / tau - omega^2 / (1 + omega) (U^{n-1} - U^{n-2}) / k, where omega is the ratio of the steps.
- */
-typedef struct bdf2 {
-    double omega, tau;
-} bdf2;
-
-/* One Newton step from the extrapolated velocity, with the old pressure inside and on Gamma_N. */
-static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, const bdf2 *b)
+/* One Newton step from the extrapolated velocity, with the old pressure inside and on Gamma_N. s->v holds its rate. */
+static ns_status solve_tentative_velocity(ns_splitting *s, const ns_step *step, double tau)
 {
     ns_problem *p = s->problem;
-    const int velocities = p->pair.velocity_size;
-    const double lag = b->omega * b->omega / (1 + b->omega) / step->k;
-    NS_TRY(ns_splitting_guess(s, step));
-    ns_vector_combine(velocities, 1 / b->tau, step->next, -1 / b->tau - lag, step->now, s->v);
-    ns_vector_add(velocities, lag, step->before, s->v);
-
     ns_form residual;
     NS_TRY(ns_residual_form(p, step->end, s->v, &residual));
     NS_TRY(ns_samples_at(&p->open_pressure, step->t, &residual.open_pressure));
     residual.rise = step->now + p->pair.size;
     ns_operator_apply(&p->op, &residual, step->next, s->r);
-    const ns_form jacobian = {.kind = NS_FORM_MOMENTUM_JACOBIAN, .mass = 1 / b->tau, .wind = step->next};
+    const ns_form jacobian = {.kind = NS_FORM_MOMENTUM_JACOBIAN, .mass = 1 / tau, .wind = step->next};
     return ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next);
 }
 
@@ -36,7 +24,7 @@ static void clear_on_walls(const ns_constraints *constraints, double *pressure)
 }
 
 /* P += phi - 2 nu div U*. The symmetric stress puts 2 nu, not the Laplacian's nu, on a gradient field. */
-static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bdf2 *b)
+static ns_status correct_pressure(ns_splitting *s, const ns_step *step, double tau)
 {
     const ns_problem *p = s->problem;
     const double update_tolerance = 1e-6; /* what a factor in single precision gives; the update is itself small */
@@ -47,8 +35,8 @@ static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bd
     /* On a wall the increment brings P to its data. On an open boundary it is the change of the data alone. */
     for (int i = 0; i < pinned->count; i++)
         s->phi[pinned->node[i]] -= (ns_pinned_on_wall(&p->constraints, i) ? pressure : s->p_work)[pinned->node[i]];
-    ns_splitting_solve_increment(s, b->tau, step->next);
-    NS_TRY(ns_splitting_resist(s, b->tau, step));
+    ns_splitting_solve_increment(s, tau, step->next);
+    NS_TRY(ns_splitting_resist(s, tau, step));
     ns_vector_copy(p->pair.pressure.count, s->div, s->r);
     clear_on_walls(&p->constraints, s->r);
     NS_TRY(ns_mass_solve(s->pressure_mass, s->r, update_tolerance, s->p_work));
@@ -61,11 +49,11 @@ static ns_status correct_pressure(ns_splitting *s, const ns_step *step, const bd
 
 static ns_status advance(ns_splitting *s, const ns_step *step)
 {
-    const double omega = step->k_before > 0 ? step->k / step->k_before : 0;
-    const bdf2 b = {omega, step->k * (1 + omega) / (1 + 2 * omega)};
-    NS_TRY(solve_tentative_velocity(s, step, &b));
-    NS_TRY(correct_pressure(s, step, &b));
-    return ns_splitting_correct_velocity(s, b.tau, step->tolerance, step->next);
+    NS_TRY(ns_splitting_guess(s, step));
+    const double tau = ns_bdf2_rate(s->problem->pair.velocity_size, step, s->v);
+    NS_TRY(solve_tentative_velocity(s, step, tau));
+    NS_TRY(correct_pressure(s, step, tau));
+    return ns_splitting_correct_velocity(s, tau, step->tolerance, step->next);
 }
 
 const ns_scheme ns_scheme_rotational = {.order = 2, .advance = advance};

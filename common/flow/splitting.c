@@ -15,8 +15,9 @@
 
 const ns_scheme *ns_scheme_of(const ns_case *c)
 {
-    static const ns_scheme *const schemes[] = {
-        [NS_SCHEME_IPCS] = &ns_scheme_ipcs, [NS_SCHEME_ROTATIONAL] = &ns_scheme_rotational};
+    static const ns_scheme *const schemes[] = {[NS_SCHEME_IPCS] = &ns_scheme_ipcs,
+                                               [NS_SCHEME_ROTATIONAL] = &ns_scheme_rotational,
+                                               [NS_SCHEME_COUPLED] = &ns_scheme_coupled};
     return schemes[c->time.scheme];
 }
 
@@ -48,8 +49,9 @@ static ns_status factorise_poisson(ns_pool *pool, void *splitting)
 static ns_status create_momentum(ns_pool *pool, void *splitting)
 {
     ns_splitting *s = splitting;
-    const bool constant = ns_scheme_of(s->problem->c)->explicit_convection;
-    return ns_system_create(pool, s->problem, constant ? NS_SYSTEM_CONSTANT : NS_SYSTEM_VELOCITY, &s->momentum);
+    const ns_scheme *scheme = ns_scheme_of(s->problem->c);
+    const ns_system_kind split = scheme->explicit_convection ? NS_SYSTEM_CONSTANT : NS_SYSTEM_VELOCITY;
+    return ns_system_create(pool, s->problem, scheme->coupled ? NS_SYSTEM_COUPLED : split, &s->momentum);
 }
 
 static ns_status create_velocity_mass(ns_pool *pool, void *splitting)
@@ -88,11 +90,38 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     return ns_build_all(pool, NS_COUNT(builders), builders, s);
 }
 
-ns_status ns_splitting_expect_pulses(ns_pool *pool, ns_splitting *s)
+ns_status ns_splitting_prepare_steps(ns_pool *pool, ns_splitting *s, bool pulsed)
 {
-    if (s->problem->boundary->closed || ns_scheme_of(s->problem->c)->pins_open_pressure)
+    const ns_problem *p = s->problem;
+    const ns_scheme *scheme = ns_scheme_of(p->c);
+    if (scheme->coupled && p->boundary->closed) {
+        NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->gauge));
+        NS_TRY(ns_assemble_mean(pool, &p->pair.pressure, &s->volumes));
+    }
+    if (scheme->coupled)
         return NS_OK;
-    return ns_open_projection_create(pool, s->problem, &s->divergence, &s->open);
+    if (pulsed && !p->boundary->closed && !scheme->pins_open_pressure)
+        NS_TRY(ns_open_projection_create(pool, p, &s->divergence, &s->open));
+    return ns_splitting_prepare_outlets(pool, s);
+}
+
+double ns_step_tolerance(const ns_case *c, double k)
+{
+    /* Of solver.tolerance, for all the steps together. The primal's solves are tighter than the dual's, because their
+     * error is in the goal, and the dual's only in the estimate. */
+    const double primal_share = 1e-2;
+    return primal_share * c->solver.tolerance * k / c->flow.end_time;
+}
+
+/* dU/dt = (U^n - U^{n-1}) / tau - omega^2 / (1 + omega) (U^{n-1} - U^{n-2}) / k, where omega is the ratio of the steps.
+ */
+double ns_bdf2_rate(int velocities, const ns_step *step, double *rate)
+{
+    const double omega = step->k_before > 0 ? step->k / step->k_before : 0;
+    const double tau = step->k * (1 + omega) / (1 + 2 * omega), lag = omega * omega / (1 + omega) / step->k;
+    ns_vector_combine(velocities, 1 / tau, step->next, -1 / tau - lag, step->now, rate);
+    ns_vector_add(velocities, lag, step->before, rate);
+    return tau;
 }
 
 ns_status ns_splitting_guess(const ns_splitting *s, const ns_step *step)

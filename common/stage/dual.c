@@ -1,8 +1,11 @@
 #include "ns/stage/stages.h"
 
-#include "ns/adapt/sensitivity.h"
-#include "ns/store/history_file.h"
-#include "ns/view/walls.h"
+#include "dual_extras.h"
+
+#include "ns/base/thread_watch.h"
+#include "ns/flow/problem.h"
+#include "ns/store/budget.h"
+#include "ns/store/checkpoint.h"
 
 #include <math.h>
 
@@ -12,49 +15,25 @@ enum { MOST_DUALS = NS_MOST_ESTIMATED * (NS_MOST_PEAK_DUALS + 1) };
 typedef struct job {
     ns_pool *pool, *scratch;
     ns_record *record;
+    ns_history_file *primal;
     int count, file_count;
     ns_dual dual[MOST_DUALS];
-    int quantity[MOST_DUALS];
+    ns_fields fields[MOST_DUALS]; /* whose each is; `dual` is -1 for one that only serves the sensitivities */
     ns_history_file *file[2 * MOST_DUALS];
-    double bytes; /* that the files will take */
-
-    int wanted_count;
-    ns_derivatives wanted[NS_MOST_ESTIMATED];
-    bool started;
-    ns_sensitivity *sensitivity;
-    ns_wall_sensitivity *walls[NS_MOST_ESTIMATED];
+    ns_dual_run *run;
+    ns_dual_extras extras;
 } job;
 
-static ns_status add_history(job *j, const ns_writer *writer, ns_fields fields, const ns_case *view,
-                             ns_history *history)
+static ns_status add_quantity(job *j, int q)
 {
-    const ns_series *series = &j->record->series;
-    const int rows = fields.kind == NS_FIELDS_DUAL ? series->steps + 1 : ns_series_intervals(series);
-    ns_history_file **file = &j->file[j->file_count++];
-    NS_TRY(ns_history_create(j->scratch, writer->file, j->record, fields, rows, file));
-    *history = ns_history_stream(*file);
-    double last = 0; /* the dual is zero after it, and takes no room there */
-    for (int i = 0; i < view->goal_count; i++)
-        last = fmax(last, view->term[i].to);
-    for (int n = 0; n < rows && series->time[n] <= last; n++)
-        j->bytes += ns_history_row_bytes(*file);
-    return NS_OK;
-}
-
-static ns_status add_quantity(job *j, const ns_writer *writer, int q)
-{
-    ns_record *r = j->record;
-    ns_findings *f = &r->findings[q];
+    const ns_record *r = j->record;
     const ns_dual *first = &j->dual[j->count];
-    for (int i = 0; i < ns_peak_duals(&f->peaks); i++) {
+    for (int i = 0; i < ns_peak_duals(&r->findings[q].peaks); i++) {
         ns_case *view;
-        ns_dual *dual = &j->dual[j->count];
-        j->quantity[j->count++] = q;
         NS_NEW(j->scratch, view, 1);
-        NS_TRY(ns_case_of_dual(j->scratch, &r->c, &r->series, q, &f->peaks, i, view));
-        dual->c = view;
-        NS_TRY(add_history(j, writer, (ns_fields){NS_FIELDS_DUAL, q, i}, view, &dual->fields));
-        NS_TRY(add_history(j, writer, (ns_fields){NS_FIELDS_REACTION, q, i}, view, &dual->reaction));
+        NS_TRY(ns_case_of_dual(j->scratch, &r->c, &r->series, q, &r->findings[q].peaks, i, view));
+        j->dual[j->count].c = view;
+        j->fields[j->count++] = (ns_fields){NS_FIELDS_DUAL, q, .dual = i};
     }
     if (!r->c.sensitivity.constants.count && !r->c.sensitivity.walls)
         return NS_OK;
@@ -62,61 +41,111 @@ static ns_status add_quantity(job *j, const ns_writer *writer, int q)
     if (!r->c.flow.steady && r->c.adapt.dual == NS_DUAL_EXTRAPOLATED) {
         j->dual[j->count] = (ns_dual){first->c, .second_order = true};
         first = &j->dual[j->count];
-        j->quantity[j->count++] = q;
+        j->fields[j->count++] = (ns_fields){NS_FIELDS_DUAL, q, .dual = -1};
     }
-    NS_NEW(j->pool, f->sensitivity, r->c.sensitivity.constants.count);
-    j->wanted[j->wanted_count++] = (ns_derivatives){q, first, f->sensitivity};
-    return NS_OK;
+    return ns_extras_want_derivatives(&j->extras, q, first);
 }
 
-static ns_status start_sensitivities(job *j, const struct ns_problem *problem)
+/* What the duals' whole histories would take. Each is zero after its window, and takes no room there. */
+static ns_status count_bytes(const job *j, double *bytes)
 {
-    ns_record *r = j->record;
-    bool *wall = NULL;
-    j->started = true;
-    if (r->c.sensitivity.constants.count)
-        NS_TRY(ns_sensitivity_create(j->scratch, problem, j->wanted_count, j->wanted, &j->sensitivity));
-    NS_TRY(ns_find_walls(j->scratch, r, &wall));
-    for (int i = 0; r->c.sensitivity.walls && i < j->wanted_count; i++)
-        NS_TRY(ns_wall_sensitivity_create(j->pool, j->scratch, problem, j->wanted[i].dual, wall,
-                                          &r->findings[j->wanted[i].quantity].walls, &j->walls[i]));
+    const ns_record *r = j->record;
+    int reactions = 0;
+    NS_TRY(ns_reaction_size(&r->boundary, &reactions));
+    const double row = ((double)ns_pair_size(&r->mesh, ns_dual_degree(&r->c)) + reactions) * sizeof(double);
+    *bytes = 0;
+    for (int i = 0; i < j->count; i++) {
+        double last = 0;
+        for (int term = 0; term < j->dual[i].c->goal_count; term++)
+            last = fmax(last, j->dual[i].c->term[term].to);
+        for (int n = 0; j->fields[i].dual >= 0 && n <= r->series.steps && r->series.time[n] <= last; n++)
+            *bytes += row;
+    }
     return NS_OK;
 }
 
-static ns_status add_to_sensitivities(void *context, const ns_dual_step *step)
+static ns_status add_history(job *j, const ns_writer *writer, ns_fields fields, ns_history *history)
+{
+    const ns_series *series = &j->record->series;
+    const int rows = fields.kind == NS_FIELDS_DUAL ? series->steps + 1 : ns_series_intervals(series);
+    ns_history_file **file = &j->file[j->file_count++];
+    NS_TRY(ns_history_create(j->scratch, writer->file, j->record, fields, rows, file));
+    *history = ns_history_stream(*file);
+    return NS_OK;
+}
+
+/* The rows go to the file. Or they go to the estimate, and the file gets only those that viewers want first. */
+static ns_status connect_rows(job *j, const ns_writer *writer, bool whole)
+{
+    for (int i = 0; i < j->count; i++) {
+        ns_fields fields = j->fields[i];
+        fields.thinned = !whole;
+        if (fields.dual < 0)
+            continue;
+        if (whole || fields.dual == 0)
+            NS_TRY(add_history(j, writer, fields, &j->dual[i].fields));
+        fields.kind = NS_FIELDS_REACTION;
+        NS_TRY(whole ? add_history(j, writer, fields, &j->dual[i].reaction)
+                     : ns_extras_want_estimate(&j->extras, fields.quantity, &j->dual[i]));
+    }
+    return NS_OK;
+}
+
+static void recall(void *context, ns_memento *memento)
 {
     job *j = context;
-    if (!j->started)
-        NS_TRY(start_sensitivities(j, step->problem));
-    for (int i = 0; i < j->wanted_count && j->walls[i]; i++)
-        NS_TRY(ns_wall_sensitivity_add(j->walls[i], step));
-    return j->sensitivity ? ns_sensitivity_add(j->sensitivity, step) : NS_OK;
+    ns_dual_recall(j->run, memento);
+    ns_history_recall(j->primal, memento);
+    ns_extras_recall(&j->extras, memento);
+}
+
+/* A checkpoint comes where the next row of the primal is one that its file has, since what was computed again is lost
+ * there. Whether it is saved or not, the solvers start afresh. */
+static ns_status go_backward(job *j, const ns_log *log, ns_dual_checkpointer *checkpointer)
+{
+    const ns_series *series = &j->record->series;
+    const int interval = ns_checkpoint_interval(ns_dual_problem(j->run));
+    int first = ns_series_intervals(series);
+    NS_TRY(ns_dual_checkpointer_start(j->scratch, checkpointer, log, &first));
+    NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(log);
+    ns_thread_watch threads = ns_threads_watch();
+    for (int n = first, saved = first; n > 0; n--) {
+        ns_dual_step step;
+        if (saved - n >= interval && ns_series_keeps(series, n - 1)) {
+            NS_TRY(ns_dual_checkpointer_save(checkpointer, n));
+            saved = n;
+        }
+        NS_TRY(ns_dual_step_back(j->run, n, &step));
+        NS_TRY(ns_extras_add(&j->extras, n, &step));
+        ns_threads_review(&threads);
+        ns_progress_update(&progress, (double)(first - n + 1) / first);
+    }
+    return ns_extras_finish(&j->extras);
 }
 
 static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
-    ns_history_file *primal = NULL;
-    job j = {.pool = pool, .scratch = &scratch, .record = r};
-    NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &primal));
+    job j = {.pool = pool, .scratch = &scratch, .record = r, .extras = {pool, &scratch, r}};
+    double bytes = 0;
+    bool whole = true;
+    NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &j.primal));
+    j.extras.primal = ns_history_stream(j.primal);
     for (int q = 0; q < r->c.quantity_count; q++)
         if (r->c.quantity[q].estimated)
-            NS_TRY(add_quantity(&j, writer, q));
-    /* Through a pipe, the primal history is copied into the output instead of being linked. */
-    const double copied = r->path && writer->output->path ? 0 : ns_history_row_bytes(primal);
-    NS_TRY(ns_output_reserve(writer->output, j.bytes + (r->series.steps + 1) * copied));
-    const ns_dual_task task = {&r->boundary,
-                               &r->series,
-                               log,
-                               ns_history_stream(primal),
-                               j.count,
-                               j.dual,
-                               j.wanted_count ? add_to_sensitivities : NULL,
-                               &j};
-    NS_TRY(ns_dual_solve(&task, &r->dual_counts));
+            NS_TRY(add_quantity(&j, q));
+    NS_TRY(count_bytes(&j, &bytes));
+    NS_TRY(ns_dual_fits(r, writer->output, log, bytes, &whole));
+    NS_TRY(connect_rows(&j, writer, whole));
+    const ns_dual_task task = {&r->boundary, &r->series, log, j.extras.primal, j.count, j.dual};
+    NS_TRY(ns_dual_create(&scratch, &task, &j.run));
+    NS_TRY(ns_extras_start(&j.extras, ns_dual_problem(j.run)));
+    ns_dual_checkpointer checkpointer = {{r, .writer = writer}, !whole, j.file_count, j.file, recall, &j};
+    NS_TRY(ns_checkpoint_end(&checkpointer.file, go_backward(&j, log, &checkpointer)));
+    r->dual_counts = ns_dual_counts(j.run);
     for (int i = 0; i < j.count; i++)
-        r->findings[j.quantity[i]].growth = fmax(r->findings[j.quantity[i]].growth, j.dual[i].growth);
-    r->checksum = ns_history_checksum(primal);
+        r->findings[j.fields[i].quantity].growth = fmax(r->findings[j.fields[i].quantity].growth, j.dual[i].growth);
+    r->checksum = whole ? ns_history_checksum(j.primal) : 0;
     NS_TRY(ns_history_link_primal(writer, r));
     for (int i = 0; i < j.file_count; i++)
         NS_TRY(ns_history_finish(j.file[i]));
@@ -127,7 +156,7 @@ ns_status ns_stage_dual(ns_pool *pool, const ns_arguments *arguments)
 {
     ns_record *record = NULL;
     ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
+    NS_TRY(ns_writer_open(pool, arguments, true, &writer));
     NS_TRY(ns_record_take(pool, arguments, NS_STAGE_PRIMAL, NS_STAGE_PRIMAL, &record));
     NS_TRY(solve(pool, &arguments->log, &writer, record));
     return ns_writer_commit(&writer, record, NS_STAGE_DUAL);

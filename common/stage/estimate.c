@@ -15,8 +15,8 @@ static ns_status estimate_from_dual(ns_pool *pool, const ns_log *log, const ns_r
     boundary.c = &view;
     NS_TRY(ns_case_of_dual(&scratch, &r->c, &r->series, q, &r->findings[q].peaks, i, &view));
     NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &primal));
-    NS_TRY(ns_history_open(&scratch, r, (ns_fields){NS_FIELDS_DUAL, q, i}, &dual));
-    NS_TRY(ns_history_open(&scratch, r, (ns_fields){NS_FIELDS_REACTION, q, i}, &reaction));
+    NS_TRY(ns_history_open(&scratch, r, (ns_fields){NS_FIELDS_DUAL, q, .dual = i}, &dual));
+    NS_TRY(ns_history_open(&scratch, r, (ns_fields){NS_FIELDS_REACTION, q, .dual = i}, &reaction));
     const ns_estimate_task task = {
         &boundary, &series, log, ns_history_stream(primal), ns_history_stream(dual), ns_history_stream(reaction)};
     NS_TRY(ns_estimate_compute(pool, &task, estimate));
@@ -26,12 +26,14 @@ static ns_status estimate_from_dual(ns_pool *pool, const ns_log *log, const ns_r
 static ns_status estimate_quantity(ns_pool *pool, const ns_log *log, ns_record *r, int q)
 {
     ns_findings *f = &r->findings[q];
-    ns_estimate estimate[NS_MOST_PEAK_DUALS];
-    for (int i = 0; i < ns_peak_duals(&f->peaks); i++)
-        NS_TRY(estimate_from_dual(pool, log, r, q, i, &estimate[i]));
-    if (f->peaks.count)
-        ns_combine_peak_estimates(&r->c.quantity[q], &r->series, &r->mesh, &f->peaks, estimate);
-    f->estimate = estimate[0];
+    if (!f->estimate.indicator) { /* which ns-dual has left in place of a dual that it had no room for */
+        ns_estimate estimate[NS_MOST_PEAK_DUALS];
+        for (int i = 0; i < ns_peak_duals(&f->peaks); i++)
+            NS_TRY(estimate_from_dual(pool, log, r, q, i, &estimate[i]));
+        if (f->peaks.count)
+            ns_combine_peak_estimates(&r->c.quantity[q], &r->series, &r->mesh, &f->peaks, estimate);
+        f->estimate = estimate[0];
+    }
     const ns_case view = ns_case_of_quantity(&r->c, q);
     const ns_series series = ns_series_of_quantity(&r->series, q);
     ns_confirm_by_levels(&view, &f->loop, &series, &f->estimate);

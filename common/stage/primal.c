@@ -2,6 +2,7 @@
 
 #include "ns/adapt/steady_search.h"
 #include "ns/flow/stepper.h"
+#include "ns/store/budget.h"
 #include "ns/store/checkpoint.h"
 
 #include <math.h>
@@ -14,17 +15,17 @@ static ns_status solve_in_time(ns_pool *pool, const ns_log *log, const ns_writer
         return ns_fail(
             "this level needs %.9g steps, more than time.max_steps = %d; raise that limit or adapt.tolerance%s",
             round(steps), r->c.time.max_steps, ns_scheme_advice(&r->c));
-    ns_checkpointer checkpointer = {.record = r, .writer = writer};
+    ns_primal_checkpointer checkpointer = {.file = {r, .writer = writer}};
     NS_TRY(ns_history_create(&scratch, writer->file, r, ns_primal_fields, 0, &checkpointer.history));
-    NS_TRY(ns_output_reserve(writer->output, steps * ns_history_row_bytes(checkpointer.history)));
     ns_primal_task task = {&r->boundary, &r->plan, log, .history = ns_history_stream(checkpointer.history)};
-    NS_TRY(ns_checkpointer_start(pool, &checkpointer, &task));
-    NS_TRY(ns_checkpointer_end(&checkpointer, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
+    NS_TRY(ns_primal_room(r, writer->output, log, steps, &task.room));
+    NS_TRY(ns_primal_checkpointer_start(pool, &checkpointer, &task));
+    NS_TRY(ns_checkpoint_end(&checkpointer.file, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
     for (int q = 0; q < r->c.quantity_count; q++)
         if (ns_quantity_is_extreme(&r->c.quantity[q]))
             NS_TRY(ns_find_peaks(pool, &r->boundary, q, r->c.quantity[q].estimated ? &r->findings[q].loop : NULL,
                                  &r->series, &r->findings[q].peaks));
-    r->fingerprint = checkpointer.identity + ns_history_checksum(checkpointer.history);
+    r->fingerprint = checkpointer.file.identity + ns_history_checksum(checkpointer.history);
     return ns_history_finish(checkpointer.history);
 }
 

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -139,13 +140,18 @@ ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep
     return open_scoped(pool, o->working, O_RDWR | O_CREAT, &o->descriptor);
 }
 
-ns_status ns_output_reserve(const ns_output *o, double bytes)
+double ns_output_room(const ns_output *o)
 {
     struct statvfs disk;
-    if (fstatvfs(o->descriptor, &disk) || !disk.f_blocks || (double)disk.f_bavail * (double)disk.f_frsize >= bytes)
+    return fstatvfs(o->descriptor, &disk) || !disk.f_blocks ? INFINITY : (double)disk.f_bavail * (double)disk.f_frsize;
+}
+
+ns_status ns_output_reserve(const ns_output *o, double bytes)
+{
+    if (ns_output_room(o) >= bytes)
         return NS_OK;
-    return ns_fail("%s: the history needs about %.0f MB, and the disk has %.0f MB free; make room%s", o->name,
-                   bytes / 1e6, (double)disk.f_bavail * (double)disk.f_frsize / 1e6,
+    return ns_fail("%s: this level needs about %.0f MB, and the disk has %.0f MB free; make room%s", o->name,
+                   bytes / 1e6, ns_output_room(o) / 1e6,
                    o->path ? ", write elsewhere, or drop the histories of finished levels" : " or set TMPDIR");
 }
 

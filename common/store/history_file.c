@@ -3,6 +3,7 @@
 #include "layout.h"
 
 #include "ns/base/path.h"
+#include "ns/flow/replay.h"
 #include "ns/linalg/vector.h"
 #include "ns/store/h5.h"
 
@@ -22,12 +23,18 @@ struct ns_history_file {
     const ns_h5 *h5;
     int count, rows, width;
     field field[2];
-    bool summed;       /* only a primal history has a checksum */
+    const ns_record *record;
+    ns_fields fields;
+    bool summed;       /* whether the rows that are read go into the checksum */
+    int opening;       /* the level that a thinned dual stores besides the first */
+    ns_replay *replay; /* of a thinned primal that is being read */
     uint64_t checksum; /* a sum of the rows' hashes, so their order does not matter */
     double density;    /* by which the file's pressure exceeds the solvers'; 1 for a dual */
     double *stored;    /* [width] a row as the file has it; NULL if that is as the solvers have it */
     ns_pair periodic;  /* on a periodic mesh the fields' pair, whose copies the file has filled in */
 };
+
+static ns_status read_stored(void *context, int level, double *row);
 
 static void close_handles(void *history)
 {
@@ -42,7 +49,10 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
     NS_NEW(pool, h, 1);
     *history = h;
     h->h5 = h5;
+    h->record = r;
+    h->fields = fields;
     h->summed = fields.kind == NS_FIELDS_PRIMAL;
+    h->opening = fields.thinned ? ns_opening_level(r, fields.quantity) : 0;
     const int dim = r->mesh.dim, degree = fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
     int width = dim * ns_space_count(&r->mesh, degree);
     if (fields.kind == NS_FIELDS_REACTION)
@@ -109,8 +119,8 @@ ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_f
         NS_TRY(make_spaces(h, f));
         NS_TRY(ns_h5_keep(&h->handles, file, H5Pcreate(H5P_DATASET_CREATE), f->object, &creation));
         NS_TRY(ns_h5_check(file, H5Pset_chunk(creation, f->rank, chunk), f->object));
-        if (h->summed) /* a dual's rows that are not written read as zeros */
-            NS_TRY(ns_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER), f->object));
+        if (h->summed || fields.thinned) /* a whole dual's rows that are not written read as zeros */
+            NS_TRY(ns_h5_check(file, H5Pset_fill_value(creation, H5T_NATIVE_DOUBLE, &(const double){NAN}), f->object));
         const hid_t dataset =
             H5Dcreate2(file->file, f->object, H5T_NATIVE_DOUBLE, f->space, file->links, creation, file->access);
         NS_TRY(ns_h5_keep(&h->handles, file, dataset, f->object, &f->dataset));
@@ -177,16 +187,22 @@ ns_status ns_history_open(ns_pool *pool, const ns_record *r, ns_fields fields, n
     if (fields.kind == NS_FIELDS_PRIMAL)
         NS_TRY(follow_link(pool, r, &holder));
     NS_TRY(describe(pool, holder, r, fields, history));
+    if (fields.kind == NS_FIELDS_PRIMAL && r->series.kept)
+        NS_TRY(ns_replay_create(pool, &r->boundary, &r->series, (ns_history){.read = read_stored, .context = *history},
+                                &(*history)->replay));
     return open_fields(*history,
                        fields.kind == NS_FIELDS_REACTION ? ns_series_intervals(&r->series) : r->series.steps + 1, true);
 }
 
-ns_status ns_history_salvage(ns_pool *pool, const char *path, const ns_record *r, int rows, ns_history_file **history)
+/* A whole dual's rows of zeros, as after its window, take no room. */
+static bool is_left_out(const ns_history_file *h, const double *row)
 {
-    ns_h5 *file = NULL;
-    NS_TRY(ns_h5_open(pool, path, path, &file));
-    NS_TRY(describe(pool, file, r, ns_primal_fields, history));
-    return open_fields(*history, rows, false);
+    if (h->fields.kind == NS_FIELDS_PRIMAL || h->fields.thinned)
+        return false;
+    for (int i = 0; i < h->width; i++)
+        if (row[i] != 0)
+            return false;
+    return true;
 }
 
 static ns_status select_row(const ns_history_file *h, const field *f, int level)
@@ -195,7 +211,7 @@ static ns_status select_row(const ns_history_file *h, const field *f, int level)
     return ns_h5_check(h->h5, H5Sselect_hyperslab(f->space, H5S_SELECT_SET, start, NULL, count, NULL), f->object);
 }
 
-static ns_status read_row(void *context, int level, double *row)
+static ns_status read_stored(void *context, int level, double *row)
 {
     ns_history_file *h = context;
     double *part = row;
@@ -207,7 +223,7 @@ static ns_status read_row(void *context, int level, double *row)
             return ns_h5_damaged(h->h5, f->object, "holds a number that is not finite");
         part += f->width;
     }
-    if (h->summed && !h->h5->writing)
+    if (h->summed && !h->h5->writing && !is_left_out(h, row))
         h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     for (int i = h->field[0].width; h->density != 1 && i < h->width; i++)
         row[i] /= h->density;
@@ -227,22 +243,13 @@ static const double *as_stored(const ns_history_file *h, const double *row)
     return h->stored;
 }
 
-static bool is_zero(int width, const double *row)
-{
-    for (int i = 0; i < width; i++)
-        if (row[i] != 0)
-            return false;
-    return true;
-}
-
 static ns_status write_row(void *context, int level, const double *row)
 {
     ns_history_file *h = context;
-    if (!h->summed && is_zero(h->width, row)) /* as a dual is after its window */
+    if (is_left_out(h, row) || (h->fields.thinned && level != 0 && level != h->opening))
         return NS_OK;
     row = as_stored(h, row);
-    if (h->summed)
-        h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
+    h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
     h->rows = NS_MAX(h->rows, level + 1);
     for (field *f = h->field; f < h->field + h->count; f++) {
         if ((hsize_t)level >= f->shape[0])
@@ -252,6 +259,60 @@ static ns_status write_row(void *context, int level, const double *row)
                            f->object));
         row += f->width;
     }
+    return NS_OK;
+}
+
+static ns_status read_row(void *context, int level, double *row)
+{
+    const ns_history_file *h = context;
+    return h->replay ? ns_replay_stream(h->replay).read(h->replay, level, row) : read_stored(context, level, row);
+}
+
+ns_status ns_history_has_row(ns_history_file *h, int level, bool *has)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const field *f = h->field;
+    const hsize_t start[3] = {(hsize_t)level}, one[3] = {1, 1, 1};
+    hid_t number = -1;
+    double first = 0;
+    NS_TRY(ns_h5_keep(&scratch, h->h5, H5Screate_simple(1, one, NULL), f->object, &number));
+    NS_TRY(ns_h5_check(h->h5, H5Sselect_hyperslab(f->space, H5S_SELECT_SET, start, NULL, one, NULL), f->object));
+    NS_TRY(
+        ns_h5_check(h->h5, H5Dread(f->dataset, H5T_NATIVE_DOUBLE, number, f->space, H5P_DEFAULT, &first), f->object));
+    *has = !isnan(first);
+    return NS_OK;
+}
+
+void ns_history_recall(ns_history_file *h, ns_memento *memento)
+{
+    NS_RECALL_ONE(memento, h->checksum);
+    if (h->replay)
+        ns_replay_forget(h->replay);
+}
+
+ns_status ns_history_salvage(const char *path, ns_history_file *to, int first, int last, const int *kept, bool copy,
+                             uint64_t *sum)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    ns_h5 *file = NULL;
+    ns_history_file *from = NULL;
+    double *row;
+    last -= to->fields.kind == NS_FIELDS_REACTION; /* which has no row for the end time */
+    while (kept && last > first && !kept[last])
+        last--;
+    NS_TRY(ns_h5_open(&scratch, path, path, &file));
+    NS_TRY(describe(&scratch, file, to->record, to->fields, &from));
+    NS_TRY(open_fields(from, last + 1, false));
+    NS_NEW(&scratch, row, from->width);
+    from->summed = true;
+    for (int level = first; level <= last; level++) {
+        if ((kept && !kept[level]) || (to->fields.thinned && level != to->opening))
+            continue;
+        NS_TRY(read_stored(from, level, row));
+        if (copy)
+            NS_TRY(write_row(to, level, row));
+    }
+    *sum += from->checksum;
     return NS_OK;
 }
 

@@ -68,6 +68,18 @@ static ns_status loop(const ns_h5 *h5, ns_record *r)
     return ns_h5_has(h5, "/loop/longest_step", true) ? ns_h5_double(h5, "/loop/longest_step", &plan->longest) : NS_OK;
 }
 
+/* What a thinned history needs to be completed. */
+static ns_status thinning(const ns_h5 *h5, ns_series *s)
+{
+    enum { MOST_OUTLETS = 100000 };
+    if (ns_h5_has(h5, "/series/kept", s->kept != NULL))
+        NS_TRY(ns_h5_ints(h5, "/series/kept", s->steps + 1, 0, 0, 2, &s->kept));
+    if (!ns_h5_has(h5, "/series/rise", s->outlets > 0))
+        return NS_OK;
+    NS_TRY(ns_h5_int(h5, "/series/outlets", 1, MOST_OUTLETS, &s->outlets));
+    return ns_h5_doubles(h5, "/series/rise", s->steps + 1, s->outlets, &s->rise);
+}
+
 ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
 {
     int levels = s->steps + 1;
@@ -78,6 +90,7 @@ ns_status ns_layout_series(const ns_h5 *h5, int columns, ns_series *s)
     NS_TRY(ns_h5_doubles(h5, "/series/residual_norm", levels, 0, &s->residual));
     NS_TRY(ns_h5_doubles(h5, "/series/values", levels, columns, &s->value));
     NS_TRY(ns_h5_double(h5, "/series/smallest_step", &s->smallest_step));
+    NS_TRY(thinning(h5, s));
     if (ns_h5_has(h5, "/series/results", true))
         NS_TRY(ns_h5_doubles(h5, "/series/results", columns, 0, &s->result));
     else
@@ -119,6 +132,8 @@ static ns_status primal(const ns_h5 *h5, ns_record *r)
         return ns_h5_damaged(h5, "/series/time", "has steps, and the flow is steady");
     if (!r->c.flow.steady && (r->series.time[0] != 0 || r->series.time[r->series.steps] != r->c.flow.end_time))
         return ns_h5_damaged(h5, "/series/time", "does not run from 0 to the end time");
+    if (!ns_series_keeps(&r->series, 0) || !ns_series_keeps(&r->series, r->series.steps))
+        return ns_h5_damaged(h5, "/series/kept", "lacks the first or the last level");
     if (h5->writing)
         NS_TRY(series_extras(h5, r));
     NS_TRY(ns_h5_hash(h5, "/primal_fingerprint", &r->fingerprint));

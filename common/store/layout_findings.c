@@ -70,33 +70,40 @@ static ns_status from_duals(const ns_h5 *h5, const ns_record *r, int q, ns_findi
                            : NS_OK;
 }
 
-static ns_status own_evidence(const ns_h5 *h5, int q, double *evidence)
+static ns_object_name name_in(int quantity, const char *within, const char *start, const char *end)
 {
-    const ns_object_name group = ns_object_of(q, "/evidence", "");
+    char group[40];
+    snprintf(group, sizeof group, "%s%s", within, start);
+    return ns_object_of(quantity, group, end);
+}
+
+static ns_status own_evidence(const ns_h5 *h5, int q, const char *within, double *evidence)
+{
+    const ns_object_name group = name_in(q, within, "/evidence", "");
     if (!ns_h5_has(h5, group.text, true))
         return NS_OK;
     for (int i = 0; i < NS_EVIDENCE_COUNT; i++)
-        NS_TRY(ns_h5_double(h5, ns_object_of(q, "/evidence/", ns_evidence_names[i]).text, &evidence[i]));
+        NS_TRY(ns_h5_double(h5, name_in(q, within, "/evidence/", ns_evidence_names[i]).text, &evidence[i]));
     return check_evidence(h5, group.text, 1, evidence);
 }
 
-static ns_status estimate(const ns_h5 *h5, const ns_record *r, int q, ns_estimate *e)
+static ns_status estimate(const ns_h5 *h5, const ns_record *r, int q, const char *within, ns_estimate *e)
 {
     const bool enriched = r->c.adapt.dual == NS_DUAL_ENRICHED;
     for (int i = 0; i < NS_TOTAL_COUNT; i++) /* the extrapolated dual does not give these four */
         if (enriched || (i != NS_eta && i != NS_corrected && i != NS_eta_h && i != NS_eta_k))
-            NS_TRY(ns_h5_double(h5, ns_object_of(q, "/estimate/", ns_total_names[i]).text, &e->total[i]));
+            NS_TRY(ns_h5_double(h5, name_in(q, within, "/estimate/", ns_total_names[i]).text, &e->total[i]));
         else
             e->total[i] = NAN;
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
-        NS_TRY(ns_h5_doubles(h5, ns_object_of(q, "/estimate/step/", ns_step_names[i]).text, r->series.steps, 0,
+        NS_TRY(ns_h5_doubles(h5, name_in(q, within, "/estimate/step/", ns_step_names[i]).text, r->series.steps, 0,
                              &e->step[i]));
-    NS_TRY(own_evidence(h5, q, e->evidence));
-    NS_TRY(ns_h5_doubles(h5, ns_object_of(q, "/estimate/", "indicator").text, r->mesh.cell_count, 0, &e->indicator));
-    return enriched ? ns_h5_doubles(h5, ns_object_of(q, "/estimate/", "eta_vertex").text, r->mesh.vertex_count, 0,
+    NS_TRY(own_evidence(h5, q, within, e->evidence));
+    NS_TRY(ns_h5_doubles(h5, name_in(q, within, "/estimate/", "indicator").text, r->mesh.cell_count, 0, &e->indicator));
+    return enriched ? ns_h5_doubles(h5, name_in(q, within, "/estimate/", "eta_vertex").text, r->mesh.vertex_count, 0,
                                     &e->vertex)
-                    : ns_h5_doubles(h5, ns_object_of(q, "/estimate/", "eta_K").text, r->mesh.cell_count, NS_CELL_PARTS,
-                                    &e->parts);
+                    : ns_h5_doubles(h5, name_in(q, within, "/estimate/", "eta_K").text, r->mesh.cell_count,
+                                    NS_CELL_PARTS, &e->parts);
 }
 
 ns_status ns_layout_findings(const ns_h5 *h5, ns_record *r)
@@ -113,7 +120,10 @@ ns_status ns_layout_findings(const ns_h5 *h5, ns_record *r)
         if (r->kind >= NS_STAGE_DUAL)
             NS_TRY(from_duals(h5, r, q, f));
         if (r->kind >= NS_STAGE_ESTIMATE)
-            NS_TRY(estimate(h5, r, q, &f->estimate));
+            NS_TRY(estimate(h5, r, q, "", &f->estimate));
+        else if (r->kind == NS_STAGE_DUAL &&
+                 ns_h5_has(h5, ns_object_of(q, "/unconfirmed", "").text, f->estimate.indicator != NULL))
+            NS_TRY(estimate(h5, r, q, "/unconfirmed", &f->estimate));
     }
     return NS_OK;
 }

@@ -181,6 +181,7 @@ ns_status ns_export(const ns_export_task *task)
         NS_TRY(ns_write_msh(&snapshot, out));
     } else {
         NS_TRY(ns_snapshot_create(&scratch, task->record, task->quantity, &snapshot));
+        snapshot.every = is_series(format) ? NS_MAX(task->every, 1) : 0;
         NS_TRY(is_probe(task) ? write_probe(task, &snapshot, out) : write_nodes(task, format, &snapshot, out));
     }
     return ns_output_commit_stream(output, out);

@@ -155,10 +155,7 @@ static ns_status write_flow(const run *r, const ns_canvas *canvas, ns_snapshot *
         picture(r, canvas, s, "pressure", NS_SHADE_SIZE, steady ? "The pressure." : "The pressure at the end time."));
     NS_TRY(picture(r, canvas, s, "vorticity", dual->mesh.dim == 2 ? NS_SHADE_SIGN : NS_SHADE_SIZE,
                    steady ? "The vorticity." : "The vorticity at the end time."));
-    int level = 0; /* where the goal's first window opens */
-    const ns_peak *peak = dual->findings->peaks.peak;
-    while (level < s->levels - 2 && dual->series.time[level] < (peak ? peak->from : dual->c.term[0].from))
-        level++;
+    const int level = ns_opening_level(dual, 0);
     NS_TRY(ns_snapshot_load(s, level));
     if (!steady)
         NS_TRY(ns_format(&scratch, &when, " at t = %g", dual->series.time[level]));

@@ -186,7 +186,7 @@ ns_status ns_report_walls(ns_pool *pool, ns_snapshot *s, FILE *out)
     if (w.mean)
         fprintf(out, " The means are over the time from %g to %g.", w.from, w.to);
     if (w.stride > 1)
-        fprintf(out, " Here they use one step in %d; those of ns-export use all.", w.stride);
+        fprintf(out, " Here they use about one step in %d; those of ns-export use all.", w.stride);
     if (s->mesh->dim == 2)
         fputs(" The stress is positive where it points to the wall's far end, so it changes sign where the flow "
               "separates or "

@@ -137,6 +137,7 @@ static void find_window(const ns_case *c, ns_shear *w)
 static void find_weights(ns_shear *w, double most_bytes, double *weight)
 {
     const ns_series *series = &w->snapshot->record->series;
+    enum { ENOUGH_KEPT = 48 }; /* levels of a thinned history, so that it need not be computed again */
     int first = 0, last = series->steps;
     while (first + 1 < last && series->time[first + 1] <= w->from)
         first++;
@@ -144,8 +145,15 @@ static void find_weights(ns_shear *w, double most_bytes, double *weight)
         last--;
     const double bytes = (last - first) * ns_history_row_bytes(w->snapshot->primal);
     w->stride = (int)fmin(fmax(ceil(bytes / most_bytes), 1), last - first);
-    for (int n = first; n < last; n += w->stride) {
-        const int next = NS_MIN(n + w->stride, last);
+    int kept = 0;
+    for (int n = first; series->kept && n <= last; n++)
+        kept += series->kept[n];
+    const bool only_kept = isfinite(most_bytes) && kept >= ENOUGH_KEPT && kept * w->stride < last - first;
+    w->stride = only_kept ? (last - first) / kept : w->stride;
+    for (int n = first, next = 0; n < last; n = next) {
+        next = only_kept ? n + 1 : NS_MIN(n + w->stride, last);
+        while (only_kept && next < last && !series->kept[next])
+            next++;
         const double t0 = series->time[n], t1 = series->time[next], from = fmax(t0, w->from), to = fmin(t1, w->to);
         const double share = (to - from) / (w->to - w->from), middle = ((from + to) / 2 - t0) / (t1 - t0);
         weight[n] += share * (1 - middle);

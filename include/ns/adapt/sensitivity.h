@@ -20,4 +20,6 @@ ns_status ns_sensitivity_create(ns_pool *pool, const struct ns_problem *problem,
 /* Adds a step's share to the values. The steps come from the last to the first. */
 ns_status ns_sensitivity_add(ns_sensitivity *sensitivity, const ns_dual_step *step);
 
+void ns_sensitivity_recall(ns_sensitivity *sensitivity, ns_memento *memento);
+
 #endif

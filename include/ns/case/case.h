@@ -13,6 +13,7 @@ typedef struct ns_case {
     ns_time_keys time;
     ns_adapt_keys adapt;
     ns_solver_keys solver;
+    ns_history_keys history;
     ns_sensitivity_keys sensitivity;
     int condition_count, goal_count, term_count, quantity_count;
     ns_condition *condition; /* [condition_count] */

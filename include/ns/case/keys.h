@@ -34,11 +34,11 @@ enum { NS_CURVED_NO, NS_CURVED_YES, NS_CURVED_SMOOTH };
     KEY(initial_pressure, EXPRESSION, PRIMAL)                                                                          \
     KEY(initial_state, ENTRY, MESH)
 
-enum { NS_SCHEME_IPCS, NS_SCHEME_ROTATIONAL };
+enum { NS_SCHEME_IPCS, NS_SCHEME_ROTATIONAL, NS_SCHEME_COUPLED };
 enum { NS_CONTROL_WEIGHTED, NS_CONTROL_RESIDUAL, NS_CONTROL_PAPER };
 
 #define NS_TIME_KEYS(KEY)                                                                                              \
-    KEY(scheme, CHOICE, PRIMAL, .fallback = "ipcs", .choices = "ipcs,rotational")                                      \
+    KEY(scheme, CHOICE, PRIMAL, .fallback = "ipcs", .choices = "ipcs,rotational,coupled")                              \
     KEY(step, POSITIVE, PRIMAL)                                                                                        \
     KEY(adaptive, SWITCH, PRIMAL, .fallback = "yes")                                                                   \
     KEY(control, CHOICE, PRIMAL, .fallback = "weighted", .choices = "weighted,residual,paper")                         \
@@ -69,6 +69,9 @@ enum { NS_METHOD_AUTO, NS_METHOD_DIRECT, NS_METHOD_ITERATIVE };
 #define NS_SOLVER_KEYS(KEY)                                                                                            \
     KEY(method, CHOICE, MARKS, .fallback = "auto", .choices = "auto,direct,iterative")                                 \
     KEY(tolerance, POSITIVE, MARKS, .fallback = "1e-3", .most = 0.1)
+
+/* Any tool may be given this too. It acts on the files that are yet to be written. */
+#define NS_HISTORY_KEYS(KEY) KEY(max_size, BYTES, MARKS)
 
 #define NS_BOUNDARY_KEYS(KEY)                                                                                          \
     KEY(velocity, EXPRESSION, PRIMAL)                                                                                  \
@@ -119,6 +122,7 @@ typedef const ns_entry *ns_ENTRY;           /* the text as it stands */
 typedef const ns_expression *ns_EXPRESSION; /* formulas in x, y, z and t */
 typedef double ns_NUMBER;
 typedef double ns_POSITIVE; /* in (0, most] */
+typedef double ns_BYTES;    /* above 0; it may end in a unit such as MB */
 typedef int ns_COUNT;       /* in [1, most] */
 typedef int ns_SWITCH;      /* 0 or 1, or from 2 on one of `choices` */
 typedef int ns_CHOICE;      /* the place in `choices` */
@@ -145,6 +149,10 @@ typedef struct ns_adapt_keys {
 typedef struct ns_solver_keys {
     NS_SOLVER_KEYS(NS_FIELD)
 } ns_solver_keys;
+
+typedef struct ns_history_keys {
+    NS_HISTORY_KEYS(NS_FIELD)
+} ns_history_keys;
 
 typedef struct ns_sensitivity_keys {
     ns_words constants; /* those that `to` lists */

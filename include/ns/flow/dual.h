@@ -7,6 +7,7 @@
 #ifndef NS_DUAL_H
 #define NS_DUAL_H
 
+#include "ns/base/memento.h"
 #include "ns/case/boundary.h"
 #include "ns/flow/history.h"
 #include "ns/linalg/solver.h"
@@ -22,7 +23,7 @@ typedef struct ns_dual {
 
     /* The solver sets these. */
     double growth;            /* the factor by which Z outgrew what drives it */
-    const double *z, *lambda; /* for a visitor: the rows of its step */
+    const double *z, *lambda; /* the rows of the step just solved */
     const double *at_start;   /* and Z at the earlier end of that */
 } ns_dual;
 
@@ -39,9 +40,7 @@ typedef struct ns_dual_task {
     const ns_log *log;
     ns_history primal;
     int count;
-    ns_dual *dual;                                               /* [count] */
-    ns_status (*visit)(void *context, const ns_dual_step *step); /* or NULL */
-    void *context;
+    ns_dual *dual; /* [count] */
 } ns_dual_task;
 
 static inline int ns_dual_degree(const ns_case *c)
@@ -53,5 +52,20 @@ static inline int ns_dual_degree(const ns_case *c)
 ns_status ns_reaction_size(const ns_boundary *boundary, int *size);
 
 ns_status ns_dual_solve(const ns_dual_task *task, ns_solver_counts *counts);
+
+/* The same step by step. */
+typedef struct ns_dual_run ns_dual_run;
+
+ns_status ns_dual_create(ns_pool *pool, const ns_dual_task *task, ns_dual_run **run);
+
+const struct ns_problem *ns_dual_problem(const ns_dual_run *run);
+
+/* Solves step n, for n from the last down to 1; a steady flow has only that one. */
+ns_status ns_dual_step_back(ns_dual_run *run, int n, ns_dual_step *step);
+
+/* Between two steps. The solvers start afresh after it, so a run that goes on does the same as one that is restored. */
+void ns_dual_recall(ns_dual_run *run, ns_memento *memento);
+
+ns_solver_counts ns_dual_counts(const ns_dual_run *run);
 
 #endif

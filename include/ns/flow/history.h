@@ -17,6 +17,9 @@ typedef struct ns_series {
     double *residual;     /* [steps + 1] |||R^n|||, and 0 at the start */
     double *value;        /* [(steps + 1) * columns] */
     double *result;       /* [columns] each as one number, if it is estimated, an extreme or steady */
+    int *kept;            /* [steps + 1] 1 for each level that the primal history has, or NULL if it has all */
+    int outlets;          /* with a resistance */
+    double *rise;         /* [(steps + 1) * outlets] of their pressures, which a scheme needs to go on from a level */
     double smallest_step; /* not counting steps that were shortened to land on a time */
 } ns_series;
 
@@ -24,6 +27,11 @@ typedef struct ns_series {
 static inline int ns_series_intervals(const ns_series *series)
 {
     return NS_MAX(series->steps, 1);
+}
+
+static inline bool ns_series_keeps(const ns_series *series, int n)
+{
+    return !series->kept || series->kept[n];
 }
 
 static inline double ns_series_value(const ns_series *series, int n, int column)

@@ -3,10 +3,10 @@
 #define NS_PRIMAL_H
 
 #include "ns/case/boundary.h"
-#include "ns/flow/history.h"
+#include "ns/flow/thinning.h"
 #include "ns/linalg/solver.h"
 
-/* With the history up to series.steps, all that a run needs to go on to the same result. */
+/* All that a run needs to go on to the same result. */
 typedef struct ns_checkpoint {
     ns_series series;
     int size;
@@ -17,10 +17,11 @@ typedef struct ns_primal_task {
     const ns_boundary *boundary;
     const ns_step_plan *plan;
     const ns_log *log;
-    ns_history history;                                                /* rows of U and P; read only to resume */
+    ns_history history;                                                /* rows of U and P; only written */
     const ns_checkpoint *resume;                                       /* or NULL */
     ns_status (*save)(void *context, const ns_checkpoint *checkpoint); /* or NULL */
     void *context;
+    ns_room room; /* for the history, which is thinned to fit */
 } ns_primal_task;
 
 ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *series, ns_solver_counts *counts);

@@ -20,7 +20,7 @@ typedef struct ns_findings {
     double *sensitivity; /* [constants] by those of sensitivity.to */
     ns_wall_loads walls; /* NULL unless they were asked for */
 
-    ns_estimate estimate;
+    ns_estimate estimate; /* in a dual's record only if the dual is thinned, and then not yet confirmed */
 } ns_findings;
 
 typedef struct ns_record {
@@ -52,5 +52,16 @@ typedef struct ns_record {
     struct ns_h5 *file; /* that it was read from */
     const char *path;   /* of that file; NULL if it came through a pipe */
 } ns_record;
+
+/* The time level at which a quantity's first window opens, where its dual is the most telling. */
+static inline int ns_opening_level(const ns_record *record, int quantity)
+{
+    const ns_peaks *peaks = &record->findings[quantity].peaks;
+    const double from = peaks->count ? peaks->peak->from : record->c.quantity[quantity].term->from;
+    int level = 0;
+    while (level < record->series.steps - 1 && record->series.time[level] < from)
+        level++;
+    return level;
+}
 
 #endif

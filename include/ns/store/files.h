@@ -22,6 +22,9 @@ typedef struct ns_output {
  * use what a killed one left. */
 ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep_left, ns_output **output);
 
+/* The bytes that are free on its disk; infinite if that is not known. */
+double ns_output_room(const ns_output *output);
+
 /* Fails if the disk has less than `bytes` free. */
 ns_status ns_output_reserve(const ns_output *output, double bytes);
 

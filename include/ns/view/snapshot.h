@@ -25,7 +25,10 @@ typedef struct ns_snapshot {
     int count;
     ns_field field[NS_MAX_FIELDS];
 
+    ns_pool *pool;
     ns_history_file *primal, *dual;
+    int every;                   /* the levels that will be loaded are multiples of this; 0 if there are only a few */
+    struct ns_spare_rows *spare; /* of a thinned dual */
     ns_pair dual_pair;
     double *state;      /* [pair.size] the flow as it was last loaded; its pressure includes the density */
     double *dual_state; /* [dual_pair.size] */
