@@ -41,7 +41,7 @@ deps:
 	@pipelines/install-packages $(PACKAGES)
 
 run: all
-	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap
+	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap --set history.max_size=7MB
 
 test: all $(UNIT_TESTS)
 	@tests/run $(BUILD)

@@ -74,7 +74,7 @@ static ns_status meeting_strength(const ns_boundary *b, const int use[2], double
     return NS_OK;
 }
 
-ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **strength, bool **jumps)
+ns_status ns_singular_vertices(ns_pool *pool, const ns_boundary *b, double **strength, bool **jumps)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = b->mesh;
@@ -82,7 +82,7 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
     double *own;
     ns_matrix uses;
     NS_NEW(&scratch, vertices, mesh->facet_count * mesh->dim + 1);
-    NS_NEW(&scratch, own, mesh->vertex_count);
+    NS_NEW(pool, own, mesh->vertex_count);
     NS_NEW(pool, *jumps, mesh->vertex_count);
     for (int f = 0; f < mesh->facet_count; f++) { /* at a periodic side, a wall meets its own continuation */
         int *own_vertices = vertices + f * mesh->dim;
@@ -105,6 +105,15 @@ ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **stre
         own[v] = own[ns_original_vertex(mesh, v)];
         (*jumps)[v] = (*jumps)[ns_original_vertex(mesh, v)];
     }
+    *strength = own;
+    return NS_OK;
+}
+
+ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *b, double **strength, bool **jumps)
+{
+    const ns_mesh *mesh = b->mesh;
+    double *own = NULL;
+    NS_TRY(ns_singular_vertices(pool, b, &own, jumps));
     NS_NEW(pool, *strength, mesh->vertex_count);
     for (int e = 0; e < mesh->edge_count; e++)
         for (int end = 0; end < 2; end++) {

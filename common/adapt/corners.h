@@ -9,4 +9,7 @@
  * the cells at a singular point share its strength. jumps[vertices]: whether the velocity data jump there. */
 ns_status ns_corner_strengths(ns_pool *pool, const ns_boundary *boundary, double **strength, bool **jumps);
 
+/* The same strengths at the singular points alone. */
+ns_status ns_singular_vertices(ns_pool *pool, const ns_boundary *boundary, double **strength, bool **jumps);
+
 #endif

@@ -51,16 +51,17 @@ ns_status ns_mark(ns_pool *pool, const ns_case *c, int cells, const double *indi
     return NS_OK;
 }
 
-ns_status ns_level_mark(ns_pool *pool, const ns_level *level, const ns_mesh *mesh, int **cuts)
+ns_status ns_level_mark(ns_pool *pool, const ns_level *level, const ns_boundary *boundary, ns_marks *marks)
 {
-    const int cells = mesh->cell_count;
+    const int cells = boundary->mesh->cell_count;
+    *marks = (ns_marks){0};
     if (level->c->adapt.marking == NS_MARKING_PLANNED)
-        NS_TRY(ns_plan_marks(pool, level, mesh, cuts));
+        NS_TRY(ns_plan_marks(pool, level, boundary, marks));
     else
-        NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, cuts));
+        NS_TRY(ns_mark(pool, level->c, cells, level->estimate->indicator, &marks->cuts));
     const bool all =
         ns_level_is_within(level) && (ns_level_doubts(level) & (NS_DOUBT_MESH | NS_DOUBTS_OF_CELLS)) == NS_DOUBT_MESH;
     for (int cell = 0; all && cell < cells; cell++)
-        (*cuts)[cell] = NS_MAX((*cuts)[cell], 1);
+        marks->cuts[cell] = NS_MAX(marks->cuts[cell], 1);
     return NS_OK;
 }

@@ -2,10 +2,16 @@
  *
  * For a given size the error is least if all cells have the same indicator. A bisection takes a cell's error to 2^-s of
  * itself, and shares that between two cells. So a cell is bisected once for each factor 2^(1 + s) by which its
- * indicator lies above a threshold, and the threshold is chosen for the size. */
+ * indicator lies above a threshold, and the threshold is chosen for the size.
+ *
+ * At a singular corner of a plane mesh the error falls only as the cells' width does, but it stays in the cells that
+ * touch the corner. So the mesh is graded towards that, which takes few cells. */
 #include "planned_marking.h"
 
+#include "corners.h"
+
 #include "ns/fem/space.h"
+#include "ns/flow/scheme.h"
 #include "ns/linalg/vector.h"
 #include "ns/mesh/refine.h"
 
@@ -35,6 +41,9 @@ static const double spared_share = 0.5;
 /* Such cells are among the largest indicators, which stand this many times above the mean. */
 static const double singular_excess = 30;
 
+/* Of the indicator of a cell at such a corner, the share that belongs to its smooth part. */
+static const double smooth_share = 0.1;
+
 static double convergence_rate(const ns_level *l, int dim)
 {
     const double theory = 4.0 / dim; /* h^4, from quadratic elements in the primal and the dual */
@@ -50,12 +59,13 @@ static double convergence_rate(const ns_level *l, int dim)
     return theory;
 }
 
-/* Of the dofs, from this level to the next. */
-static double planned_growth(const ns_level *l, double rate)
+/* Of the dofs, from this level to the next. `smooth_part` is the share of the error that grading does not remove. */
+static double planned_growth(const ns_level *l, double rate, double smooth_part)
 {
     const double allowed = (l->c->flow.steady ? 1 : 1 - l->c->adapt.time_share) * l->tolerance;
     const double least = fmax(least_growth, pow(confirming_fall, -1 / rate));
-    const double needed = fmax(pow(l->estimate->total[NS_E_space] / (aim_share * allowed), 1 / rate), least);
+    const double needed =
+        fmax(pow(smooth_part * l->estimate->total[NS_E_space] / (aim_share * allowed), 1 / rate), least);
     const double levels = ceil(log(needed) / log(most_growth));
     const double room = (1 - 2 * near_enough) * l->c->adapt.max_dofs / l->dofs;
     return fmax(fmin(isfinite(levels) ? pow(needed, 1 / levels) : most_growth, room), least);
@@ -72,8 +82,8 @@ static double cut_above(const ns_level *l, int cells, const double *excess, doub
     return count;
 }
 
-/* By bisection on the threshold, which is in bisections below the largest indicator. */
-static void cut_for_count(const ns_level *l, int cells, const double *excess, double deepest, double count, int *cuts)
+/* Returns the threshold, which is in bisections below the largest indicator. */
+static double cut_for_count(const ns_level *l, int cells, const double *excess, double deepest, double count, int *cuts)
 {
     enum { BISECTIONS = 24 };
     double low = deepest - l->c->adapt.max_cuts, high = 0;
@@ -85,6 +95,7 @@ static void cut_for_count(const ns_level *l, int cells, const double *excess, do
             high = middle;
     }
     cut_above(l, cells, excess, low, cuts);
+    return low;
 }
 
 static int ascending(const void *a, const void *b)
@@ -93,13 +104,13 @@ static int ascending(const void *a, const void *b)
 }
 
 /* The indicator up to which cells are spared. */
-static ns_status find_spared(const ns_level *l, const ns_mesh *mesh, double *spared)
+static ns_status find_spared(const ns_level *l, const ns_mesh *mesh, const double *indicator, double *spared)
 {
     NS_SCOPED ns_pool scratch = {0};
     const int cells = mesh->cell_count;
     double *sorted, singular = 0;
     NS_NEW(&scratch, sorted, cells);
-    ns_vector_copy(cells, l->estimate->indicator, sorted);
+    ns_vector_copy(cells, indicator, sorted);
     qsort(sorted, (size_t)cells, sizeof *sorted, ascending);
     const double total = ns_vector_sum(cells, sorted);
     for (int i = 0; i < cells; i++)
@@ -116,29 +127,79 @@ static ns_status find_spared(const ns_level *l, const ns_mesh *mesh, double *spa
     return NS_OK;
 }
 
-ns_status ns_plan_marks(ns_pool *pool, const ns_level *l, const ns_mesh *mesh, int **cuts)
+/* Takes the part that grading removes out of indicator[cells], and leaves the largest such part of its cells at each
+ * singular vertex in at_corner[vertices]. */
+static ns_status separate_corners(const ns_level *l, const ns_boundary *boundary, double *indicator, double *at_corner)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = boundary->mesh;
+    double *strength = NULL;
+    bool *jumps = NULL;
+    /* The splitting error of a scheme of first order grows faster there than the mesh's falls. */
+    const bool bears_grading = l->c->flow.steady || ns_scheme_of(l->c)->order > 1;
+    if (mesh->dim != 2 || l->c->adapt.refinement != NS_REFINE_BISECTION || !bears_grading)
+        return NS_OK;
+    NS_TRY(ns_singular_vertices(&scratch, boundary, &strength, &jumps));
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (const int *v = ns_cell_vertices(mesh, cell); v <= ns_cell_vertices(mesh, cell) + mesh->dim; v++)
+            if (strength[*v] > 0) {
+                at_corner[*v] = fmax(at_corner[*v], l->estimate->indicator[cell]);
+                indicator[cell] = smooth_share * l->estimate->indicator[cell];
+            }
+    return NS_OK;
+}
+
+/* Halves the cells at each corner until their indicators are down to `threshold`. Their own cuts have done some of
+ * that. */
+static ns_status grade(ns_pool *pool, const ns_level *l, const ns_mesh *mesh, const double *at_corner, double threshold,
+                       ns_marks *marks)
+{
+    if (ns_vector_max(mesh->vertex_count, at_corner) == 0)
+        return NS_OK;
+    NS_NEW(pool, marks->grading, mesh->vertex_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (const int *v = ns_cell_vertices(mesh, cell); v <= ns_cell_vertices(mesh, cell) + mesh->dim; v++)
+            if (at_corner[*v] > threshold && at_corner[*v] == l->estimate->indicator[cell])
+                marks->grading[*v] =
+                    (int)fmin(fmax(round(log2(at_corner[*v] / threshold) - (double)marks->cuts[cell] / mesh->dim), 0),
+                              l->c->adapt.max_cuts);
+    return NS_OK;
+}
+
+ns_status ns_plan_marks(ns_pool *pool, const ns_level *l, const ns_boundary *boundary, ns_marks *marks)
 {
     enum { TRIALS = 3 };
     const double closure = 1.5;      /* a first guess at the cells that the closure adds, for each one asked for */
     const double negligible = 1e-12; /* of the largest indicator */
+    const double corner_excess = 8;  /* over the threshold, that the few cells at a corner may keep */
     NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = boundary->mesh;
     const int cells = mesh->cell_count;
-    const double *indicator = l->estimate->indicator, largest = ns_vector_max(cells, indicator);
-    const double rate = convergence_rate(l, mesh->dim), growth = planned_growth(l, rate);
-    double *excess, spared = 0, added = (growth - 1) * cells / closure;
+    double *indicator, *at_corner, *excess, spared = 0;
+    NS_NEW(&scratch, indicator, cells);
     NS_NEW(&scratch, excess, cells);
-    NS_NEW(pool, *cuts, cells);
-    NS_TRY(find_spared(l, mesh, &spared));
+    NS_NEW(&scratch, at_corner, mesh->vertex_count);
+    NS_NEW(pool, marks->cuts, cells);
+    ns_vector_copy(cells, l->estimate->indicator, indicator);
+    NS_TRY(separate_corners(l, boundary, indicator, at_corner));
+    const double largest = ns_vector_max(cells, indicator), rate = convergence_rate(l, mesh->dim);
+    const double smooth_part =
+        largest > 0 ? ns_vector_sum(cells, indicator) / ns_vector_sum(cells, l->estimate->indicator) : 1;
+    const double growth = planned_growth(l, rate, smooth_part);
+    double added = (growth - 1) * cells / closure;
+    NS_TRY(find_spared(l, mesh, indicator, &spared));
     for (int cell = 0; largest > 0 && cell < cells; cell++)
         excess[cell] =
             indicator[cell] <= spared ? -INFINITY : log2(fmax(indicator[cell] / largest, negligible)) / (1 + rate);
     for (int trial = 1;; trial++) {
         NS_SCOPED ns_pool attempt = {0};
         ns_mesh next;
-        cut_for_count(l, cells, excess, log2(negligible) / (1 + rate), cells + added, *cuts);
+        const double threshold =
+            cut_for_count(l, cells, excess, log2(negligible) / (1 + rate), cells + added, marks->cuts);
+        NS_TRY(grade(pool, l, mesh, at_corner, corner_excess * largest * exp2((1 + rate) * threshold), marks));
         if (trial == TRIALS)
             return NS_OK;
-        NS_TRY(ns_mesh_refine(&attempt, mesh, (ns_refinement)l->c->adapt.refinement, *cuts, &next));
+        NS_TRY(ns_mesh_refine_marked(&attempt, mesh, (ns_refinement)l->c->adapt.refinement, marks, &next));
         const double grown = (double)ns_pair_size(&next, 2) / l->dofs;
         if (fabs(grown / growth - 1) < near_enough && grown >= least_growth)
             return NS_OK;

@@ -109,9 +109,11 @@ static ns_status blend_indicators(ns_pool *pool, const ns_standing *s, const ns_
     return NS_OK;
 }
 
-ns_status ns_standing_mark(ns_pool *pool, const ns_standing *s, const ns_mesh *mesh, int **cuts, int *next_dofs)
+ns_status ns_standing_mark(ns_pool *pool, const ns_standing *s, const ns_boundary *boundary, ns_marks *marks,
+                           int *next_dofs)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const ns_mesh *mesh = boundary->mesh;
     const ns_level *leader = s->level;
     for (const ns_level *l = s->level; l < s->level + s->count; l++)
         if (is_marked_for(s, l) &&
@@ -121,10 +123,10 @@ ns_status ns_standing_mark(ns_pool *pool, const ns_standing *s, const ns_mesh *m
     ns_estimate blend = *leader->estimate;
     blended.estimate = &blend;
     NS_TRY(blend_indicators(&scratch, s, leader, mesh->cell_count, &blend));
-    NS_TRY(ns_level_mark(pool, &blended, mesh, cuts));
+    NS_TRY(ns_level_mark(pool, &blended, boundary, marks));
     ns_mesh next = *mesh;
     if (ns_standing_verdict(s, 0, NULL) != NS_VERDICT_CONVERGED && ns_standing_needs_mesh(s))
-        NS_TRY(ns_mesh_refine(&scratch, mesh, (ns_refinement)leader->c->adapt.refinement, *cuts, &next));
+        NS_TRY(ns_mesh_refine_marked(&scratch, mesh, (ns_refinement)leader->c->adapt.refinement, marks, &next));
     *next_dofs = ns_pair_size(&next, 2);
     return NS_OK;
 }

@@ -7,6 +7,9 @@
 /* On the difference between a force by the surface and by the residual, for the error of the latter. */
 static const double wall_margin = 1.25;
 
+/* The share of the root sum of squares of the cells' data errors, below which their sum is not trusted. */
+static const double data_chance = 0.3;
+
 /* Rounding, as a share of the goal's magnitude. */
 static const double rounding = 1e-12;
 
@@ -40,7 +43,7 @@ static void add_up(const ns_estimation *work, double margin, double lasting_leak
     const double data_in_space = work->shares.data, *by_cell = work->shares.cell_data;
     /* The cells' shares may cancel by chance, and so may the parts from space and time, while their errors do not. */
     const double data_bound =
-        fmax(fabs(data_in_space), sqrt(ns_vector_dot(work->primal->mesh->cell_count, by_cell, by_cell)));
+        fmax(fabs(data_in_space), data_chance * sqrt(ns_vector_dot(work->primal->mesh->cell_count, by_cell, by_cell)));
     ns_estimate *e = work->estimate;
     double *t = e->total;
     t[NS_eta_c_mom] = ns_vector_sum(steps, e->step[NS_STEP_C_MOM]);

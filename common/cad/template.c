@@ -229,11 +229,12 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
             "point\nboundary = %s\n"
             "direction = %s\nevaluation = residual\nwhen = mean   ; integral | mean | final | max | min; from and to "
             "set a window\n\n"
-            "[time]\nscheme = rotational   ; or ipcs\nstep = 0.02   ; the first one\n\n"
+            "[time]\nscheme = rotational   ; or ipcs, or coupled\nstep = 0.02   ; the first one\n\n"
             "[adapt]\nrelative_tolerance = 1e-3   ; of the goal's size\n"
             "; tolerance = 1e-6   ; in the goal's own units, for one that may be zero\n"
             "prefer = absolute   ; if both are given; or looser\ndual = enriched   ; or extrapolated\n"
-            "marking = planned   ; or dorfler, or fraction\n",
+            "marking = planned   ; or dorfler, or fraction\n\n"
+            "[history]\nmax_size = 4 GB   ; for one level's files; steps that do not fit are computed again\n",
             body, mesh.dim == 2 ? "1, 0" : "1, 0, 0");
     NS_TRY(print_warnings(&scratch, &model, &mesh, partner, log));
     if (!case_path || log->quiet)

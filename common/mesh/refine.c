@@ -278,9 +278,30 @@ static ns_status finish(ns_pool *pool, refiner *r, const ns_mesh *mesh, ns_mesh 
     return ns_twins_finish(pool, &r->twins, origin, refined);
 }
 
+/* Bisects the cells at each graded vertex once, if it is due that many bisections. The old vertices keep their numbers.
+ */
+static ns_status bisect_towards(refiner *r, const ns_mesh *mesh, const int *grading, int bisection, bool *any)
+{
+    *any = false;
+    for (ns_draft_cell *cell = r->draft.cell; cell < r->draft.cell + r->draft.cell_count; cell++) {
+        cell->cuts = 0;
+        for (int i = 0; i <= mesh->dim; i++)
+            cell->cuts |= cell->vertex[i] < mesh->vertex_count && bisection <= mesh->dim * grading[cell->vertex[i]];
+        *any |= cell->cuts;
+    }
+    return *any ? close_mesh(r, true) : NS_OK;
+}
+
 ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined)
 {
+    return ns_mesh_refine_marked(pool, mesh, method, &(ns_marks){.cuts = (int *)cuts}, refined);
+}
+
+ns_status ns_mesh_refine_marked(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const ns_marks *marks,
+                                ns_mesh *refined)
+{
     NS_SCOPED ns_pool scratch = {0};
+    const int *cuts = marks->cuts;
     refiner r;
     NS_TRY(copy_mesh(&scratch, mesh, cuts, &r));
     if (method == NS_REFINE_UNIFORM) {
@@ -296,6 +317,9 @@ ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement metho
         for (int level = 1; level <= deepest; level += mesh->dim)
             NS_TRY(cut_marked(&r, level));
     }
+    bool is_due = marks->grading && method == NS_REFINE_BISECTION;
+    for (int bisection = 1; is_due; bisection++)
+        NS_TRY(bisect_towards(&r, mesh, marks->grading, bisection, &is_due));
     return finish(pool, &r, mesh, refined);
 }
 

@@ -53,8 +53,8 @@ ns_status ns_stage_refine(ns_pool *pool, const ns_arguments *arguments)
     const ns_standing standing = ns_record_standing(record);
     NS_TRY(carry_on(pool, record, &standing, &next));
     if (ns_argument(arguments, "always") || ns_standing_needs_mesh(&standing)) {
-        NS_TRY(
-            ns_mesh_refine(pool, &record->mesh, (ns_refinement)record->c.adapt.refinement, record->cuts, &next.mesh));
+        NS_TRY(ns_mesh_refine_marked(pool, &record->mesh, (ns_refinement)record->c.adapt.refinement, &record->marks,
+                                     &next.mesh));
         NS_TRY(ns_mesh_refine_to_fit(pool, &next.mesh, &next.shape));
     }
     if (record->state && next.c.flow.steady)

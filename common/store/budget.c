@@ -11,7 +11,7 @@
 enum { FILES = 5, WITH_SERIES = 4, WITH_ESTIMATES = 3 };
 
 /* HDF5's own bytes: for the datasets of a series or of an estimate, for a history's index, and for each row in that. */
-enum { GROUP_BYTES = 32768, INDEX_BYTES = 8192, ENTRY_BYTES = 200 };
+enum { GROUP_BYTES = 16384, INDEX_BYTES = 8192, ENTRY_BYTES = 200 };
 
 /* Of the free disk, the share that a thinned history may take, since later levels need room too. */
 static const double disk_share = 0.5;
@@ -55,7 +55,9 @@ static double findings_per_step(const ns_record *r)
 
 ns_status ns_primal_room(const ns_record *r, const ns_output *output, const ns_log *log, double steps, ns_room *room)
 {
-    const double columns = 4 + r->c.quantity_count + r->c.condition_count; /* at most a rise for each condition */
+    double columns = 3.5 + r->c.quantity_count; /* the time, the step, the residual, and an int for `kept` */
+    for (int i = 0; i < r->c.condition_count; i++)
+        columns += r->c.condition[i].resistance > 0;
     *room = (ns_room){.per_step = WITH_SERIES * columns * sizeof(double) + findings_per_step(r),
                       .per_row = row_bytes(r, 2),
                       .expected_steps = steps};

@@ -168,5 +168,7 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     if (r->kind < NS_STAGE_MARKS)
         return NS_OK;
     NS_TRY(ns_h5_int(h5, "/marks/next_dofs", 0, INT_MAX, &r->next_dofs));
-    return ns_h5_ints(h5, "/marks/cuts", r->mesh.cell_count, 0, 0, MOST_CUTS + 1, &r->cuts);
+    if (ns_h5_has(h5, "/marks/grading", r->marks.grading != NULL))
+        NS_TRY(ns_h5_ints(h5, "/marks/grading", r->mesh.vertex_count, 0, 0, NS_MOST_GRADING + 1, &r->marks.grading));
+    return ns_h5_ints(h5, "/marks/cuts", r->mesh.cell_count, 0, 0, MOST_CUTS + 1, &r->marks.cuts);
 }

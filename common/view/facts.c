@@ -109,7 +109,7 @@ static ns_status add_general(list *l)
     const double *evidence = r->findings->estimate.evidence;
     int marked = 0, curved = 0;
     for (int cell = 0; cell < r->mesh.cell_count; cell++) {
-        marked += r->cuts && r->cuts[cell];
+        marked += r->marks.cuts && r->marks.cuts[cell];
         curved += ns_cell_is_curved(&r->mesh, cell);
     }
     const fact facts[] = {

@@ -80,10 +80,10 @@ ns_status ns_snapshot_create(ns_pool *pool, const ns_record *r, int quantity, ns
         for (int cell = 0; cell < cells; cell++)
             value[cell] = estimate->parts[cell * NS_CELL_PARTS + i];
     }
-    if (r->cuts)
+    if (r->marks.cuts)
         NS_TRY(add_field(pool, s, "marks", true, 1, &value));
-    for (int cell = 0; r->cuts && cell < cells; cell++)
-        value[cell] = r->cuts[cell];
+    for (int cell = 0; r->marks.cuts && cell < cells; cell++)
+        value[cell] = r->marks.cuts[cell];
     return NS_OK;
 }
 

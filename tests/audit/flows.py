@@ -143,6 +143,10 @@ def write_case(flow, random, relative_keys=False):
     sections.update({f"table {name}": {"file": f"{name}.csv"} for name in flow.tables})
     if flow.density != 1:
         sections["flow"]["density"] = flow.density
+    if "scheme" in steps and random.random() < 0.3:
+        steps["scheme"] = "coupled"
+    if random.random() < 0.5:
+        sections["history"] = {"max_size": spread(random, 1e7, 1e8)}
     if flow.earlier:
         files["earlier.ini"] = as_text({**sections, "flow": converted(flow.earlier, DIMENSIONS),
                                         "parameters": {**parameters, "h": 0.7 * parameters["h"]}})

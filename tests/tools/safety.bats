@@ -77,10 +77,13 @@ limited() {
     refuses 'No space left' sh -c 'ns-info mesh.h5 >/dev/full'
 }
 
-@test "a history that the disk cannot hold is refused at once" {
-    with 'ns-mesh -o mesh.h5' "$CAVITY" parameters.n=150 time.adaptive=no time.step=1e-7 time.max_steps=1e7
+@test "a history that the disk cannot hold is thinned, with a note" {
+    with 'ns-mesh -o mesh.h5' "$CAVITY" parameters.n=150 time.adaptive=no time.step=1e-7 time.max_steps=1e7 history.max_size=
     [ "$(df --output=avail -BT . | tr -dc 0-9)" -lt 10 ] || skip "this disk is too large"
-    refuses 'the disk has' ns-primal mesh.h5 -o out.h5
+    ns-primal mesh.h5 -o out.h5 2>messages &
+    until grep -q . messages || ! kill -0 $!; do sleep 0.05; done
+    kill $!
+    grep -q 'the disk has .* only some steps are kept' messages
 }
 
 @test "limits give a quick refusal" {

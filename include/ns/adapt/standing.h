@@ -4,6 +4,7 @@
 #define NS_STANDING_H
 
 #include "ns/adapt/loop.h"
+#include "ns/mesh/refine.h"
 
 typedef struct ns_standing {
     int count;
@@ -19,8 +20,9 @@ bool ns_standing_is_within(const ns_standing *standing);
 
 bool ns_standing_needs_mesh(const ns_standing *standing);
 
-/* cuts[cells] as in mark.h, and the dofs of the next level's mesh, or of this one if the run needs no other. */
-ns_status ns_standing_mark(ns_pool *pool, const ns_standing *standing, const ns_mesh *mesh, int **cuts, int *next_dofs);
+/* The marks, and the dofs of the next level's mesh, or of this one if the run needs no other. */
+ns_status ns_standing_mark(ns_pool *pool, const ns_standing *standing, const ns_boundary *boundary, ns_marks *marks,
+                           int *next_dofs);
 
 ns_status ns_standing_plan(ns_pool *pool, const ns_standing *standing, ns_step_plan *plan);
 

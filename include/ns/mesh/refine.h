@@ -14,6 +14,17 @@ typedef enum ns_refinement {
 /* cuts[cell]: how many times to refine it, 0 for an unmarked cell. The new mesh shares the old one's labels. */
 ns_status ns_mesh_refine(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const int *cuts, ns_mesh *refined);
 
+/* What marking asks of the next mesh. */
+typedef struct ns_marks {
+    int *cuts;    /* [cells] as above */
+    int *grading; /* [vertices] how many times the cells there are then halved in size; or NULL */
+} ns_marks;
+
+enum { NS_MOST_GRADING = 12 };
+
+ns_status ns_mesh_refine_marked(ns_pool *pool, const ns_mesh *mesh, ns_refinement method, const ns_marks *marks,
+                                ns_mesh *refined);
+
 /* Halves the chosen[edges], and no others. Cells may get worse shapes than by the methods above. */
 ns_status ns_mesh_split_edges(ns_pool *pool, const ns_mesh *mesh, const bool *chosen, ns_mesh *refined);
 

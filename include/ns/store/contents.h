@@ -6,6 +6,7 @@
 #include "ns/adapt/peaks.h"
 #include "ns/adapt/wall_sensitivity.h"
 #include "ns/cad/stored_geometry.h"
+#include "ns/mesh/refine.h"
 
 enum { NS_FORMAT_VERSION = 2 };
 
@@ -46,7 +47,7 @@ typedef struct ns_record {
     ns_solver_counts dual_counts;
     uint64_t checksum; /* of the primal history, as the dual read it */
 
-    int *cuts; /* [cells] */
+    ns_marks marks;
     int next_dofs;
 
     struct ns_h5 *file; /* that it was read from */
