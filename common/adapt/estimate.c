@@ -292,6 +292,19 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
     return NS_OK;
 }
 
+/* A flow that is computed again differs from the first by what the linear solves leave. The residuals are those of the
+ * second, and the goal is that of the first, so the difference of the two goals is an error too. An extreme has it
+ * already. */
+static ns_status add_replay_error(run *r, int n, double row[NS_STEP_COLUMNS])
+{
+    double goal = 0;
+    if (!r->task.series->kept || r->problem.c->term->peak)
+        return NS_OK;
+    NS_TRY(ns_goal_recount(r->goal, &r->step, &goal));
+    row[NS_STEP_C_MOM] += n == 1 ? goal - r->task.series->result[0] : 0;
+    return NS_OK;
+}
+
 /* Moves each basis function's amount to the vertices of its node. */
 static void gather_at_vertices(const ns_pair *pair, const double *amount, double *vertex)
 {
@@ -361,6 +374,7 @@ ns_status ns_estimate_add_step(run *r, int n)
     }
     r->has_begun = true;
     NS_TRY(add_step(r, n, row));
+    NS_TRY(add_replay_error(r, n, row));
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         r->work.estimate->step[i][n - 1] = row[i];
     r->data_complete &= ns_data_is_complete(r->data) && ns_goal_is_complete(r->goal) &&

@@ -25,6 +25,7 @@ struct ns_goal_error {
     const ns_problem *problem;
     term *term; /* [goals] */
     double *node_data, *node_wall, *work;
+    double recounted; /* as in ns_goal_recount */
     /* In a closed domain with pinned walls: the gauge, and the rule and probes for their data. */
     double *gauge;
     ns_rule rule;
@@ -215,8 +216,25 @@ ns_status ns_goal_lift_at(const ns_goal_error *e, const ns_interval *step, int f
     return NS_OK;
 }
 
+ns_status ns_goal_recount(ns_goal_error *e, const ns_interval *step, double *goal)
+{
+    const ns_pair *pair = &e->problem->pair;
+    for (term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
+        const double weight = step->k * ns_term_weight(t->own.term, step->t0, step->t1);
+        if (weight != 0)
+            NS_TRY(add_computed_mean(pair, t, step, weight, &e->recounted));
+        if (t->own.term->when != NS_WHEN_FINAL || step->t1 != e->problem->c->flow.end_time)
+            continue;
+        NS_TRY(ns_functional_update(&t->own, step->t1));
+        e->recounted += ns_vector_dot(pair->size, t->own.vector, step->u1);
+    }
+    *goal = e->recounted;
+    return NS_OK;
+}
+
 void ns_goal_error_recall(ns_goal_error *e, ns_memento *memento)
 {
+    NS_RECALL_ONE(memento, e->recounted);
     for (term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
         NS_RECALL_ONE(memento, t->magnitude);
         NS_RECALL_ONE(memento, t->steps);

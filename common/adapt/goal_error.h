@@ -35,6 +35,9 @@ bool ns_goal_is_complete(const ns_goal_error *error);
 void ns_goal_locate(const ns_goal_error *error, unsigned char *role);
 ns_status ns_goal_find_jumps(const ns_goal_error *error, const bool *jumps, unsigned char *role);
 
+/* Adds a step to the goal of the flow as it is read, by the primal's own rule, and gives the sum so far. */
+ns_status ns_goal_recount(ns_goal_error *error, const ns_interval *step, double *goal);
+
 void ns_goal_error_recall(ns_goal_error *error, ns_memento *memento);
 
 #endif

@@ -8,7 +8,9 @@ load common
         echo "$source"
         [ "$(nm "$BUILD/${source%.c}.o" | grep -c 'arch_x86_64_v[34]$')" -eq $((2 * count)) ]
     done <asked
-    for version in v3:ymm v4:zmm; do
+    local widest=ymm
+    [ ! -e "$BUILD/lanes-8" ] || widest=zmm
+    for version in v3:ymm v4:$widest; do
         objdump --disassemble="batch_terms.arch_x86_64_${version%:*}" "$BUILD/common/flow/operator.o" >code.s
         grep -q "vfmadd.*${version#*:}" code.s
     done

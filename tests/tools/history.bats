@@ -52,10 +52,10 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
 
 @test "gaps of many hundred steps are bridged, and an ample budget changes nothing" {
     long
-    pair 1.2MB "$CAVITY" parameters.n=12 time.adaptive=no time.step=0.0005
-    holds 'rows > 2 && rows < 12' "rows=$(h5dump -y -d /series/kept thin/primal.h5 | grep -c '^ *[01, ]*1[01, ]*$')"
+    pair 1.1MB "$CAVITY" parameters.n=12 time.adaptive=no time.step=0.0005
+    holds 'rows > 2 && rows < 12' "rows=$(h5dump -y -d /series/kept thin/primal.h5 | grep '^[01, ]*$' | tr -dc 1 | wc -c)"
     same E E_c
-    holds 'thin <= 1200000' "thin=$(bytes thin)"
+    holds 'thin <= 1100000' "thin=$(bytes thin)"
     pair 1GiB "$CAVITY"
     for name in primal dual; do h5diff whole/$name.h5 thin/$name.h5 /$name; done
 }

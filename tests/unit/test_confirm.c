@@ -90,12 +90,12 @@ static void a_bar_that_lacks_evidence_gets_a_finer_level(void **state)
     NS_SCOPED ns_pool pool = {0};
     const ns_level level = after(&pool, (figures){1, 0.2, 1000, STEPS}, (figures){1, 0.2, 1000}, "");
     ns_step_plan plan;
-    int *cuts = NULL;
-    expect_ok(ns_level_mark(&pool, &level, &(ns_mesh){.cell_count = CELLS}, &cuts));
+    ns_marks marks;
+    expect_ok(ns_level_mark(&pool, &level, &(ns_boundary){.mesh = &(ns_mesh){.cell_count = CELLS}}, &marks));
     expect_ok(ns_level_plan(&pool, &level, &plan));
     assert_true(ns_level_needs_mesh(&level));
     for (int cell = 0; cell < CELLS; cell++)
-        assert_int_equal(cuts[cell], 1);
+        assert_int_equal(marks.cuts[cell], 1);
     for (int n = 0; n < STEPS; n++)
         assert_near(plan.size[n], 0.5 / STEPS, 1e-12);
 }
