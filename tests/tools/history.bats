@@ -50,10 +50,11 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
     holds 'thin <= 600000' "thin=$(bytes thin)"
 }
 
-@test "gaps of many hundred steps are bridged, and an ample budget changes nothing" {
+@test "gaps of twice the window in memory are bridged, and an ample budget changes nothing" {
     long
     pair 1.1MB "$CAVITY" parameters.n=12 time.adaptive=no time.step=0.0005
-    holds 'rows > 2 && rows < 12' "rows=$(h5dump -y -d /series/kept thin/primal.h5 | grep '^[01, ]*$' | tr -dc 1 | wc -c)"
+    holds 'rows > 3 && steps / (rows / 2) > 256' "steps=$(ns-info thin/primal.h5 steps)" \
+        "rows=$(h5dump -y -d /series/kept thin/primal.h5 | grep '^[01, ]*$' | tr -dc 1 | wc -c)"
     same E E_c
     holds 'thin <= 1100000' "thin=$(bytes thin)"
     pair 1GiB "$CAVITY"
