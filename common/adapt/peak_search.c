@@ -176,7 +176,8 @@ static ns_status add_crests(search *s, const piece *p, double *times)
 {
     const int count = list_times(s, p, times);
     /* The scheme's error is largest after an event, and may have made a fall from there into a rise. */
-    if (count && times[0] < s->series->time[p->signal.first] && height_at(s, p, times[0]) <= height_at(s, p, times[1]))
+    if (count && p > s->piece && times[0] < s->series->time[p->signal.first] &&
+        height_at(s, p, times[0]) <= height_at(s, p, times[1]))
         NS_TRY(add_peak(s, p, times[0]));
     for (int i = 0; i < count; i++) {
         const double before = times[NS_MAX(i - 1, 0)], after = times[NS_MIN(i + 1, count - 1)];

@@ -192,7 +192,9 @@ static ns_status integrate_step(const ns_sensitivity *s, int by, const ns_dual_s
 {
     side *sides = s->constant[by].side;
     ns_vector_zero(s->reactions, s->g);
-    for (double from = step->t0, to = 0; from < step->t1; from = to) {
+    double to = step->t0;
+    while (to < step->t1) {
+        const double from = to;
         to = step->t1;
         for (int k = 0; k < 2; k++) {
             const double next = ns_timeline_next(&sides[k].timeline, from);

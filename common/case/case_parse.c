@@ -58,8 +58,9 @@ static ns_status read_sensitivity(ns_pool *pool, ns_case *c)
     NS_TRY(ns_schema_read(pool, ns_schema_find("sensitivity"), section, NULL, &c->constants, keys));
     if (!ns_section_find(section, "walls") || !ns_section_find(section, "walls")->value[0])
         keys->walls = c->flow.steady || section;
-    if (keys->to)
-        NS_TRY(ns_split(pool, keys->to->value, ',', &keys->constants));
+    if (!keys->to)
+        return NS_OK;
+    NS_TRY(ns_split(pool, keys->to->value, ',', &keys->constants));
     for (int i = 0; i < keys->constants.count; i++) {
         const char *name = keys->constants.word[i], *advice = "; define it there, and use it where its value stands";
         for (int before = 0; before < i; before++)

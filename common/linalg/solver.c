@@ -24,6 +24,10 @@ static const double similar_key_distance = 0.1;
 static const double min_saving_similar_key = 0.05;
 static const double min_saving_other_key = 0.5;
 
+/* The weights that measure the residual are those of the last build. Once the key has fallen by this factor, they would
+ * let a solve pass that has not converged, and so never ask for a new one. */
+static const double most_fall_of_key = 30;
+
 struct ns_solver {
     int size;
     ns_linear_map matrix;
@@ -122,6 +126,7 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
 {
     const ns_preconditioner *p = &s->preconditioner;
     s->counts.solves++;
+    s->stale |= key > 0 && most_fall_of_key * key < s->built_key;
     for (;;) { /* at most twice: if an old preconditioner fails, a new one is tried */
         const bool is_new = !s->built || (s->stale && !is_inverse(s, key));
         if (is_new)

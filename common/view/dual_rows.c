@@ -6,11 +6,23 @@
 #include <errno.h>
 #include <string.h>
 
-typedef struct ns_spare_rows {
-    FILE *file;
-    size_t bytes;  /* in a row */
-    off_t *offset; /* [levels] of each in the file; -1 for one that is not wanted */
-} spare_rows;
+struct ns_dual_rows {
+    ns_pool *pool;
+    const ns_record *record;
+    int quantity;
+    ns_history primal;
+    ns_history_file *stored;
+    ns_pair pair;
+    FILE *spare;   /* NULL until the dual is solved again */
+    off_t *offset; /* [levels] of each row in that; -1 for one that is not wanted */
+};
+
+ns_status ns_dual_rows_open(ns_pool *pool, const ns_record *r, int quantity, ns_history primal, ns_dual_rows **rows)
+{
+    NS_NEW(pool, *rows, 1);
+    **rows = (ns_dual_rows){.pool = pool, .record = r, .quantity = quantity, .primal = primal};
+    return ns_history_open(pool, r, (ns_fields){NS_FIELDS_DUAL, .quantity = quantity}, &(*rows)->stored);
+}
 
 static void close_file(void *file)
 {
@@ -23,68 +35,66 @@ static ns_status cannot(const char *what)
                    strerror(errno));
 }
 
+static size_t row_bytes(const ns_dual_rows *rows)
+{
+    return (size_t)rows->pair.size * sizeof(double);
+}
+
 static ns_status write_row(void *context, int level, const double *row)
 {
-    const spare_rows *spare = context;
-    if (spare->offset[level] < 0)
+    const ns_dual_rows *rows = context;
+    if (rows->offset[level] < 0)
         return NS_OK;
-    return fseeko(spare->file, spare->offset[level], SEEK_SET) || fwrite(row, spare->bytes, 1, spare->file) != 1
-               ? cannot("write")
-               : NS_OK;
+    if (fseeko(rows->spare, rows->offset[level], SEEK_SET) || fwrite(row, row_bytes(rows), 1, rows->spare) != 1)
+        return cannot("write");
+    return NS_OK;
 }
 
-static ns_status create_spare_rows(ns_snapshot *s)
+static ns_status create_spare_file(ns_dual_rows *rows)
 {
+    const ns_record *r = rows->record;
     const char *path = NULL;
-    NS_NEW(s->pool, s->spare, 1);
-    NS_NEW(s->pool, s->spare->offset, s->levels);
-    s->spare->bytes = (size_t)s->dual_pair.size * sizeof(double);
-    NS_TRY(ns_temporary_name(s->pool, "dual", &path));
-    s->spare->file = fopen(path, "w+b");
-    if (!s->spare->file)
+    NS_NEW(rows->pool, rows->offset, r->series.steps + 1);
+    NS_TRY(ns_pair_create(rows->pool, &r->mesh, ns_dual_degree(&r->c), &rows->pair));
+    NS_TRY(ns_temporary_name(rows->pool, "dual", &path));
+    rows->spare = fopen(path, "w+b");
+    if (!rows->spare)
         return cannot("put");
     ns_temporary_remove((void *)path);
-    return ns_pool_defer(s->pool, close_file, s->spare->file);
+    return ns_pool_defer(rows->pool, close_file, rows->spare);
 }
 
-static ns_status solve_again(ns_snapshot *s, int level)
+static ns_status solve_again(ns_dual_rows *rows, int level, int every)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_record *r = s->record;
+    const ns_record *r = rows->record;
     off_t used = 0;
-    for (int n = 0; n < s->levels; n++) {
-        const bool wanted = n == level || n == level + 1 || n == s->levels - 1 || (s->every && n % s->every == 0);
-        s->spare->offset[n] = wanted ? used : -1;
-        used += wanted ? (off_t)s->spare->bytes : 0;
+    for (int n = 0; n <= r->series.steps; n++) {
+        const bool wanted = n == level || n == level + 1 || n == r->series.steps || (every && n % every == 0);
+        rows->offset[n] = wanted ? used : -1;
+        used += wanted ? (off_t)row_bytes(rows) : 0;
     }
     ns_case view;
-    NS_TRY(ns_case_of_dual(&scratch, &r->c, &r->series, s->quantity, &r->findings[s->quantity].peaks, 0, &view));
-    ns_dual dual = {.c = &view, .fields = {.write = write_row, .context = s->spare}};
-    const ns_dual_task task = {&r->boundary, &r->series, &(ns_log){"", .quiet = true}, ns_history_stream(s->primal), 1,
-                               &dual};
+    NS_TRY(ns_case_of_dual(&scratch, &r->c, &r->series, rows->quantity, &r->findings[rows->quantity].peaks, 0, &view));
+    ns_dual dual = {.c = &view, .fields = {.write = write_row, .context = rows}};
+    const ns_dual_task task = {&r->boundary, &r->series, &(ns_log){"", .quiet = true}, rows->primal, 1, &dual};
     return ns_dual_solve(&task, &(ns_solver_counts){0});
 }
 
-ns_status ns_read_dual_row(ns_snapshot *s, int level, double *row)
+ns_status ns_dual_rows_read(ns_dual_rows *rows, int level, int every, double *row)
 {
-    bool stored = false;
-    NS_TRY(ns_history_has_row(s->dual, level, &stored));
-    if (stored)
-        return ns_history_stream(s->dual).read(s->dual, level, row);
-    const bool is_first = !s->spare;
+    bool is_stored = false;
+    NS_TRY(ns_history_has_row(rows->stored, level, &is_stored));
+    if (is_stored)
+        return ns_history_stream(rows->stored).read(rows->stored, level, row);
+    const bool is_first = !rows->spare;
     if (is_first)
-        NS_TRY(create_spare_rows(s));
-    if (is_first || s->spare->offset[level] < 0)
-        NS_TRY(solve_again(s, level));
-    if (fseeko(s->spare->file, s->spare->offset[level], SEEK_SET) ||
-        fread(row, s->spare->bytes, 1, s->spare->file) != 1)
+        NS_TRY(create_spare_file(rows));
+    if (is_first || rows->offset[level] < 0)
+        NS_TRY(solve_again(rows, level, every));
+    if (fseeko(rows->spare, rows->offset[level], SEEK_SET) || fread(row, row_bytes(rows), 1, rows->spare) != 1)
         return cannot("read");
-    if (s->record->mesh.periodic.partner) {
-        NS_SCOPED ns_pool scratch = {0};
-        ns_pair pair;
-        NS_TRY(ns_pair_create(&scratch, &s->record->mesh, ns_dual_degree(&s->record->c), &pair));
-        ns_space_fill_copies(&pair.velocity, pair.mesh->dim, row);
-        ns_space_fill_copies(&pair.pressure, 1, row + pair.velocity_size);
-    }
+    ns_space_fill_copies(&rows->pair.velocity, rows->record->mesh.dim, row);
+    ns_space_fill_copies(&rows->pair.pressure, 1, row + rows->pair.velocity_size);
     return NS_OK;
 }

@@ -1,11 +1,16 @@
-/* The rows of a dual whose file keeps only a few. The others come from solving it again, and wait in a temporary file.
- */
+/* The rows of a quantity's dual. Those that a thinned file lacks come from solving the dual again, and wait in a
+ * temporary file. */
 #ifndef NS_DUAL_ROWS_H
 #define NS_DUAL_ROWS_H
 
-#include "ns/view/snapshot.h"
+#include "ns/store/history_file.h"
 
-/* If it has to solve, it keeps that level, the next, the last and every snapshot->every-th. */
-ns_status ns_read_dual_row(ns_snapshot *snapshot, int level, double *row);
+typedef struct ns_dual_rows ns_dual_rows;
+
+ns_status ns_dual_rows_open(ns_pool *pool, const ns_record *record, int quantity, ns_history primal,
+                            ns_dual_rows **rows);
+
+/* If it has to solve, it keeps that level, the next, the last, and the multiples of `every` unless that is 0. */
+ns_status ns_dual_rows_read(ns_dual_rows *rows, int level, int every, double *row);
 
 #endif

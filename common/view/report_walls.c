@@ -33,9 +33,10 @@ static bool has_means(const subject *w)
 
 static void curves_at(const subject *w, const ns_station *p, double value[CURVES])
 {
-    value[AT_END] = w->shear ? ns_dot3(w->shear->stress + 3 * p->node, p->tangent) : w->field->value[p->node];
-    value[MEAN] = has_means(w) ? ns_dot3(w->shear->mean + 3 * p->node, p->tangent) : 0;
-    value[MEAN_SIZE] = has_means(w) ? w->shear->mean_size[p->node] : 0;
+    const ns_shear *shear = w->shear;
+    value[AT_END] = shear ? ns_dot3(shear->stress + 3 * p->node, p->tangent) : w->field->value[p->node];
+    value[MEAN] = shear && shear->mean ? ns_dot3(shear->mean + 3 * p->node, p->tangent) : 0;
+    value[MEAN_SIZE] = shear && shear->mean ? shear->mean_size[p->node] : 0;
 }
 
 /* The largest value of any of the curves. */

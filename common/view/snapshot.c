@@ -40,7 +40,7 @@ static ns_status add_histories(ns_pool *pool, ns_snapshot *s)
     NS_NEW(pool, s->work, s->pair.velocity_size);
     if (r->kind != NS_STAGE_DUAL)
         return NS_OK;
-    NS_TRY(ns_history_open(pool, r, (ns_fields){NS_FIELDS_DUAL, .quantity = s->quantity}, &s->dual));
+    NS_TRY(ns_dual_rows_open(pool, r, s->quantity, ns_history_stream(s->primal), &s->dual));
     NS_TRY(ns_pair_create(pool, s->mesh, ns_dual_degree(&r->c), &s->dual_pair));
     NS_NEW(pool, s->dual_state, s->dual_pair.size);
     NS_TRY(ns_space_transfer(pool, &s->dual_pair.velocity, &s->pair.velocity, &s->dual_to_nodes[0]));
@@ -55,7 +55,7 @@ ns_status ns_snapshot_of_mesh(ns_pool *pool, const ns_record *r, ns_snapshot *s)
     NS_NEW(pool, own, 1);
     *own = r->mesh;
     own->periodic = (ns_periodicity){0};
-    *s = (ns_snapshot){.record = r, .mesh = own, .pool = pool};
+    *s = (ns_snapshot){.record = r, .mesh = own};
     NS_TRY(ns_pair_create(pool, s->mesh, 2, &s->pair));
     return ns_space_positions(pool, &s->pair.velocity, &s->x);
 }
@@ -141,10 +141,10 @@ ns_status ns_snapshot_read(const ns_snapshot *s, int level, double *state)
     return NS_OK;
 }
 
-static ns_status read_both(ns_snapshot *s, int level, double *state, double *dual_state)
+static ns_status read_both(const ns_snapshot *s, int level, double *state, double *dual_state)
 {
     NS_TRY(ns_snapshot_read(s, level, state));
-    return s->dual ? ns_read_dual_row(s, level, dual_state) : NS_OK;
+    return s->dual ? ns_dual_rows_read(s->dual, level, s->every, dual_state) : NS_OK;
 }
 
 ns_status ns_snapshot_load(ns_snapshot *s, int level)

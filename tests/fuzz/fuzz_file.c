@@ -23,7 +23,7 @@ static ns_status use_file(ns_pool *pool, const char *path, FILE *sink)
     ns_mesh refined;
     NS_TRY(ns_standing_next(pool, &standing, 0, &next));
     NS_TRY(ns_standing_plan(pool, &standing, &plan));
-    NS_TRY(ns_mesh_refine(pool, &r->mesh, NS_REFINE_BISECTION, r->cuts, &refined));
+    NS_TRY(ns_mesh_refine_marked(pool, &r->mesh, NS_REFINE_BISECTION, &r->marks, &refined));
     return ns_mesh_fit(pool, &refined, &r->shape, NULL);
 }
 

@@ -41,13 +41,14 @@ agree() {
 @test "a pipe's flux by its viscosity and its radius, in three dimensions and around an axis" {
     # Hagen and Poiseuille: the flux goes as R^4 / nu.
     check() {
-        level "$@" flow.steady=yes constants.mu=0.1 flow.viscosity=mu sensitivity.to=mu
+        local wall=$1 radius=$2
+        level "${@:3}" flow.steady=yes constants.mu=0.1 flow.viscosity=mu sensitivity.to=mu
         holds 'abs(slope * 0.1 / goal + 1) < 0.01 && abs(wall * radius / goal + 4) < 0.08' "goal=$(ns-info dual.h5 goal)" "radius=$radius" \
             "slope=$(ns-info dual.h5 sensitivity.mu)" "wall=$(ns-info dual.h5 "wall_sensitivity.$wall")"
     }
     small_case
-    radius=1 wall=top check case.ini flow.axisymmetric=yes
-    radius=0.5 wall=wall check "$ROOT/examples/pipe/case.ini"
+    check top 1 case.ini flow.axisymmetric=yes
+    check wall 0.5 "$ROOT/examples/pipe/case.ini"
     ns-mark estimate.h5 | ns-export --boundary wall -o wall.vtu
     grep -aq 'Name="wall_sensitivity"' wall.vtu
 }

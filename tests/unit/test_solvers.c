@@ -221,6 +221,36 @@ static void gmres_converges_or_says_so(void **state)
     expect_failure(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x), "did not converge");
 }
 
+static void multiply(void *factor, const double *x, double *y)
+{
+    ns_vector_combine(SIZE, *(const double *)factor, x, 0, x, y);
+}
+
+static void divide(void *factor, const double *x, double *y)
+{
+    multiply(&(double){1 / *(const double *)factor}, x, y);
+}
+
+static ns_status weigh_by_factor(void *factor, double *weight)
+{
+    for (int i = 0; i < SIZE; i++)
+        weight[i] = 1 / sqrt(*(const double *)factor);
+    return NS_OK;
+}
+
+static void a_long_step_after_a_tiny_one_is_solved(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    double mass = 1e12, b[SIZE] = {1}, x[SIZE];
+    ns_solver *solver = NULL;
+    const ns_preconditioner diagonal = {weigh_by_factor, {divide, &mass}, false, .cost = 10, .restart = 8};
+    expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){multiply, &mass}, &diagonal, &solver));
+    expect_ok(ns_solver_solve(solver, mass, b, SIZE, b, 1e-6, x));
+    mass = 1;
+    expect_ok(ns_solver_solve(solver, mass, b, SIZE, b, 1e-6, x));
+    assert_near(x[0], 1, 1e-6);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_factor_solves),
@@ -232,6 +262,7 @@ int main(void)
                                        cmocka_unit_test(lu_is_whole_if_a_separators_pivot_is_rounding),
                                        cmocka_unit_test(single_precision_keeps_entries_between_unlike_scales),
                                        cmocka_unit_test(bad_matrices_are_errors),
+                                       cmocka_unit_test(a_long_step_after_a_tiny_one_is_solved),
                                        cmocka_unit_test(gmres_converges_or_says_so)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

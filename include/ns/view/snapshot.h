@@ -25,10 +25,9 @@ typedef struct ns_snapshot {
     int count;
     ns_field field[NS_MAX_FIELDS];
 
-    ns_pool *pool;
-    ns_history_file *primal, *dual;
-    int every;                   /* the levels that will be loaded are multiples of this; 0 if there are only a few */
-    struct ns_spare_rows *spare; /* of a thinned dual */
+    ns_history_file *primal;
+    struct ns_dual_rows *dual;
+    int every; /* the levels that will be loaded are multiples of this; 0 if there are only a few */
     ns_pair dual_pair;
     double *state;      /* [pair.size] the flow as it was last loaded; its pressure includes the density */
     double *dual_state; /* [dual_pair.size] */
