@@ -3,7 +3,7 @@
 # make run        solve the flap example to its tolerance
 # make test       run the tests
 # make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
-# Outside the tests, because they take long: validate, audit, studies, bench, bench-scale, fuzz.
+# Outside the tests, because they take long: validate, audit, studies, bench, bench-whole, bench-scale, fuzz.
 
 VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/base/options.h)
 BUILD ?= build
@@ -31,7 +31,7 @@ TOOLS := $(patsubst tools/%.c,%,$(wildcard tools/*.c)) ns-adapt
 PIPELINE := adapt.mk loop.mk close-level
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all deps run test validate audit studies bench bench-scale fuzz install uninstall dist clean flags
+.PHONY: all deps run test validate audit studies bench bench-whole bench-scale fuzz install uninstall dist clean flags
 .SECONDARY: $(TOOLS:%=$(BUILD)/tools/%.o) $(UNIT_TESTS:%=%.o) $(BUILD)/tests/unit/support.o
 .DELETE_ON_ERROR:
 
@@ -59,6 +59,9 @@ studies: all
 bench: all
 	@tests/bench/steady $(BUILD)
 	@tests/bench/bench $(BUILD)
+
+bench-whole: all
+	@tests/bench/whole $(BUILD)
 
 bench-scale: all
 	@tests/bench/scale $(BUILD)

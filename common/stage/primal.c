@@ -21,6 +21,7 @@ static ns_status solve_in_time(ns_pool *pool, const ns_log *log, const ns_writer
     NS_TRY(ns_primal_room(r, writer->output, log, steps, &task.room));
     NS_TRY(ns_primal_checkpointer_start(pool, &checkpointer, &task));
     NS_TRY(ns_checkpoint_end(&checkpointer.file, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
+    ns_review_room(r, log, &task.room);
     for (int q = 0; q < r->c.quantity_count; q++)
         if (ns_quantity_is_extreme(&r->c.quantity[q]))
             NS_TRY(ns_find_peaks(pool, &r->boundary, q, r->c.quantity[q].estimated ? &r->findings[q].loop : NULL,

@@ -69,12 +69,11 @@ ns_status ns_primal_room(const ns_record *r, const ns_output *output, const ns_l
     NS_TRY(ns_output_reserve(output, least));
     if (least > budget && !r->level)
         return ns_fail(
-            "%s: history.max_size is %.3g MB, and this level needs %.3g MB however little of its history it keeps; "
+            "%s: history.max_size is %.3g MB, and this level may need %.3g MB however little of its history it keeps; "
             "raise it",
             r->c.source.name, budget / 1e6, least / 1e6);
     if (least > budget)
-        ns_warn(log,
-                "level %d needs about %.3g MB however little of its history it keeps, which is over history.max_size",
+        ns_warn(log, "level %d may need %.3g MB however little of its history it keeps, which is over history.max_size",
                 r->level, least / 1e6);
     if (whole > disk && disk < budget)
         ns_warn(log,
@@ -84,6 +83,19 @@ ns_status ns_primal_room(const ns_record *r, const ns_output *output, const ns_l
                 output->name, whole / 1e6, disk / 1e6);
     room->free = fmax(fmin(budget, whole > disk ? disk_share * disk : disk) - fixed, 1);
     return NS_OK;
+}
+
+void ns_review_room(const ns_record *r, const ns_log *log, const ns_room *room)
+{
+    const bool was_warned = room->expected_steps * room->per_step + NS_FEWEST_ROWS * room->per_row > room->free;
+    double used = r->series.steps * room->per_step;
+    for (int n = 0; n <= r->series.steps; n++)
+        used += ns_series_keeps(&r->series, n) ? room->per_row : 0;
+    if (r->c.history.max_size > 0 && used > room->free && !was_warned)
+        ns_warn(log,
+                "level %d has taken %d steps, and %.0f were expected, so its files may be up to %.3g MB over "
+                "history.max_size",
+                r->level, r->series.steps, room->expected_steps, (used - room->free) / 1e6);
 }
 
 ns_status ns_dual_fits(const ns_record *r, const ns_output *output, const ns_log *log, double bytes, bool *fits)
@@ -98,9 +110,15 @@ ns_status ns_dual_fits(const ns_record *r, const ns_output *output, const ns_log
     const double records =
         (FILES - 1) * fmax(primal - history, 0) + findings_bytes(r) + series->steps * findings_per_step(r);
     const double whole = bytes + (double)series->steps * ENTRY_BYTES * 2 * NS_MOST_PEAK_DUALS * count_estimated(&r->c);
-    const bool in_budget = r->c.history.max_size == 0 || primal + records + whole <= r->c.history.max_size;
+    const bool in_budget = r->c.history.max_size == 0 || primal + records + copied + whole <= r->c.history.max_size;
     const bool on_disk = records + copied + whole <= ns_output_room(output);
     *fits = r->c.flow.steady || (!series->kept && in_budget && on_disk);
+    if (r->c.history.max_size > 0 && copied > 0 && primal + records + copied > r->c.history.max_size &&
+        !r->c.flow.steady)
+        ns_warn(
+            log,
+            "through a pipe the dual gets a copy of the primal's history, so the files may pass history.max_size; name "
+            "the input, and the output with -o");
     if (!*fits && !series->kept && in_budget)
         ns_warn(log,
                 "%s: the dual's history needs about %.0f MB, and the disk has %.0f MB free; only its estimate is kept",

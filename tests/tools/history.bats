@@ -93,6 +93,15 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
     refuses 'above zero' ns-mesh case.ini --set history.max_size=-1MB -o out.h5
 }
 
+@test "a level that passes its budget by unforeseen steps or by a pipe says so" {
+    small_case
+    with ns-mesh case.ini parameters.n=2 time.adaptive=yes 'boundary left.pressure=sin(5000*t)' history.max_size=250kB |
+        ns-primal -o primal.h5 2>messages
+    grep -q 'were expected, so its files may be' messages
+    with ns-mesh case.ini time.step=0.002 history.max_size=1.2MB | ns-primal | ns-dual -o dual.h5 2>messages
+    grep -q 'through a pipe' messages
+}
+
 @test "a killed ns-dual goes on from its checkpoint to the same result, whole or thinned" {
     long
     for budget in '' 700kB; do

@@ -10,6 +10,9 @@
 ns_status ns_primal_room(const ns_record *mesh, const ns_output *output, const ns_log *log, double expected_steps,
                          ns_room *room);
 
+/* After the primal: warns if it has taken so many more steps than expected that the level may pass its budget. */
+void ns_review_room(const ns_record *primal, const ns_log *log, const ns_room *room);
+
 /* Whether the duals of a primal file can be stored whole, in `bytes`. It warns if only the disk forbids that. */
 ns_status ns_dual_fits(const ns_record *primal, const ns_output *output, const ns_log *log, double bytes, bool *fits);
 
