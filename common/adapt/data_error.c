@@ -8,7 +8,7 @@
 #include "ns/case/time_rule.h"
 #include "ns/linalg/vector.h"
 #include "ns/mesh/gap.h"
-#include "ns/physics/goal_kind.h"
+#include "ns/physics/functional.h"
 #include "ns/physics/profile.h"
 
 #include <math.h>
@@ -40,7 +40,8 @@ struct ns_data_error {
     ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
     ns_dual_traction *traction;
-    double *nodal; /* [velocities] work */
+    double **beyond_traction; /* [goals] for a flux, [count * dim] as in find_flux_weights; otherwise NULL */
+    double *nodal;            /* [velocities] work */
     /* Each is [count * dim]. g and its miss g - U are at the two ends of the step; `jump` is U^0 there. */
     double *lambda, *lambda_before, *g[2], *miss[2], *jump, *bubble, *work;
 };
@@ -126,6 +127,47 @@ static ns_status sample_profiles(const ns_data_error *e, const ns_pair *cubic)
     return NS_OK;
 }
 
+/* A flux through Gamma_D is a part of lambda itself, and jumps where it ends. A continuous traction would halve it
+ * there, just where a wall's layer makes the data hard to follow. So this finds what that misses of it. */
+static ns_status find_flux_weights(ns_pool *pool, ns_data_error *e)
+{
+    NS_SCOPED ns_pool scratch = {0};
+    const ns_problem *p = e->primal;
+    double *weight;
+    NS_NEW(pool, e->beyond_traction, p->c->goal_count);
+    NS_NEW(&scratch, weight, e->count);
+    for (int term = 0; e->count && term < p->c->goal_count; term++) {
+        ns_functional flux;
+        bool is_on_walls = false;
+        if (p->c->term[term].type != NS_TERM_FLUX)
+            continue;
+        NS_TRY(ns_functional_create(&scratch, &p->c->term[term], p->boundary, &p->pair, NS_ACCURACY_FINER, &flux));
+        for (int i = 0; i < e->count; i++)
+            is_on_walls |= flux.facets.touched[e->sample[i].facet];
+        if (!is_on_walls)
+            continue;
+        NS_NEW(pool, e->beyond_traction[term], e->count * e->dim);
+        for (int i = 0; i < e->count; i++) {
+            ns_density density = {0};
+            if (flux.facets.touched[e->sample[i].facet])
+                NS_TRY(flux.kind->density(&flux, e->sample[i].facet, &e->sample[i].p, &density));
+            ns_vector_copy(e->dim, density.velocity, e->beyond_traction[term] + i * e->dim);
+            weight[i] = e->sample[i].weight;
+        }
+        ns_dual_traction_miss(e->traction, weight, e->beyond_traction[term]);
+    }
+    return NS_OK;
+}
+
+static void add_flux_weights(const ns_data_error *e, const ns_interval *step, double *lambda)
+{
+    const ns_case *c = e->primal->c;
+    for (int term = 0; term < c->goal_count; term++)
+        if (e->beyond_traction[term])
+            ns_vector_add(e->count * e->dim, ns_term_weight(&c->term[term], step->t0, step->t1),
+                          e->beyond_traction[term], lambda);
+}
+
 ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns_pair *cubic,
                                const ns_constraints *dual, const ns_timeline *timeline, double *cell_error,
                                bool *unresolved, ns_data_error **error)
@@ -142,6 +184,7 @@ ns_status ns_data_error_create(ns_pool *pool, const ns_problem *primal, const ns
                          .extended.columns = primal->pair.velocity.count};
     NS_TRY(sample_walls(pool, e));
     NS_TRY(sample_profiles(e, cubic));
+    NS_TRY(find_flux_weights(pool, e));
     NS_TRY(ns_boundary_data_create(pool, primal->boundary, NS_BOUNDARY_VELOCITY, NS_ACCURACY_FINER, &e->velocity));
     NS_NEW(pool, e->square, 2 * primal->c->condition_count);
     NS_NEW(pool, e->nodal, primal->pair.velocity_size);
@@ -312,6 +355,9 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     if (!e->count)
         return NS_OK;
     ns_dual_traction_find(e->traction, z, reaction, e->lambda);
+    add_flux_weights(e, step, e->lambda);
+    if (ns_dual_has_impulse(e->primal->c, step))
+        add_flux_weights(e, step, e->lambda_before);
     if (step->t0 == 0)
         NS_TRY(add_initial_jump(e, step, time));
     ns_vector_copy(n, e->g[0], e->g[1]);

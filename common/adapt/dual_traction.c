@@ -130,3 +130,17 @@ void ns_dual_traction_find(ns_dual_traction *t, const double *z, const double *r
         for (int c = 0; c < dim; c++)
             lambda[i * dim + c] -= t->y[i] * t->normal[i][c];
 }
+
+void ns_dual_traction_miss(ns_dual_traction *t, const double *weight, double *density)
+{
+    const int dim = t->dual->pair->mesh->dim;
+    const ns_matrix *basis = &t->to_points;
+    ns_vector_zero(basis->columns * dim, t->nodal);
+    for (int i = 0; i < basis->rows; i++)
+        for (int64_t e = basis->start[i]; e < basis->start[i + 1]; e++)
+            ns_vector_add(dim, weight[i] * basis->value[e], density + i * dim, t->nodal + basis->column[e] * dim);
+    ns_factor_solve(t->mass, dim, t->nodal, t->nodal);
+    for (int i = 0; i < basis->rows; i++)
+        for (int64_t e = basis->start[i]; e < basis->start[i + 1]; e++)
+            ns_vector_add(dim, -basis->value[e], t->nodal + basis->column[e] * dim, density + i * dim);
+}

@@ -19,4 +19,8 @@ ns_status ns_dual_traction_create(ns_pool *pool, const ns_constraints *dual, con
 /* lambda[points * dim], for the dual z and its reactions. */
 void ns_dual_traction_find(ns_dual_traction *traction, const double *z, const double *reaction, double *lambda);
 
+/* Leaves of density[points * dim] what the continuous function above would miss of it. weight[points] are the rule's.
+ */
+void ns_dual_traction_miss(ns_dual_traction *traction, const double *weight, double *density);
+
 #endif

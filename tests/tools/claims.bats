@@ -54,6 +54,15 @@ final() {
     truly 6e-8 1e-9 flow.viscosity=2 "boundary left.pressure=1e-6*(abs(y - 0.4) < 0.001)/0.002*exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))"
 }
 
+@test "a flux through a boundary with a given thin layer has the estimate of its true error" {
+    local layer='exp(-30*y), 0'
+    for dual in enriched extrapolated; do
+        level case.ini "boundary left.velocity=$layer" "boundary right.velocity=$layer" "boundary top, bottom.velocity=$layer" \
+            'boundary left.pressure=' 'boundary right.pressure=' flow.steady=yes parameters.n=12 "adapt.dual=$dual"
+        holds 'abs(eta / (1/30 - goal) - 1) < 0.02' "eta=$(ns-info estimate.h5 eta_d)" "goal=$(ns-info estimate.h5 goal)"
+    done
+}
+
 @test "an initial jet that is half as wide as its cells keeps its momentum between the nodes" {
     level case.ini flow.viscosity=2 "flow.initial_velocity=1e-6*(0.26 < y < 0.37)/0.11, 0" time.scheme=rotational
     holds 'abs(goal / 5.369e-8 - 1) < 0.05' "goal=$(ns-info primal.h5 goal)"
