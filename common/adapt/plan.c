@@ -20,7 +20,8 @@ static const double aim_share = 0.7;
 /* They do not run ahead of the mesh by more than this factor, since the next meshes change their error too. */
 static const double lead_on_mesh = 0.3;
 
-/* The same with planned marking, whose next mesh has far less error. */
+/* The same with planned marking, whose next mesh has far less error. Under a scheme of first order, the steps' error
+ * changes too much with the mesh for that. */
 static const double planned_lead = 0.08;
 
 /* Steps that grow aim at this part of that aim, so that they need not shrink again. */
@@ -63,7 +64,7 @@ static double error_factor(const ns_level *l, double error, double cautious)
         return 1;
     if (error <= allowed)
         return cautious > 0 ? fmax(1, growth_share * aim / cautious) : INFINITY;
-    const bool planned = l->c->adapt.marking == NS_MARKING_PLANNED;
+    const bool planned = l->c->adapt.marking == NS_MARKING_PLANNED && ns_scheme_of(l->c)->order > 1;
     const double balanced =
         (planned ? planned_lead : lead_on_mesh) * l->estimate->total[NS_E_space] * share / (1 - share);
     return fmax(fmin(fmax(aim, balanced) / error, least_fall), most_fall);
