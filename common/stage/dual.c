@@ -126,7 +126,7 @@ static ns_status go_backward(job *j, const ns_log *log, ns_dual_checkpointer *ch
 static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
-    job j = {.pool = pool, .scratch = &scratch, .record = r, .extras = {pool, &scratch, r}};
+    job j = {.pool = pool, .scratch = &scratch, .record = r, .extras = {pool, &scratch, .record = r}};
     double bytes = 0;
     bool whole = true;
     NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &j.primal));
