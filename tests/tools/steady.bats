@@ -131,5 +131,5 @@ last_marks() {
 @test "a sample of the steady audit has no false claim" {
     slow
     long
-    "$ROOT/tests/audit/audit" "$BUILD" --seed sample --cases 0 --posed 0 --steady 12 --jobs 1 --output audit
+    "$ROOT/tests/audit/audit" "$BUILD" --seed sample --cases 0 --posed 0 --quantities 0 --steady 12 --jobs 1 --output audit
 }
