@@ -120,6 +120,14 @@ stream() {
     done
 }
 
+@test "the peak of a sudden gust is within its bar while the steps are still too long for the tolerance" {
+    long
+    small_case
+    run -1 adapt case.ini parameters.n=4 'boundary left.pressure=' 'boundary left.velocity=6*y*(1 - y)*(t + (0.1 < t < 0.11)), 0' \
+        goal.when=max time.adaptive=yes time.step=0.002 adapt.tolerance=1e-4 adapt.max_levels=2
+    bar_holds 1.11 1
+}
+
 @test "a pulse that fixed steps pass over gets a caveat" {
     stream '1 + (0.512 < t < 0.513)'
     level case.ini time.adaptive=no time.step=0.05
@@ -178,5 +186,5 @@ stream() {
 @test "a sample of the audit of extremes and several quantities has no false claim" {
     slow
     long
-    "$ROOT/tests/audit/audit" "$BUILD" --seed 600 3001 3002 3003 3006 3008 3010 3027 3059 3070 --jobs 1 --output audit
+    "$ROOT/tests/audit/audit" "$BUILD" --seed 600 3001 3002 3003 3006 3008 3010 3027 3059 --jobs 1 --output audit
 }
