@@ -254,9 +254,11 @@ static ns_status write_row(void *context, int level, const double *row)
     for (field *f = h->field; f < h->field + h->count; f++) {
         if ((hsize_t)level >= f->shape[0])
             NS_TRY(resize(h, f, (hsize_t)level + 1));
-        NS_TRY(select_row(h, f, level));
-        NS_TRY(ns_h5_check(h->h5, H5Dwrite(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, row),
-                           f->object));
+        /* A row is a whole chunk. This spares it HDF5's cache, which copies it, and loses memory if the disk is full.
+         */
+        const hsize_t start[3] = {(hsize_t)level};
+        NS_TRY(ns_h5_check(
+            h->h5, H5Dwrite_chunk(f->dataset, H5P_DEFAULT, 0, start, (size_t)f->width * sizeof *row, row), f->object));
         row += f->width;
     }
     return NS_OK;
