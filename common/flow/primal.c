@@ -113,7 +113,8 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
         series->kept[level] = ns_series_keeps(&saved->series, level);
     r->thinning = ns_thinning_start(&r->task->room, r->problem.c->flow.end_time, series);
     r->thinning.has_begun = saved->state[THINNED] != 0;
-    ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
+    if (series->outlets)
+        ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
     ns_vector_copy(series->columns, saved->series.result, series->result);
     ns_vector_copy(n + 1, saved->series.time, series->time);
     ns_vector_copy(n + 1, saved->series.residual, series->residual);
