@@ -41,7 +41,8 @@ deps:
 	@pipelines/install-packages $(PACKAGES)
 
 run: all
-	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap --set history.max_size=7MB
+	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap \
+	    --set-all 'time.scheme=coupled adapt.dual=enriched adapt.marking=planned history.max_size=20MB'
 
 test: all $(UNIT_TESTS)
 	@tests/run $(BUILD)

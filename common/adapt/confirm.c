@@ -25,9 +25,12 @@ static const double most_extrapolation = 2;
 /* The indicators at a jump under a force do not fall at all if the force is infinite, but they do fluctuate. */
 static const double jump_fall = 0.01;
 
-/* The flow is checked for stability again when the dofs have grown by the first factor; before a run ends, the second.
- */
-static const double recheck_growth = 4, last_check_growth = 2;
+/* The flow is checked for stability again before a run ends, if the dofs have grown by this factor. */
+static const double last_check_growth = 2;
+
+/* And on the way, since levels whose steps damp an instability are wasted. That is cheap only in 2D, and a steady flow
+ * wastes none. */
+static const double recheck_growth = 8, plane_recheck_growth = 2.5;
 
 /* The check costs a steady flow more than the flow itself. Once a refined mesh has been checked that has this share of
  * error in the goal, and these dofs, since some goals are right on any mesh, the next check waits for this growth. */
@@ -141,9 +144,10 @@ static bool was_checked_when_resolved(const ns_loop *loop, const double *before)
     return false;
 }
 
-static bool is_check_due(const ns_case *c, const ns_loop *loop, const ns_estimate *e, const double *before,
+static bool is_check_due(const ns_boundary *boundary, const ns_loop *loop, const ns_estimate *e, const double *before,
                          bool may_end)
 {
+    const ns_case *c = boundary->c;
     const bool unstable = before[NS_EVIDENCE_growth_rate] > 0;
     if (before[NS_EVIDENCE_longest_step] > 0 ||
         ns_evidence_bits(before, NS_EVIDENCE_caveats) & 1U << NS_CAVEAT_STABILITY)
@@ -151,7 +155,8 @@ static bool is_check_due(const ns_case *c, const ns_loop *loop, const ns_estimat
     /* A coarse mesh can make a steady flow seem unstable, so the last word on that is the last mesh's. */
     if (c->flow.steady && unstable && may_end)
         return true;
-    double growth = may_end ? last_check_growth : recheck_growth;
+    const bool is_urgent = boundary->mesh->dim == 2 && !c->flow.steady;
+    double growth = may_end ? last_check_growth : is_urgent ? plane_recheck_growth : recheck_growth;
     if (c->flow.steady && was_checked_when_resolved(loop, before))
         growth = resolved_recheck_growth;
     return e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];
@@ -170,7 +175,7 @@ ns_status ns_confirm_stability(const ns_estimate_task *task, const ns_loop *loop
     double *now = e->evidence;
     const double *before = loop->level ? ns_loop_evidence(loop, loop->level - 1) : NULL;
     before = before && before[NS_EVIDENCE_problem] == now[NS_EVIDENCE_problem] ? before : NULL;
-    if (before && !is_check_due(task->boundary->c, loop, e, before, may_end)) {
+    if (before && !is_check_due(task->boundary, loop, e, before, may_end)) {
         now[NS_EVIDENCE_stability_dofs] = before[NS_EVIDENCE_stability_dofs];
         if (task->boundary->c->flow.steady)
             set_steady_mode(now, before[NS_EVIDENCE_growth_rate], before[NS_EVIDENCE_frequency]);

@@ -22,13 +22,16 @@ static const double lead_on_mesh = 0.3;
 
 /* The same with planned marking, whose next mesh has far less error. Under a scheme of first order, the steps' error
  * changes too much with the mesh for that. */
-static const double planned_lead = 0.08;
+static const double planned_lead = 0.05;
 
 /* Steps that grow aim at this part of that aim, so that they need not shrink again. */
 static const double growth_share = 0.3;
 
 /* When the steps' error must fall, it falls to between these shares of itself on one level. */
 static const double least_fall = 0.8, most_fall = 0.05;
+
+/* The same with planned marking, where one level too many costs far more than some steps too many. */
+static const double planned_least_fall = 0.4, planned_most_fall = 0.03;
 
 /* A fall of the estimate that leaves confirm.c no doubt. */
 static const double clear_fall = 0.4;
@@ -45,12 +48,24 @@ static bool must_fall(const ns_level *l)
            own[NS_EVIDENCE_own_E_time] > clear_fall / 2 * E;
 }
 
+static bool is_planned(const ns_level *l)
+{
+    return l->c->adapt.marking == NS_MARKING_PLANNED;
+}
+
+/* The steps' share of the tolerance. On a planned mesh that is final, they have all that it leaves. */
+static double allowed_error(const ns_level *l)
+{
+    const bool has_rest = is_planned(l) && !ns_level_needs_mesh(l);
+    return has_rest ? l->tolerance - l->estimate->total[NS_E_space] : l->c->adapt.time_share * l->tolerance;
+}
+
 /* The factor by which the steps' error should change. It aims a little below its share of the tolerance, but does not
  * run far ahead of the mesh's error. Steps grow only on `cautious`, a figure that chance has not lowered, and never
  * after they have had to shrink. */
 static double error_factor(const ns_level *l, double error, double cautious)
 {
-    const double share = l->c->adapt.time_share, allowed = share * l->tolerance, aim = aim_share * allowed;
+    const double share = l->c->adapt.time_share, allowed = allowed_error(l), aim = aim_share * allowed;
     const double fewer = 0.9; /* steps than now, by more than chance */
     bool has_shrunk = false;
     for (int level = 0; level < l->loop->level; level++) {
@@ -64,10 +79,12 @@ static double error_factor(const ns_level *l, double error, double cautious)
         return 1;
     if (error <= allowed)
         return cautious > 0 ? fmax(1, growth_share * aim / cautious) : INFINITY;
-    const bool planned = l->c->adapt.marking == NS_MARKING_PLANNED && ns_scheme_of(l->c)->order > 1;
+    const bool planned = is_planned(l) && ns_scheme_of(l->c)->order > 1;
     const double balanced =
         (planned ? planned_lead : lead_on_mesh) * l->estimate->total[NS_E_space] * share / (1 - share);
-    return fmax(fmin(fmax(aim, balanced) / error, least_fall), most_fall);
+    const double needed = fmax(aim, balanced) / error;
+    return is_planned(l) ? fmax(fmin(needed, planned_least_fall), planned_most_fall)
+                         : fmax(fmin(needed, least_fall), most_fall);
 }
 
 /* A residual answers a jump or a pulse of the data only on the step after it, so it cannot shorten the one that counts.
@@ -78,12 +95,16 @@ static bool is_weighted(const ns_level *l)
            (l->c->time.control == NS_CONTROL_RESIDUAL && l->estimate->evidence[NS_EVIDENCE_sudden_data] > 0);
 }
 
+static bool are_untested(const ns_level *l)
+{
+    return ns_level_doubts(l) & NS_DOUBT_STEPS && !(ns_level_doubts(l) & NS_DOUBT_INSTABILITY);
+}
+
 /* Steps that have stayed the same are halved once, to test their part of the estimate. That is cheapest on an early
  * level, but the first plan often changes them anyway. The paper's rule is left alone for as long as possible. */
 static bool must_halve(const ns_level *l)
 {
-    return ns_level_doubts(l) & NS_DOUBT_STEPS && !(ns_level_doubts(l) & NS_DOUBT_INSTABILITY) &&
-           (ns_level_is_within(l) || (l->loop->level > 0 && is_weighted(l)));
+    return are_untested(l) && (ns_level_is_within(l) || (l->loop->level > 0 && is_weighted(l)));
 }
 
 /* tol_k of the paper's (34). It is k |||R|||, and |||R||| is proportional to k. So steps that are to change by `ratio`
@@ -146,7 +167,8 @@ static double equalise(const ns_series *s, int order, const double *weight, doub
 }
 
 /* Bisects for the error of each step at which the total is `factor` times what it was, and leaves the sizes for it. */
-static void equidistribute(const ns_series *s, int order, const double *weight, double factor, double *size)
+static void equidistribute(const ns_series *s, int order, const double *weight, double factor, double growth,
+                           double *size)
 {
     enum { BISECTIONS = 30 };
     const double below = 50, above = 5; /* the bracket, in e-folds from the largest error */
@@ -157,11 +179,40 @@ static void equidistribute(const ns_series *s, int order, const double *weight, 
     }
     double low = log(largest) - below, high = log(largest) + above;
     for (int i = 0; i < BISECTIONS; i++) {
-        const double middle = (low + high) / 2, growth = factor < 1 ? most_growth_while_shrinking : most_growth;
+        const double middle = (low + high) / 2;
         if (equalise(s, order, weight, exp(middle), growth, size) > factor * total)
             high = middle;
         else
             low = middle;
+    }
+}
+
+/* Planned marking has few levels, and each costs far more than the one before. So unless the plan changes the number of
+ * steps enough to test their part of the estimate, they shrink at once, by two rungs of the stepper's ladder. */
+static void test_steps_early(const ns_level *l, double *size)
+{
+    const double two_rungs = cbrt(1.0 / 4), clearly_fewer = 0.6;
+    const ns_series *s = l->series;
+    double count = 0;
+    for (int n = 1; n <= s->steps; n++)
+        count += ns_series_step(s, n) / fmin(size[n - 1], l->c->time.max_step);
+    if (count < clearly_fewer * s->steps || count * two_rungs > s->steps)
+        return;
+    for (int n = 1; n <= s->steps; n++)
+        size[n - 1] = fmin(size[n - 1], two_rungs * ns_series_step(s, n));
+}
+
+/* One of the last two steps before a stop may have been shortened to land on that. So much of its length says nothing
+ * of the size that is needed. */
+static void ignore_landings(const ns_level *l, double *size)
+{
+    const ns_series *s = l->series;
+    for (int n = 2; n <= s->steps; n++) {
+        if (!ns_case_stops_at(l->c, s->time[NS_MIN(n + 1, s->steps)]) && !ns_case_stops_at(l->c, s->time[n]))
+            continue;
+        const double before = fmax(ns_series_step(s, n - 1), ns_series_step(s, NS_MAX(n - 2, 1)));
+        const double shortened = fmin(before / ns_series_step(s, n), 2);
+        size[n - 1] = fmax(size[n - 1], fmin(size[n - 2], shortened * size[n - 1]));
     }
 }
 
@@ -179,7 +230,10 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
     plan->count = steps;
     NS_NEW(pool, plan->until, steps);
     NS_NEW(pool, plan->size, steps);
-    equidistribute(s, order, weight, factor, plan->size);
+    /* A splitting error lingers for a number of steps, so a longer step can add to the error of those after it. Planned
+     * levels are too dear to risk that. */
+    const double while_shrinking = is_planned(l) && !ns_scheme_of(l->c)->coupled ? 1 : most_growth_while_shrinking;
+    equidistribute(s, order, weight, factor, factor < 1 ? while_shrinking : most_growth, plan->size);
     for (int n = 0; n < steps; n++) {
         plan->until[n] = s->time[n + 1];
         /* With the error within its share no step shrinks. */
@@ -187,10 +241,9 @@ static ns_status plan_by_weights(ns_pool *pool, const ns_level *l, ns_step_plan 
         plan->size[n] = factor < 1 ? plan->size[n] : factor == 1 ? k : fmax(plan->size[n], k);
         plan->size[n] = must_halve(l) ? fmin(plan->size[n], k / 2) : plan->size[n];
     }
-    /* A step that was halved to land on a time says nothing of the size that is needed. */
-    for (int n = 1; n < steps; n++)
-        if (ns_case_stops_at(l->c, s->time[NS_MIN(n + 2, steps)]) || ns_case_stops_at(l->c, s->time[n + 1]))
-            plan->size[n] = fmax(plan->size[n], fmin(plan->size[n - 1], 2 * plan->size[n]));
+    if (is_planned(l) && are_untested(l))
+        test_steps_early(l, plan->size);
+    ignore_landings(l, plan->size);
     for (int n = steps - 2; factor != 1 && n >= 0; n--)
         plan->size[n] = fmin(plan->size[n], plan->size[n + 1] + steepest * ns_series_step(s, n + 1));
     plan->first = fmin(plan->first, plan->size[0]);

@@ -62,10 +62,13 @@ static double convergence_rate(const ns_level *l, int dim)
 /* Of the dofs, from this level to the next. `smooth_part` is the share of the error that grading does not remove. */
 static double planned_growth(const ns_level *l, double rate, double smooth_part)
 {
-    const double allowed = (l->c->flow.steady ? 1 : 1 - l->c->adapt.time_share) * l->tolerance;
+    const double splitting_growth = 2; /* of the steps' error on a finer mesh */
+    const double allowed =
+        l->tolerance - fmin(l->c->adapt.time_share * l->tolerance, splitting_growth * l->estimate->total[NS_E_time]);
+    /* A leak that the steps' error cancels is in E_space, but not in E. */
+    const double error = fmin(l->estimate->total[NS_E_space], l->estimate->total[NS_E]);
     const double least = fmax(least_growth, pow(confirming_fall, -1 / rate));
-    const double needed =
-        fmax(pow(smooth_part * l->estimate->total[NS_E_space] / (aim_share * allowed), 1 / rate), least);
+    const double needed = fmax(pow(smooth_part * error / (aim_share * allowed), 1 / rate), least);
     const double levels = ceil(log(needed) / log(most_growth));
     const double room = (1 - 2 * near_enough) * l->c->adapt.max_dofs / l->dofs;
     return fmax(fmin(isfinite(levels) ? pow(needed, 1 / levels) : most_growth, room), least);

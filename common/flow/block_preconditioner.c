@@ -163,7 +163,7 @@ static void apply(void *context, const double *r, double *x)
         ns_vector_combine(pressures, b->system->form.mass, pressure, 2 * p->c->flow.viscosity, part, pressure);
         ns_vector_copy(pressures, pressure, part);
         /* The velocities of b->x are zero, so this is the Jacobian's term in that pressure, and minus the adjoint's. */
-        ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, b->x, b->y);
+        ns_operator_pressure_force(&p->op, b->x, b->y);
         ns_vector_combine(velocities, 1, r, b->system->form.kind == NS_FORM_ADJOINT ? 1 : -1, b->y, b->y);
         ns_constraints_project(&p->constraints, b->y);
         r = b->y;

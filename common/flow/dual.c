@@ -5,6 +5,8 @@
  * where a' is the derivative of the equations at the primal U, and M^t is the goal's integrand. */
 #include "ns/flow/dual.h"
 
+#include "stride.h"
+
 #include "ns/base/thread_watch.h"
 #include "ns/flow/mass.h"
 #include "ns/flow/system.h"
@@ -13,10 +15,15 @@
 
 #include <math.h>
 
-enum { KEPT = 4 }; /* the solution under way, and those that its first guess is extrapolated from */
+enum { KEPT = 4 };         /* the solution under way, and those that its first guess is extrapolated from */
+enum { INTERPOLATED = 3 }; /* of those, for the rows within a stride */
 
 /* Of the one solve for the final value. */
 static const double final_tolerance = 1e-12;
+
+/* Where strides are allowed, a solve need only leave this share of its guess's residual. The next guess magnifies what
+ * is left sevenfold, so more would not decay. */
+static const double solved_share = 0.08;
 
 /* Beyond this growth, rounding in the primal alone would change the goal entirely. */
 static const double hopeless_growth = 1e12;
@@ -26,14 +33,15 @@ typedef struct strand {
     ns_dual *dual;
     bool second_order;
     ns_functional *term;
-    ns_probes *probes; /* [goals] */
-    double *z[KEPT];   /* [size] the newest first */
-    double time[KEPT]; /* that each stands for */
-    int known;         /* how many of them were found since the last jump of the goal */
-    bool awake;        /* false while Z is zero, since nothing has driven it yet */
-    double *right;     /* [velocities] Z at the step's later end */
-    double *reaction;
-    double drive, scale; /* the goal's accumulated size, and the Z that one unit of it first caused */
+    ns_probes *probes;          /* [goals] */
+    double *z[KEPT];            /* [size] the newest first */
+    double time[KEPT];          /* that each stands for */
+    int known;                  /* how many of them were found since the last jump of the goal */
+    bool awake;                 /* false while Z is zero, since nothing has driven it yet */
+    double *right;              /* [velocities] Z at the step's later end */
+    double *reaction[KEPT];     /* [reactions] of each z */
+    double *row, *row_reaction; /* interpolated, within a stride */
+    double drive, scale;        /* the goal's accumulated size, and the Z that one unit of it first caused */
 } strand;
 
 typedef struct ns_dual_run {
@@ -46,7 +54,11 @@ typedef struct ns_dual_run {
     double *gauge, *mean; /* [pressures] in a closed domain */
     strand *strand;       /* [duals] */
     double *goal, *rate, *r;
-    double *u[2], *wind; /* the primal at the step's two ends, by the parity of the time level; and their mean */
+    int reactions;         /* in a row */
+    ns_recent_rows primal; /* from the level after the step's end to the furthest that a stride may reach */
+    ns_stride_limits limits;
+    ns_stride stride; /* the last that was solved */
+    double *wind;     /* the primal's mean over that */
 } run;
 
 ns_status ns_reaction_size(const ns_boundary *boundary, int *size)
@@ -93,12 +105,52 @@ static ns_status prepare_strand(ns_pool *pool, run *r, ns_dual *dual, strand *s)
         s->probes[i] = (ns_probes){.pool = pool, .timeline = &r->timeline};
         ns_functional_watch(&s->term[i], &s->probes[i]);
     }
-    for (int i = 0; i < KEPT; i++)
+    for (int i = 0; i < KEPT; i++) {
         NS_NEW(pool, s->z[i], p->pair.size);
+        NS_NEW(pool, s->reaction[i], r->reactions);
+    }
     NS_NEW(pool, s->right, p->pair.size);
-    NS_NEW(pool, s->reaction, p->constraints.dirichlet.count * p->mesh->dim);
+    NS_NEW(pool, s->row, r->limits.most > 1 ? p->pair.size : 0);
+    NS_NEW(pool, s->row_reaction, r->reactions);
     dual->at_start = s->right;
-    dual->lambda = s->reaction;
+    if (r->limits.most > 1)
+        ns_solver_relax(r->system[s->second_order].solver, solved_share, c->solver.tolerance);
+    return NS_OK;
+}
+
+static bool changes_at(const strand *s, const ns_series *series, int n)
+{
+    const double *t = series->time + n;
+    bool changes = n == series->steps || ns_case_stops_at(s->dual->c, t[0]);
+    for (int i = 0; i < s->dual->c->goal_count && !changes; i++) {
+        const double weight = ns_term_weight(s->term[i].term, t[-1], t[0]);
+        changes = weight != ns_term_weight(s->term[i].term, t[0], t[1]) || (weight != 0 && s->probes[i].count);
+    }
+    return changes;
+}
+
+/* Fixed steps are the user's choice, and a sensitivity needs a better dual than an estimate does. */
+static int longest_stride(const ns_case *c)
+{
+    const bool has_sensitivities = c->sensitivity.constants.count || c->sensitivity.walls;
+    return c->time.adaptive && !c->flow.steady && !has_sensitivities ? c->adapt.dual_stride : 1;
+}
+
+static ns_status prepare_strides(ns_pool *pool, run *r)
+{
+    const ns_series *series = r->task->series;
+    ns_stride_limits *limits = &r->limits;
+    NS_TRY(
+        ns_recent_rows_create(pool, limits->most + 2, ns_pair_size(r->problem.mesh, 2), r->task->primal, &r->primal));
+    limits->series = series;
+    limits->flow = &r->primal;
+    limits->velocities = r->problem.quadratic.count * r->problem.mesh->dim;
+    limits->work = r->r;
+    NS_NEW(pool, limits->goal_changes, series->steps + 1);
+    for (int n = 1; n <= series->steps; n++)
+        for (int i = 0; i < r->task->count; i++)
+            limits->goal_changes[n] |= changes_at(&r->strand[i], series, n);
+    r->stride.first = series->steps;
     return NS_OK;
 }
 
@@ -110,6 +162,8 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_problem_rank(pool, p));
     NS_TRY(create_near_walls(pool, r));
     NS_TRY(ns_timeline_create(pool, boundary, ns_negligible_in_time, &r->timeline));
+    r->reactions = p->constraints.dirichlet.count * p->mesh->dim;
+    r->limits.most = longest_stride(p->c);
     NS_NEW(pool, r->strand, r->task->count);
     for (int i = 0; i < r->task->count; i++)
         NS_TRY(prepare_strand(pool, r, &r->task->dual[i], &r->strand[i]));
@@ -117,10 +171,10 @@ static ns_status prepare(ns_pool *pool, run *r)
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &r->gauge));
         NS_TRY(ns_assemble_mean(pool, &p->pair.pressure, &r->mean));
     }
-    double **vectors[] = {&r->goal, &r->rate, &r->r, &r->u[0], &r->u[1], &r->wind};
+    double **vectors[] = {&r->goal, &r->rate, &r->r, &r->wind};
     for (int i = 0; i < NS_COUNT(vectors); i++)
         NS_NEW(pool, *vectors[i], p->pair.size);
-    return NS_OK;
+    return prepare_strides(pool, r);
 }
 
 static ns_status write_row(const ns_history *history, int row, const double *values)
@@ -163,25 +217,33 @@ static ns_status add_term(run *r, strand *s, int i, double t0, double t1, double
     return NS_OK;
 }
 
+/* y[size] = the polynomial through x[i] at time[i], for i < count, at t. */
+static void interpolate(int count, const double *time, double *const *x, double t, int size, double *y)
+{
+    for (int i = 0; i < count; i++) {
+        double weight = 1;
+        for (int j = 0; j < count; j++)
+            weight *= j == i ? 1 : (t - time[j]) / (time[i] - time[j]);
+        ns_vector_combine(size, weight, x[i], i > 0, i > 0 ? y : x[i], y);
+    }
+}
+
 /* The goal's M^t on a step, and a first guess that has the step's boundary values. */
 static ns_status set_up_step(run *r, strand *s, double t0, double t1, double time)
 {
     const ns_problem *p = &r->problem;
-    double *guess = s->z[KEPT - 1];
+    double *guess = s->z[KEPT - 1], *reaction = s->reaction[KEPT - 1];
     for (int i = KEPT - 1; i > 0; i--) {
         s->z[i] = s->z[i - 1];
+        s->reaction[i] = s->reaction[i - 1];
         s->time[i] = s->time[i - 1];
     }
     s->z[0] = guess;
+    s->reaction[0] = reaction;
     s->time[0] = time;
     /* The first solution after a jump holds the jump's impulse, and is no guide to the later ones. */
     const int used = s->known < 2 ? 1 : NS_MIN(s->known - 1, KEPT - 1);
-    for (int i = 1; i <= used; i++) { /* Lagrange extrapolation */
-        double weight = 1;
-        for (int j = 1; j <= used; j++)
-            weight *= j == i ? 1 : (time - s->time[j]) / (s->time[i] - s->time[j]);
-        ns_vector_combine(p->pair.size, weight, s->z[i], i > 1, i > 1 ? guess : s->z[i], guess);
-    }
+    interpolate(used, s->time + 1, s->z + 1, time, p->pair.size, guess);
     ns_constraints_project(&p->constraints, guess);
     ns_vector_zero(p->pair.size, r->goal);
     for (int i = 0; i < s->dual->c->goal_count; i++) {
@@ -233,14 +295,28 @@ static void find_reactions(const run *r, const strand *s, const ns_form *form)
     apply_dual(r, s, &r->near_walls, form);
     for (int i = 0; i < dirichlet->count; i++)
         for (int c = 0; c < dim; c++)
-            s->reaction[i * dim + c] = r->goal[dirichlet->node[i] * dim + c] - r->r[dirichlet->node[i] * dim + c];
+            s->reaction[0][i * dim + c] = r->goal[dirichlet->node[i] * dim + c] - r->r[dirichlet->node[i] * dim + c];
 }
 
-static ns_status write_step(const strand *s, int row)
+/* That the solution of a step stands for. */
+static double time_of(const strand *s, double t0, double t1)
+{
+    return s->second_order ? (t0 + t1) / 2 : t0;
+}
+
+static ns_status write_step(const run *r, const strand *s, int row)
 {
     s->dual->z = s->z[0];
-    NS_TRY(write_row(&s->dual->reaction, row, s->reaction));
-    return write_row(&s->dual->fields, row, s->z[0]);
+    s->dual->lambda = s->reaction[0];
+    if (r->stride.last - r->stride.first > 1 && s->awake) {
+        const double t = time_of(s, r->task->series->time[row], r->task->series->time[row + 1]);
+        interpolate(INTERPOLATED, s->time, s->z, t, r->problem.pair.size, s->row);
+        interpolate(INTERPOLATED, s->time, s->reaction, t, r->reactions, s->row_reaction);
+        s->dual->z = s->row;
+        s->dual->lambda = s->row_reaction;
+    }
+    NS_TRY(write_row(&s->dual->reaction, row, s->dual->lambda));
+    return write_row(&s->dual->fields, row, s->dual->z);
 }
 
 /* `growth` is the size of Z for each unit of the goal that has driven it so far, over what that was in the first steps.
@@ -267,34 +343,63 @@ static ns_status watch_growth(const run *r, strand *s, double t, double k)
         *growth, t);
 }
 
-/* Step n, backward from t_n to t_{n-1}, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. Z_later is the solution of
- * step n + 1, and `right` is the dual at t_n. Backward Euler is linearised at U^n, and BDF2 in the middle of the step.
- */
-static ns_status step_back(run *r, strand *s, int n)
+/* As in ns_stride_allowed. */
+static double find_surprise(const run *r, const strand *s, int order)
+{
+    const int velocities = r->problem.pair.velocity_size;
+    if (s->known <= order + 1)
+        return INFINITY;
+    interpolate(order + 1, s->time + 1, s->z + 1, s->time[0], velocities, r->r);
+    ns_vector_add(velocities, -1, s->z[0], r->r);
+    const double miss = ns_vector_dot(velocities, r->r, r->r);
+    return miss > 0 ? sqrt(miss / ns_vector_dot(velocities, s->z[0], s->z[0])) : 0;
+}
+
+/* The stride, backward from t1 to t0, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. Z_later is the solution of
+ * the stride after it, and `right` is the dual at t1. Backward Euler on a single step is linearised at U(t1), and all
+ * else at the mean of U. `allowed` is lowered to the longest stride that this dual could take next. */
+static ns_status stride_back(run *r, strand *s, double *allowed)
 {
     const ns_problem *p = &r->problem;
-    const ns_series *series = r->task->series;
-    const int velocities = p->pair.velocity_size;
-    const double t0 = series->time[n - 1], t1 = series->time[n], k = t1 - t0;
+    const ns_stride *stride = &r->stride;
+    const int velocities = p->pair.velocity_size, order = s->second_order ? 2 : 1;
+    const double t0 = r->task->series->time[stride->first], t1 = r->task->series->time[stride->last],
+                 k = stride->length;
     if (ns_case_stops_at(s->dual->c, t1))
         s->known = 0;
-    NS_TRY(set_up_step(r, s, t0, t1, s->second_order ? (t0 + t1) / 2 : t0));
+    NS_TRY(set_up_step(r, s, t0, t1, time_of(s, t0, t1)));
     if (!s->awake) {
         s->known++;
-        return write_step(s, n - 1);
+        return NS_OK;
     }
 
     /* theta = 0 is backward Euler. BDF2 restarts with it after each jump of the goal. */
-    const double theta = s->second_order && s->known ? k / (k + ns_series_step(series, n + 1)) : 0;
-    const ns_form form = {
-        .kind = NS_FORM_ADJOINT, .mass = (1 + theta) / k, .wind = s->second_order ? r->wind : r->u[n % 2]};
+    const double theta = s->second_order && s->known ? k / (k + stride->later) : 0;
+    const bool at_end = !s->second_order && stride->last - stride->first == 1;
+    const ns_form form = {.kind = NS_FORM_ADJOINT,
+                          .mass = (1 + theta) / k,
+                          .wind = at_end ? ns_recent_row(&r->primal, stride->last) : r->wind};
     ns_vector_combine(velocities, -theta / k, s->z[1], -1 / k, s->right, r->rate);
     NS_TRY(solve_for_z(r, s, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
     ns_vector_combine(velocities, 1 + theta, s->z[0], -theta, s->z[1], s->right);
     s->known++;
     NS_TRY(watch_growth(r, s, t0, k));
     find_reactions(r, s, &form);
-    return write_step(s, n - 1);
+    if (r->limits.most > 1)
+        *allowed = fmin(*allowed, ns_stride_allowed(&r->limits, stride, order, find_surprise(r, s, order)));
+    return NS_OK;
+}
+
+static ns_status solve_next_stride(run *r)
+{
+    double allowed = INFINITY;
+    ns_stride_back(&r->limits, &r->stride);
+    if (r->system[true].solver || r->stride.last - r->stride.first > 1)
+        ns_stride_wind(&r->limits, &r->stride, r->wind);
+    for (int i = 0; i < r->task->count; i++)
+        NS_TRY(stride_back(r, &r->strand[i], &allowed));
+    r->stride.wanted = allowed;
+    return NS_OK;
 }
 
 /* The same equation without dZ/dt. */
@@ -302,7 +407,7 @@ static ns_status solve_steady(run *r, strand *s)
 {
     /* Of solver.tolerance. What is left is mostly smooth, and the residual is orthogonal to that. */
     const double share = r->problem.iterative ? 0.1 : 1e-3;
-    const ns_form form = {.kind = NS_FORM_ADJOINT, .wind = r->u[0]};
+    const ns_form form = {.kind = NS_FORM_ADJOINT, .wind = ns_recent_row(&r->primal, 0)};
     NS_TRY(set_up_step(r, s, 0, r->problem.c->flow.end_time, 0));
     const ns_status failure = solve_for_z(r, s, &form, share * r->problem.c->solver.tolerance);
     if (failure == ns_out_of_memory())
@@ -315,7 +420,7 @@ static ns_status solve_steady(run *r, strand *s)
             r->problem.iterative ? ", or set solver.method = direct" : "");
     }
     find_reactions(r, s, &form);
-    return write_step(s, 0);
+    return write_step(r, s, 0);
 }
 
 ns_status ns_dual_create(ns_pool *pool, const ns_dual_task *task, run **made)
@@ -333,25 +438,34 @@ const ns_problem *ns_dual_problem(const run *r)
     return &r->problem;
 }
 
+ns_history ns_dual_primal(run *r)
+{
+    return ns_recent_rows_stream(&r->primal);
+}
+
+int ns_dual_next_read(const run *r, int n)
+{
+    return NS_MAX(n - r->limits.most, 0);
+}
+
 ns_status ns_dual_step_back(run *r, int n, ns_dual_step *step)
 {
     const ns_dual_task *task = r->task;
     const ns_case *c = r->problem.c;
-    if (n >= task->series->steps) {
-        NS_TRY(task->primal.read(task->primal.context, task->series->steps, r->u[task->series->steps % 2]));
-        for (int i = 0; i < task->count; i++)
-            NS_TRY((c->flow.steady ? solve_steady : start)(r, &r->strand[i]));
-    }
-    *step = (ns_dual_step){&r->problem, 0, c->flow.end_time, r->u[0], r->u[0]};
+    for (int level = NS_MIN(n, task->series->steps); level >= ns_dual_next_read(r, n); level--)
+        NS_TRY(ns_recent_rows_fetch(&r->primal, level));
+    for (int i = 0; n >= task->series->steps && i < task->count; i++)
+        NS_TRY((c->flow.steady ? solve_steady : start)(r, &r->strand[i]));
+    const double *u0 = ns_recent_row(&r->primal, n - 1);
+    *step = (ns_dual_step){&r->problem, 0, c->flow.end_time, u0, u0};
     if (c->flow.steady)
         return NS_OK;
     *step =
-        (ns_dual_step){&r->problem, task->series->time[n - 1], task->series->time[n], r->u[(n - 1) % 2], r->u[n % 2]};
-    NS_TRY(task->primal.read(task->primal.context, n - 1, r->u[(n - 1) % 2]));
-    if (r->system[true].solver)
-        ns_vector_combine(r->problem.quadratic.count * r->problem.mesh->dim, 0.5, r->u[0], 0.5, r->u[1], r->wind);
+        (ns_dual_step){&r->problem, task->series->time[n - 1], task->series->time[n], u0, ns_recent_row(&r->primal, n)};
+    if (n == r->stride.first)
+        NS_TRY(solve_next_stride(r));
     for (int i = 0; i < task->count; i++)
-        NS_TRY(step_back(r, &r->strand[i], n));
+        NS_TRY(write_step(r, &r->strand[i], n - 1));
     return NS_OK;
 }
 
@@ -377,14 +491,16 @@ void ns_dual_recall(run *r, ns_memento *m)
     ns_solver_counts counts = known;
     NS_RECALL_ONE(m, counts);
     r->earlier = add_counts(r->earlier, 1, add_counts(counts, -1, known));
-    for (int i = 0; i < 2; i++) {
-        NS_RECALL(m, r->u[i], ns_pair_size(pair->mesh, 2));
+    ns_recent_rows_recall(&r->primal, m);
+    NS_RECALL_ONE(m, r->stride);
+    for (int i = 0; i < NS_COUNT(r->system); i++)
         if (r->system[i].solver)
             ns_solver_forget(r->system[i].solver);
-    }
     for (strand *s = r->strand; s < r->strand + r->task->count; s++) {
-        for (int i = 0; i < KEPT; i++)
+        for (int i = 0; i < KEPT; i++) {
             NS_RECALL(m, s->z[i], pair->size);
+            NS_RECALL(m, s->reaction[i], r->reactions);
+        }
         NS_RECALL(m, s->right, pair->velocity_size);
         NS_RECALL_ONE(m, s->time);
         NS_RECALL_ONE(m, s->known);

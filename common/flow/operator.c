@@ -156,6 +156,40 @@ NS_CLONED static void apply_kernel(const void *context, int first, int end)
         cubic ? apply_batches(3, 3, j, first, end) : apply_batches(3, 2, j, first, end);
 }
 
+/* The form of incompressibility at a velocity of zero, whose values need not be found, and whose divergence is zero. */
+NS_INLINE void apply_pressure_batches(const int dim, const int degree, const job *j, int first, int end)
+{
+    const int nodes = ns_node_count(dim, degree), pressures = ns_node_count(dim, degree - 1);
+    const ns_pair *pair = j->op->pair;
+    const ns_domain *cells = j->domain;
+    for (const ns_batch *batch = cells->region.batch + first; batch < cells->region.batch + end; batch++) {
+        ns_lanes p[MAX_QUADRATIC], momentum[MAX_VELOCITIES];
+        ns_gather(pressures, 1, &pair->pressure, batch, j->x + pair->velocity_size, p);
+        ns_clear(dim * nodes, momentum);
+        for (int q = 0; q < cells->region.rule.count; q++) {
+            const ns_frame frame = ns_frame_at(dim, &cells->region, batch, q);
+            ns_form_input at = {0};
+            ns_integrand f;
+            ns_value_at(dim, pressures, 1, ns_table_at(&cells->pressure, batch, q), p, &at.x.p);
+            ns_cell_integrand(dim, NS_FORM_INCOMPRESSIBILITY, j->fluid, &at, &f);
+            ns_test_velocity(dim, nodes, ns_table_at(&cells->velocity, batch, q), &frame, f.value, f.flux, momentum);
+        }
+        ns_scatter_add(nodes, dim, &pair->velocity, batch, momentum, j->y);
+    }
+}
+
+/* Only in 3D does this cost enough to deserve a kernel. */
+NS_CLONED static void pressure_kernel(const void *context, int first, int end)
+{
+    const job *j = context;
+    if (j->op->pair->mesh->dim == 2 || j->domain != &j->op->cells)
+        apply_kernel(context, first, end);
+    else if (j->op->pair->velocity.element.degree == 3)
+        apply_pressure_batches(3, 3, j, first, end);
+    else
+        apply_pressure_batches(3, 2, j, first, end);
+}
+
 /* Column by column: the operator on each unit vector. */
 static void block_kernel(const void *context, int first, int end)
 {
@@ -244,6 +278,12 @@ void ns_operator_apply(const ns_operator *op, const ns_form *form, const double 
         const double rise = form->rise ? form->rise[i] : op->outlets.resistance[i] * ns_outflow(&op->outlets, i, x);
         ns_add_outlet_load(&op->outlets, i, ns_form_is_residual(form->kind) ? -rise : rise, y);
     }
+}
+
+void ns_operator_pressure_force(const ns_operator *op, const double *x, double *y)
+{
+    ns_vector_zero(op->pair->size, y);
+    run(&(job){.op = op, .form = &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, .x = x, .y = y}, pressure_kernel);
 }
 
 void ns_operator_blocks(const ns_operator *op, const ns_form *form, void (*add)(void *context, int cell, double *block),

@@ -94,6 +94,10 @@ ns_status ns_splitting_prepare_steps(ns_pool *pool, ns_splitting *s, bool pulsed
 {
     const ns_problem *p = s->problem;
     const ns_scheme *scheme = ns_scheme_of(p->c);
+    /* What that leaves is a small part of a step's own error, which the estimate steers if the steps are adaptive. */
+    const double of_correction = 1e-3, of_tolerance = 3e-3;
+    if (p->c->time.adaptive)
+        ns_solver_relax(s->momentum.solver, of_correction, of_tolerance * p->c->solver.tolerance);
     if (scheme->coupled && p->boundary->closed) {
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->gauge));
         NS_TRY(ns_assemble_mean(pool, &p->pair.pressure, &s->volumes));

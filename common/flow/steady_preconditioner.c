@@ -87,7 +87,7 @@ static void apply_triangle(const cycle *c, const double *b, double *x)
     ns_vector_multiply(pressures, c->root_viscosity, x + velocities, x + velocities);
     /* That pressure's force goes to the right side. The adjoint has it with the other sign. */
     ns_vector_copy(pressures, x + velocities, c->pressure + velocities);
-    ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, c->pressure, c->r);
+    ns_operator_pressure_force(&p->op, c->pressure, c->r);
     ns_vector_combine(velocities, 1, b, c->system->form.kind == NS_FORM_ADJOINT ? 1 : -1, c->r, c->r);
     ns_constraints_project(&p->constraints, c->r);
     ns_velocity_smoother_apply(c->velocity, c->r, x);

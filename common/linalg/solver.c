@@ -34,6 +34,7 @@ struct ns_solver {
     ns_preconditioner preconditioner;
     ns_krylov *krylov;
     double *weight, *inverse_weight; /* [size] */
+    double share, loosest;           /* as in ns_solver_relax */
     bool built, stale;
     double built_key; /* of the system that the preconditioner was built for */
     double last_key;  /* of the last solve */
@@ -137,9 +138,10 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
             return NS_OK;
         }
         /* W A W has entries of order one, so inv(W) x and W b are in the same units. */
-        const double scale = sqrt(fmax(ns_vector_inner(count, s->inverse_weight, reference, reference),
-                                       ns_vector_inner(s->size, s->weight, b, b)));
-        const ns_krylov_task task = {s->matrix, p->inverse, s->weight, tolerance * scale, max_iterations(p, is_new)};
+        const double residual = sqrt(ns_vector_inner(s->size, s->weight, b, b));
+        const double scale = fmax(sqrt(ns_vector_inner(count, s->inverse_weight, reference, reference)), residual);
+        const double enough = fmax(tolerance * scale, fmin(s->share * residual, s->loosest * scale));
+        const ns_krylov_task task = {s->matrix, p->inverse, s->weight, enough, max_iterations(p, is_new)};
         ns_krylov_result result;
         NS_TRY(ns_krylov_solve(s->krylov, &task, b, x, &result));
         s->counts.iterations += result.iterations;
@@ -153,6 +155,12 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
                            "needed; try a smaller time.step or solver.method = direct",
                            result.residual / scale, result.iterations, tolerance);
     }
+}
+
+void ns_solver_relax(ns_solver *s, double share, double loosest)
+{
+    s->share = share;
+    s->loosest = loosest;
 }
 
 void ns_solver_forget(ns_solver *s)

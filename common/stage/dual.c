@@ -111,7 +111,7 @@ static ns_status go_backward(job *j, const ns_log *log, ns_dual_checkpointer *ch
     ns_thread_watch threads = ns_threads_watch();
     for (int n = first, saved = first; n > 0; n--) {
         ns_dual_step step;
-        if (saved - n >= interval && ns_series_keeps(series, n - 1)) {
+        if (saved - n >= interval && ns_series_keeps(series, ns_dual_next_read(j->run, n))) {
             NS_TRY(ns_dual_checkpointer_save(checkpointer, n));
             saved = n;
         }
@@ -130,16 +130,15 @@ static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer
     double bytes = 0;
     bool whole = true;
     NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &j.primal));
-    j.extras.primal = ns_history_stream(j.primal);
     for (int q = 0; q < r->c.quantity_count; q++)
         if (r->c.quantity[q].estimated)
             NS_TRY(add_quantity(&j, q));
     NS_TRY(count_bytes(&j, &bytes));
     NS_TRY(ns_dual_fits(r, writer->output, log, bytes, &whole));
     NS_TRY(connect_rows(&j, writer, whole));
-    const ns_dual_task task = {&r->boundary, &r->series, log, j.extras.primal, j.count, j.dual};
+    const ns_dual_task task = {&r->boundary, &r->series, log, ns_history_stream(j.primal), j.count, j.dual};
     NS_TRY(ns_dual_create(&scratch, &task, &j.run));
-    NS_TRY(ns_extras_start(&j.extras, ns_dual_problem(j.run)));
+    NS_TRY(ns_extras_start(&j.extras, j.run));
     ns_dual_checkpointer checkpointer = {{r, .writer = writer}, !whole, j.file_count, j.file, recall, &j};
     NS_TRY(ns_checkpoint_end(&checkpointer.file, go_backward(&j, log, &checkpointer)));
     r->dual_counts = ns_dual_counts(j.run);

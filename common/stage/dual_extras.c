@@ -1,6 +1,7 @@
 #include "dual_extras.h"
 
 #include "ns/adapt/estimate.h"
+#include "ns/flow/recent_rows.h"
 #include "ns/view/walls.h"
 
 /* An estimate that goes backward one step behind its dual, since it needs that one's slope in time. */
@@ -23,29 +24,27 @@ ns_status ns_extras_want_derivatives(ns_dual_extras *e, int q, const ns_dual *du
 
 ns_status ns_extras_want_estimate(ns_dual_extras *e, int q, ns_dual *dual)
 {
+    enum { ROWS = 3 }; /* that ns_estimate_add_step reads */
     const ns_record *r = e->record;
     follower *f;
     int reactions = 0;
-    if (!e->follower_count) {
-        NS_TRY(ns_recent_rows_create(e->scratch, ns_pair_size(&r->mesh, 2), e->primal, &e->recent_primal));
-        e->primal = ns_recent_rows_stream(&e->recent_primal);
-    }
     NS_NEW(e->scratch, f, 1);
     e->follower[e->follower_count++] = f;
     *f = (follower){.quantity = q, .boundary = r->boundary, .series = ns_series_of_quantity(&r->series, q)};
     f->boundary.c = dual->c;
     NS_TRY(ns_reaction_size(&r->boundary, &reactions));
-    NS_TRY(ns_recent_rows_create(e->scratch, ns_pair_size(&r->mesh, ns_dual_degree(&r->c)),
+    NS_TRY(ns_recent_rows_create(e->scratch, ROWS, ns_pair_size(&r->mesh, ns_dual_degree(&r->c)),
                                  (ns_history){.write = dual->fields.write, .context = dual->fields.context},
                                  &f->fields));
-    NS_TRY(ns_recent_rows_create(e->scratch, reactions, (ns_history){0}, &f->reaction));
+    NS_TRY(ns_recent_rows_create(e->scratch, ROWS, reactions, (ns_history){0}, &f->reaction));
     dual->fields = ns_recent_rows_stream(&f->fields);
     dual->reaction = ns_recent_rows_stream(&f->reaction);
     return NS_OK;
 }
 
-ns_status ns_extras_start(ns_dual_extras *e, const struct ns_problem *problem)
+ns_status ns_extras_start(ns_dual_extras *e, ns_dual_run *duals)
 {
+    const struct ns_problem *problem = ns_dual_problem(duals);
     ns_record *r = e->record;
     bool *wall = NULL;
     if (r->c.sensitivity.constants.count)
@@ -60,7 +59,7 @@ ns_status ns_extras_start(ns_dual_extras *e, const struct ns_problem *problem)
         const ns_estimate_task task = {&f->boundary,
                                        &f->series,
                                        NULL,
-                                       e->primal,
+                                       ns_dual_primal(duals),
                                        ns_recent_rows_stream(&f->fields),
                                        ns_recent_rows_stream(&f->reaction)};
         NS_TRY(ns_estimate_create(e->pool, e->scratch, &task, &f->estimate, &f->run));
@@ -84,7 +83,6 @@ void ns_extras_recall(ns_dual_extras *e, ns_memento *memento)
         ns_sensitivity_recall(e->sensitivity, memento);
     for (int i = 0; i < e->wanted_count; i++)
         NS_RECALL(memento, e->record->findings[e->wanted[i].quantity].walls.change, mesh->facet_count * mesh->dim);
-    ns_recent_rows_recall(&e->recent_primal, memento);
     for (int i = 0; i < e->follower_count; i++) {
         ns_recent_rows_recall(&e->follower[i]->fields, memento);
         ns_recent_rows_recall(&e->follower[i]->reaction, memento);

@@ -4,21 +4,18 @@
 #define NS_DUAL_EXTRAS_H
 
 #include "ns/adapt/sensitivity.h"
-#include "ns/flow/recent_rows.h"
 #include "ns/store/record.h"
 
-/* Start from the first four. It must not be moved afterwards. */
+/* Start from the first three. It must not be moved afterwards. */
 typedef struct ns_dual_extras {
     ns_pool *pool, *scratch; /* for what goes into the record, and for the rest */
     ns_record *record;
-    ns_history primal; /* for the duals to read; wanting an estimate changes it */
 
     int wanted_count;
     ns_derivatives wanted[NS_MOST_ESTIMATED];
     ns_sensitivity *sensitivity;
     ns_wall_sensitivity *walls[NS_MOST_ESTIMATED];
 
-    ns_recent_rows recent_primal;
     int follower_count;
     struct ns_follower *follower[NS_MOST_ESTIMATED * NS_MOST_PEAK_DUALS];
 } ns_dual_extras;
@@ -28,8 +25,7 @@ ns_status ns_extras_want_derivatives(ns_dual_extras *extras, int quantity, const
 /* For each of a quantity's duals in turn. It puts itself between the dual and that one's histories. */
 ns_status ns_extras_want_estimate(ns_dual_extras *extras, int quantity, ns_dual *dual);
 
-/* `problem` is that of the duals. */
-ns_status ns_extras_start(ns_dual_extras *extras, const struct ns_problem *problem);
+ns_status ns_extras_start(ns_dual_extras *extras, ns_dual_run *duals);
 
 /* After step n of the duals. */
 ns_status ns_extras_add(ns_dual_extras *extras, int n, const ns_dual_step *step);

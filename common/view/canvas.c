@@ -40,6 +40,36 @@ static view around_cell(const ns_mesh *mesh, int cell, view v)
     return v;
 }
 
+/* Whether x may be in the cell, by the map's tangent at the centre. That is far cheaper than inverting the map. */
+static bool may_hold(const ns_point *centre, int dim, double margin, const double x[3])
+{
+    const double offset[3] = {x[0] - centre->x[0], x[1] - centre->x[1], x[2] - centre->x[2]};
+    for (int i = 0; i <= dim; i++)
+        if (centre->lambda[i] + ns_dot3(centre->gradient[i], offset) < -margin)
+            return false;
+    return true;
+}
+
+/* How far the cell's map departs from that tangent, in barycentric coordinates. The departure is quadratic, so its
+ * Bernstein coefficients bound it, and those are at most three times its values at the nodes. */
+static double departure(const ns_mesh *mesh, const ns_point *centre)
+{
+    const double bernstein = 3;
+    double most = rounding;
+    for (int a = 0; ns_cell_is_curved(mesh, centre->cell) && a <= mesh->dim; a++)
+        for (int b = a; b <= mesh->dim; b++) {
+            double lambda[4] = {0};
+            ns_point node;
+            lambda[a] += 0.5;
+            lambda[b] += 0.5;
+            ns_cell_point(mesh, centre->cell, lambda, &node);
+            const double offset[3] = {node.x[0] - centre->x[0], node.x[1] - centre->x[1], node.x[2] - centre->x[2]};
+            for (int i = 0; i <= mesh->dim; i++)
+                most = fmax(most, fabs(centre->lambda[i] + ns_dot3(centre->gradient[i], offset) - lambda[i]));
+        }
+    return bernstein * most;
+}
+
 /* Claims the free pixels within the cell's `own` box that lie in the cell. */
 static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const view *own, ns_canvas *c)
 {
@@ -48,6 +78,9 @@ static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const v
     x[axis[2]] = mesh->dim == 2 ? mesh->x[0][2] : slice_low * whole->low[axis[2]] + slice_high * whole->high[axis[2]];
     if (x[axis[2]] < own->low[axis[2]] || x[axis[2]] > own->high[axis[2]])
         return;
+    ns_point centre;
+    ns_cell_centre(mesh, cell, &centre);
+    const double margin = departure(mesh, &centre);
     int first[2], end[2];
     for (int k = 0; k < 2; k++) {
         first[k] = (int)fmax((own->low[axis[k]] - whole->low[axis[k]]) / whole->pixel - 0.5, 0);
@@ -59,7 +92,8 @@ static void paint_cell(const ns_mesh *mesh, int cell, const view *whole, const v
             ns_point p;
             x[axis[0]] = whole->low[axis[0]] + (column + 0.5) * whole->pixel;
             x[axis[1]] = whole->low[axis[1]] + (row + 0.5) * whole->pixel;
-            if (c->cell[at] >= 0 || ns_cell_invert(mesh, cell, x, &p) < -rounding)
+            if (c->cell[at] >= 0 || !may_hold(&centre, mesh->dim, margin, x) ||
+                ns_cell_invert(mesh, cell, x, &p) < -rounding)
                 continue;
             c->cell[at] = cell;
             for (int i = 0; i < 4; i++)

@@ -1,55 +1,12 @@
 #include "plot.h"
 
-#include "ns/base/markup.h"
-#include "ns/base/temporary.h"
+#include "ns/base/threads.h"
 
-#include <fcntl.h>
 #include <math.h>
-#include <spawn.h>
 #include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 /* Stands for zero in a logarithm or a colour range, and is still a normal float. */
 static const double tiny = 1e-30;
-
-/* A temporary file for gnuplot's commands. It is opened as an output to a stream, and never committed. */
-static ns_status begin_script(ns_pool *pool, ns_output **script, FILE **stream)
-{
-    NS_TRY(ns_output_open(pool, NULL, false, false, script));
-    return ns_output_stream(pool, *script, stream);
-}
-
-/* Runs gnuplot on the script, and prints its image of the MIME subtype `type` as an <img>. */
-static ns_status draw(const ns_output *script, FILE *stream, const char *type, FILE *out)
-{
-    enum { LARGEST_IMAGE = 1 << 28 };
-    NS_SCOPED ns_pool scratch = {0};
-    const char *image = NULL;
-    NS_TRY(ns_temporary_name(&scratch, "image", &image));
-    if (fflush(stream) || ferror(stream))
-        return ns_fail("cannot write a temporary file; make room in TMPDIR");
-    posix_spawn_file_actions_t actions;
-    pid_t child = 0;
-    int outcome = 0;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script->working, O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, image, O_WRONLY | O_CREAT, 0600);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    const int error = posix_spawnp(&child, "gnuplot", &actions, NULL, (char *const[]){"gnuplot", "-d", NULL}, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    if (error)
-        return ns_fail("cannot run gnuplot, which draws the plots; install it (gnuplot-nox on Debian)");
-    if (waitpid(child, &outcome, 0) < 0 || outcome)
-        return ns_fail("gnuplot failed; it needs its svg and pngcairo terminals, and room in TMPDIR");
-    char *bytes = NULL;
-    ptrdiff_t size = 0;
-    NS_TRY(ns_read_file(&scratch, image, LARGEST_IMAGE, &bytes, &size));
-    fprintf(out, "<img alt=\"\" src=\"data:image/%s;base64,", type);
-    ns_print_base64(NULL, 0, bytes, size, out);
-    fputs("\">", out);
-    return NS_OK;
-}
 
 /* On a logarithmic axis the magnitude is drawn, and a zero is left out. */
 static double curve_at(const ns_graph *c, int curve, int point)
@@ -77,15 +34,13 @@ static void set_range(const char *axis, bool logarithmic, double low, double hig
         fprintf(s, "set %stics add (%g, %g)\n", axis, 2 * pow(10, power), 5 * pow(10, power));
 }
 
-ns_status ns_plot_chart(const ns_graph *c, FILE *out)
+ns_status ns_plot_chart(const ns_graph *c, ns_page *page)
 {
     enum { MOST_POINTS = 3000 };   /* a longer series is thinned */
     const double log_depth = 1e-8; /* a logarithmic axis ends at this share of the largest value */
     static const char *const colours[] = {"#1b4f9c", "#d9730d", "#1f8a5b", "#b0327a", "#6b6b6b", "#00a0b0"};
-    NS_SCOPED ns_pool scratch = {0};
-    ns_output *script = NULL;
     FILE *s = NULL;
-    NS_TRY(begin_script(&scratch, &script, &s));
+    NS_TRY(ns_page_begin_image(page, "svg+xml", &s));
     double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
     fputs("$data << END\n", s);
     for (int i = 0; i < c->points; i += 1 + c->points / MOST_POINTS) {
@@ -118,7 +73,7 @@ ns_status ns_plot_chart(const ns_graph *c, FILE *out)
                 c->marks ? "linespoints pt 7 ps 0.5" : "lines", colours[k % NS_COUNT(colours)],
                 c->curve[k].title ? c->curve[k].title : "");
     fputs("NaN notitle\n", s);
-    return draw(script, s, "svg+xml", out);
+    return ns_page_draw_image(page);
 }
 
 /* The value at pixel `at`, or NaN outside the mesh. For the mesh itself, it is 1 where the cell changes and 0
@@ -136,6 +91,24 @@ static float shade(const ns_canvas *c, const ns_snapshot *snapshot, const ns_fie
     ns_canvas_value(c, snapshot, field, at, value);
     const double size = field->components > 1 ? sqrt(ns_dot3(value, value)) : value[0];
     return (float)(shading == NS_SHADE_LOG ? log10(fmax(size, tiny)) : size);
+}
+
+typedef struct shader {
+    const ns_canvas *canvas;
+    const ns_snapshot *snapshot;
+    const ns_field *field;
+    ns_shading shading;
+    float *pixel;
+} shader;
+
+enum { PIXEL_COST = 100 }; /* as in ns_over_parts */
+
+static double shade_pixels(const void *context, int first, int end)
+{
+    const shader *s = context;
+    for (int at = first; at < end; at++)
+        s->pixel[at] = shade(s->canvas, s->snapshot, s->field, s->shading, at);
+    return 0;
 }
 
 static int ascending(const void *a, const void *b)
@@ -194,7 +167,7 @@ static void write_layers(const ns_canvas *c, const ns_strokes *strokes, FILE *s)
 }
 
 ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading,
-                        const ns_strokes *strokes, FILE *out)
+                        const ns_strokes *strokes, ns_page *page)
 {
     enum { LEGEND = 170, SHORTEST = 260, RIM = 14 }; /* pixels: beside the picture, its least height, above and below */
     const double bar_gap = 24, bar_width = 22;       /* of the colour bar, in pixels */
@@ -203,11 +176,9 @@ ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const n
     const int below = (height - c->height) / 2;
     float *pixel;
     NS_NEW(&scratch, pixel, count);
-    for (int at = 0; at < count; at++)
-        pixel[at] = shade(c, snapshot, field, shading, at);
-    ns_output *script = NULL;
+    ns_over_parts(count, PIXEL_COST, shade_pixels, &(shader){c, snapshot, field, shading, pixel});
     FILE *s = NULL;
-    NS_TRY(begin_script(&scratch, &script, &s));
+    NS_TRY(ns_page_begin_image(page, "png", &s));
     fprintf(s,
             "set terminal pngcairo size %d,%d font 'sans,16' noenhanced\nunset border; unset xtics; unset ytics; unset "
             "key\n"
@@ -222,5 +193,5 @@ ns_status ns_plot_field(const ns_canvas *c, const ns_snapshot *snapshot, const n
     name_layers(c, strokes, s);
     fwrite(pixel, sizeof *pixel, (size_t)count, s);
     write_layers(c, strokes, s);
-    return draw(script, s, "png", out);
+    return ns_page_draw_image(page);
 }

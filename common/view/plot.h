@@ -1,7 +1,9 @@
-/* Charts and pictures, drawn by gnuplot and printed as HTML images that hold their own data.
+/* Charts and pictures, drawn by gnuplot into a page.
  * gnuplot is given numbers and our own words only, never a user's text. */
 #ifndef NS_PLOT_H
 #define NS_PLOT_H
+
+#include "page.h"
 
 #include "ns/view/snapshot.h"
 
@@ -21,7 +23,7 @@ typedef struct ns_graph {
     double limit;          /* if positive, a linear y axis ends at about this size */
 } ns_graph;
 
-ns_status ns_plot_chart(const ns_graph *chart, FILE *out);
+ns_status ns_plot_chart(const ns_graph *chart, ns_page *page);
 
 /* Which point of which cell each pixel shows. */
 typedef struct ns_canvas {
@@ -59,6 +61,6 @@ typedef enum ns_shading {
 
 /* `strokes` may be NULL. */
 ns_status ns_plot_field(const ns_canvas *canvas, const ns_snapshot *snapshot, const ns_field *field, ns_shading shading,
-                        const ns_strokes *strokes, FILE *out);
+                        const ns_strokes *strokes, ns_page *page);
 
 #endif

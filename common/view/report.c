@@ -15,7 +15,7 @@ typedef struct run {
     int levels;
     ns_record *last;
     ns_course *course; /* [quantities] */
-    FILE *out;
+    ns_page *page;
 } run;
 
 static const char style[] =
@@ -94,23 +94,23 @@ static ns_status read_levels(ns_pool *pool, run *r, const ns_words *overrides)
 
 static void write_head(const run *r)
 {
-    fprintf(r->out,
+    fprintf(r->page->out,
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
             "content=\"width=device-width\"><meta name=\"generator\" content=\"ns-report " NS_VERSION
             "\"><style>%s</style><title>",
             style);
-    ns_print_escaped(r->last->c.source.name, r->out);
-    fputs("</title></head><body>\n<h1>", r->out);
-    ns_print_escaped(r->last->c.source.name, r->out);
-    fputs("</h1>\n", r->out);
+    ns_print_escaped(r->last->c.source.name, r->page->out);
+    fputs("</title></head><body>\n<h1>", r->page->out);
+    ns_print_escaped(r->last->c.source.name, r->page->out);
+    fputs("</h1>\n", r->page->out);
 }
 
 static ns_status picture(const run *r, const ns_canvas *canvas, const ns_snapshot *s, const char *name,
                          ns_shading shading, const char *caption)
 {
-    fputs("<figure>", r->out);
-    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, name), shading, NULL, r->out));
-    fprintf(r->out, "<figcaption>%s</figcaption></figure>\n", caption);
+    fputs("<figure>", r->page->out);
+    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, name), shading, NULL, r->page));
+    fprintf(r->page->out, "<figcaption>%s</figcaption></figure>\n", caption);
     return NS_OK;
 }
 
@@ -119,9 +119,9 @@ static ns_status write_streamlines(const run *r, const ns_canvas *canvas, const 
     NS_SCOPED ns_pool scratch = {0};
     ns_strokes lines;
     NS_TRY(ns_trace_streamlines(&scratch, canvas, s, &lines));
-    fputs("<figure>", r->out);
-    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, "velocity"), NS_SHADE_SIZE, &lines, r->out));
-    fprintf(r->out, "<figcaption>The speed%s%s%s.</figcaption></figure>\n",
+    fputs("<figure>", r->page->out);
+    NS_TRY(ns_plot_field(canvas, s, ns_snapshot_field(s, "velocity"), NS_SHADE_SIZE, &lines, r->page));
+    fprintf(r->page->out, "<figcaption>The speed%s%s%s.</figcaption></figure>\n",
             s->record->c.flow.steady ? "" : " at the end time", lines.count ? ", with streamlines" : "",
             lines.count && s->mesh->dim == 3 ? " of the velocity within the slice" : "");
     return NS_OK;
@@ -149,14 +149,14 @@ static ns_status write_flow(const run *r, const ns_canvas *canvas, ns_snapshot *
     const char *caption = NULL, *when = "";
     const ns_record *dual = s->record;
     const bool steady = dual->c.flow.steady;
-    NS_TRY(ns_snapshot_load(s, s->levels - 1));
+    NS_TRY(ns_snapshot_load_flow(s, s->levels - 1));
     NS_TRY(write_streamlines(r, canvas, s));
     NS_TRY(
         picture(r, canvas, s, "pressure", NS_SHADE_SIZE, steady ? "The pressure." : "The pressure at the end time."));
     NS_TRY(picture(r, canvas, s, "vorticity", dual->mesh.dim == 2 ? NS_SHADE_SIGN : NS_SHADE_SIZE,
                    steady ? "The vorticity." : "The vorticity at the end time."));
     const int level = ns_opening_level(dual, 0);
-    NS_TRY(ns_snapshot_load(s, level));
+    NS_TRY(ns_snapshot_load_dual(s, level));
     if (!steady)
         NS_TRY(ns_format(&scratch, &when, " at t = %g", dual->series.time[level]));
     NS_TRY(ns_format(&scratch, &caption, "The dual's speed%s: how much a force at each place would change the goal.",
@@ -172,36 +172,37 @@ static ns_status write_pictures(const run *r)
     NS_TRY(ns_snapshot_create(&scratch, r->last, 0, &s));
     NS_TRY(open_flow(&scratch, r, &flow));
     NS_TRY(ns_canvas_create(&scratch, s.mesh, &canvas));
-    fprintf(r->out, "<h2>The last level%s</h2><div%s>\n",
+    fprintf(r->page->out, "<h2>The last level%s</h2><div%s>\n",
             r->last->mesh.dim == 3 ? ", in a slice through the middle" : "",
             canvas.width < 2 * canvas.height ? " class=\"grid\"" : "");
     NS_TRY(picture(r, &canvas, &s, "", NS_SHADE_MESH, "The mesh."));
     if (flow.levels)
         NS_TRY(write_flow(r, &canvas, &flow));
     else
-        fputs("<p>This level's histories were dropped, so there are no pictures of the flow.</p>", r->out);
+        fputs("<p>This level's histories were dropped, so there are no pictures of the flow.</p>", r->page->out);
     NS_TRY(picture(r, &canvas, &s, "indicator", NS_SHADE_LOG, "Each cell's error indicator, as a power of ten."));
-    fputs("</div>\n", r->out);
+    fputs("</div>\n", r->page->out);
     if (flow.levels)
-        NS_TRY(ns_report_walls(&scratch, &flow, r->out));
-    return ns_report_wall_sensitivity(&scratch, &s, r->out);
+        NS_TRY(ns_report_walls(&scratch, &flow, r->page));
+    return ns_report_wall_sensitivity(&scratch, &s, r->page);
 }
 
 ns_status ns_report(const char *folder, const ns_words *overrides, FILE *out)
 {
     NS_SCOPED ns_pool last = {0};
-    run r = {.folder = folder, .out = out};
+    run r = {.folder = folder};
     NS_TRY(count_levels(&r));
     NS_TRY(read_levels(&last, &r, overrides));
+    NS_TRY(ns_page_create(&last, &r.page));
     write_head(&r);
-    NS_TRY(ns_report_quantities(r.last, r.course, out));
+    NS_TRY(ns_report_quantities(r.last, r.course, r.page));
     NS_TRY(write_pictures(&r));
-    fputs("<h2>The case</h2><pre>", out);
-    ns_print_escaped(r.last->c.source.text, out);
+    fputs("<h2>The case</h2><pre>", r.page->out);
+    ns_print_escaped(r.last->c.source.text, r.page->out);
     for (int i = 0; i < r.last->c.source.overrides.count; i++) {
-        fputs("\n--set ", out);
-        ns_print_escaped(r.last->c.source.overrides.word[i], out);
+        fputs("\n--set ", r.page->out);
+        ns_print_escaped(r.last->c.source.overrides.word[i], r.page->out);
     }
-    fputs("</pre></body></html>\n", out);
-    return NS_OK;
+    fputs("</pre></body></html>\n", r.page->out);
+    return ns_page_print(r.page, out);
 }

@@ -65,22 +65,22 @@ static ns_status write_claim(const ns_record *r, int q, int levels, FILE *out)
     return NS_OK;
 }
 
-static ns_status start_figure(const ns_graph *graph, FILE *out)
+static ns_status start_figure(const ns_graph *graph, ns_page *page)
 {
-    fputs("<figure>", out);
-    NS_TRY(ns_plot_chart(graph, out));
-    fputs("<figcaption>", out);
+    fputs("<figure>", page->out);
+    NS_TRY(ns_plot_chart(graph, page));
+    fputs("<figcaption>", page->out);
     return NS_OK;
 }
 
-static ns_status write_figure(const ns_graph *graph, const char *caption, FILE *out)
+static ns_status write_figure(const ns_graph *graph, const char *caption, ns_page *page)
 {
-    NS_TRY(start_figure(graph, out));
-    fprintf(out, "%s</figcaption></figure>\n", caption);
+    NS_TRY(start_figure(graph, page));
+    fprintf(page->out, "%s</figcaption></figure>\n", caption);
     return NS_OK;
 }
 
-static ns_status write_convergence(const ns_record *r, int q, const ns_course *c, FILE *out)
+static ns_status write_convergence(const ns_record *r, int q, const ns_course *c, ns_page *page)
 {
     static const int shown[] = {NS_E, NS_E_h, NS_E_k, NS_E_c, NS_E_d, NS_eta};
     const bool enriched = !isnan(c->column[NS_eta][0]);
@@ -95,26 +95,26 @@ static ns_status write_convergence(const ns_record *r, int q, const ns_course *c
     if (!r->c.flow.steady)
         parts[part_count++] = (ns_curve){"E_k", c->column[NS_E_k], 1};
     print_between(q ? "<h2>Convergence of " : "<h2>Convergence", q ? r->c.quantity[q].name : "",
-                  "</h2><div class=\"grid\">\n", out);
+                  "</h2><div class=\"grid\">\n", page->out);
     NS_TRY(write_figure(
         &(ns_graph){"dofs", true, false, true, c->levels, 1 + (enriched && ns_record_corrects(r, q)), c->column[DOFS],
                     value, .bar = c->column[NS_E]},
-        q ? "Its value on each level, with its error bar E." : "The goal on each level, with its error bar E.", out));
+        q ? "Its value on each level, with its error bar E." : "The goal on each level, with its error bar E.", page));
     NS_TRY(write_figure(&(ns_graph){"dofs", true, true, true, c->levels, part_count, c->column[DOFS], .curve = parts},
                         r->c.flow.steady
                             ? "E and its parts: the mesh (h), the solver (c) and the data (d)."
                             : "E and its parts: the mesh (h), the steps (k), the splitting (c) and the data (d).",
-                        out));
-    fprintf(out, "</div><div class=\"wide\"><table><tr><th>level<th>cells<th>dofs<th>steps<th>%s", value->title);
+                        page));
+    fprintf(page->out, "</div><div class=\"wide\"><table><tr><th>level<th>cells<th>dofs<th>steps<th>%s", value->title);
     for (int i = 0; i < NS_COUNT(shown) - !enriched; i++)
-        fprintf(out, "<th>%s", ns_total_names[shown[i]]);
+        fprintf(page->out, "<th>%s", ns_total_names[shown[i]]);
     for (int row = 0; row < c->levels; row++) {
-        fprintf(out, "\n<tr><td>%.0f<td>%.0f<td>%.0f<td>%.0f<td>%#.9g", c->column[LEVEL][row], c->column[CELLS][row],
-                c->column[DOFS][row], c->column[STEPS][row], c->column[VALUE][row]);
+        fprintf(page->out, "\n<tr><td>%.0f<td>%.0f<td>%.0f<td>%.0f<td>%#.9g", c->column[LEVEL][row],
+                c->column[CELLS][row], c->column[DOFS][row], c->column[STEPS][row], c->column[VALUE][row]);
         for (int i = 0; i < NS_COUNT(shown) - !enriched; i++)
-            fprintf(out, "<td>%.2e", c->column[shown[i]][row]);
+            fprintf(page->out, "<td>%.2e", c->column[shown[i]][row]);
     }
-    fputs("</table></div>\n", out);
+    fputs("</table></div>\n", page->out);
     return NS_OK;
 }
 
@@ -153,7 +153,7 @@ static void write_steady_monitors(const ns_record *r, FILE *out)
     fputs(any ? "</table>\n" : "", out);
 }
 
-static ns_status write_signal(const ns_record *r, int q, FILE *out)
+static ns_status write_signal(const ns_record *r, int q, ns_page *page)
 {
     const ns_series *s = &r->series;
     const ns_quantity *quantity = &r->c.quantity[q];
@@ -161,24 +161,25 @@ static ns_status write_signal(const ns_record *r, int q, FILE *out)
     ns_cycle cycle;
     NS_TRY(start_figure(&(ns_graph){"t", .points = s->steps + 1, .curve_count = 1, .x = s->time,
                                     .curve = &(ns_curve){NULL, s->value + q, s->columns}},
-                        out));
-    print_between(q ? "The monitor " : "The goal's terms at each time", q ? quantity->name : "", ".", out);
+                        page));
+    print_between(q ? "The monitor " : "The goal's terms at each time", q ? quantity->name : "", ".", page->out);
     if (peaks->count)
-        fprintf(out, " The %s is %.7g, at t = %.6g%s.", quantity->term->when == NS_WHEN_MAX ? "maximum" : "minimum",
-                peaks->peak->value, peaks->peak->time, quantity->estimated ? "" : ", with no error bar");
+        fprintf(page->out, " The %s is %.7g, at t = %.6g%s.",
+                quantity->term->when == NS_WHEN_MAX ? "maximum" : "minimum", peaks->peak->value, peaks->peak->time,
+                quantity->estimated ? "" : ", with no error bar");
     if (quantity->estimated && peaks->count > 1)
-        fprintf(out, " Its error bar allows for %d rival peak%s, the nearest of %.7g at t = %.6g.", peaks->count - 1,
-                peaks->count > 2 ? "s" : "", peaks->peak[1].value, peaks->peak[1].time);
+        fprintf(page->out, " Its error bar allows for %d rival peak%s, the nearest of %.7g at t = %.6g.",
+                peaks->count - 1, peaks->count > 2 ? "s" : "", peaks->peak[1].value, peaks->peak[1].time);
     if (ns_find_cycle(s, q, &cycle))
         fprintf(
-            out,
+            page->out,
             " Its last period has the mean %.6g, the amplitude %.6g and the frequency %.6g. These have no error bar.",
             cycle.mean, cycle.amplitude, cycle.frequency);
-    fputs("</figcaption></figure>\n", out);
+    fputs("</figcaption></figure>\n", page->out);
     return NS_OK;
 }
 
-static ns_status write_series(const ns_record *r, FILE *out)
+static ns_status write_series(const ns_record *r, ns_page *page)
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_series *s = &r->series;
@@ -186,27 +187,27 @@ static ns_status write_series(const ns_record *r, FILE *out)
     NS_NEW(&scratch, step, s->steps);
     for (int n = 1; n <= s->steps; n++)
         step[n - 1] = ns_series_step(s, n);
-    fputs("<h2>In time, on the last level</h2><div class=\"grid\">\n", out);
+    fputs("<h2>In time, on the last level</h2><div class=\"grid\">\n", page->out);
     for (int q = 0; q < s->columns; q++)
-        NS_TRY(write_signal(r, q, out));
+        NS_TRY(write_signal(r, q, page));
     NS_TRY(write_figure(&(ns_graph){"t", .log_y = true, .points = s->steps, .curve_count = 1, .x = s->time + 1,
                                     .curve = &(ns_curve){NULL, step, 1}},
-                        "The step size.", out));
-    fputs("</div>\n", out);
+                        "The step size.", page));
+    fputs("</div>\n", page->out);
     return NS_OK;
 }
 
-ns_status ns_report_quantities(const ns_record *r, const ns_course *course, FILE *out)
+ns_status ns_report_quantities(const ns_record *r, const ns_course *course, ns_page *page)
 {
     for (int q = 0; q < r->c.quantity_count; q++)
         if (r->c.quantity[q].estimated)
-            NS_TRY(write_claim(r, q, course->levels, out));
-    write_sensitivities(r, out);
+            NS_TRY(write_claim(r, q, course->levels, page->out));
+    write_sensitivities(r, page->out);
     for (int q = 0; q < r->c.quantity_count; q++)
         if (r->c.quantity[q].estimated)
-            NS_TRY(write_convergence(r, q, &course[q], out));
+            NS_TRY(write_convergence(r, q, &course[q], page));
     if (!r->c.flow.steady)
-        return write_series(r, out);
-    write_steady_monitors(r, out);
+        return write_series(r, page);
+    write_steady_monitors(r, page->out);
     return NS_OK;
 }

@@ -93,7 +93,7 @@ static void write_caption(const subject *w, const ns_outline *o, bool cut_off, F
 }
 
 /* Against x if that grows all along the wall, as in published plots; otherwise against the distance. */
-static ns_status write_chart(const subject *w, const ns_outline *o, FILE *out)
+static ns_status write_chart(const subject *w, const ns_outline *o, ns_page *page)
 {
     const double least_slope = 0.5; /* dx over the distance; a steeper piece would be squeezed */
     NS_SCOPED ns_pool scratch = {0};
@@ -111,15 +111,15 @@ static ns_status write_chart(const subject *w, const ns_outline *o, FILE *out)
                                      {"mean", &value[0][MEAN], CURVES},
                                      {"mean magnitude", &value[0][MEAN_SIZE], CURVES}};
     const double limit = chart_limit(w, o);
-    fputs("<figure>", out);
+    fputs("<figure>", page->out);
     NS_TRY(ns_plot_chart(&(ns_graph){against_x ? "x" : "distance along the wall", .points = o->count,
                                      .curve_count = has_means(w) ? CURVES : 1, .x = x, .curve = curves, .limit = limit},
-                         out));
-    write_caption(w, o, limit > 0 && peak_of(w, o) > limit, out);
+                         page));
+    write_caption(w, o, limit > 0 && peak_of(w, o) > limit, page->out);
     return NS_OK;
 }
 
-static ns_status write_charts(const subject *w, FILE *out)
+static ns_status write_charts(const subject *w, ns_page *page)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_outline *outline = NULL;
@@ -130,23 +130,23 @@ static ns_status write_charts(const subject *w, FILE *out)
     for (int i = 0; i < count; i++)
         peak[i] = peak_of(w, &outline[i]);
     if (count > MOST_CHARTS)
-        fprintf(out, " These are the %d of the %d walls with the highest values; ns-export --boundary gives any.",
+        fprintf(page->out, " These are the %d of the %d walls with the highest values; ns-export --boundary gives any.",
                 MOST_CHARTS, count);
-    fputs("</p><div class=\"grid\">\n", out);
+    fputs("</p><div class=\"grid\">\n", page->out);
     for (int shown = 0; shown < NS_MIN(count, MOST_CHARTS); shown++) {
         int highest = 0;
         for (int i = 1; i < count; i++)
             highest = peak[i] > peak[highest] ? i : highest;
         peak[highest] = -1;
-        NS_TRY(write_chart(w, &outline[highest], out));
+        NS_TRY(write_chart(w, &outline[highest], page));
     }
     return NS_OK;
 }
 
-static ns_status write_views(const subject *w, FILE *out)
+static ns_status write_views(const subject *w, ns_page *page)
 {
     fputs(" Each wall is seen from the fluid, so those in front of the fluid are cut away.</p><div class=\"grid\">\n",
-          out);
+          page->out);
     for (int behind = 0, shown = 0; behind < 2; behind++) {
         NS_SCOPED ns_pool scratch = {0};
         ns_canvas canvas;
@@ -156,23 +156,23 @@ static ns_status write_views(const subject *w, FILE *out)
             visible |= canvas.cell[at] >= 0;
         if (!visible)
             continue;
-        fputs("<figure>", out);
-        NS_TRY(ns_plot_field(&canvas, w->snapshot, w->field, w->shading, NULL, out));
-        fprintf(out, "<figcaption>The %s%s.</figcaption></figure>\n", w->name,
+        fputs("<figure>", page->out);
+        NS_TRY(ns_plot_field(&canvas, w->snapshot, w->field, w->shading, NULL, page));
+        fprintf(page->out, "<figcaption>The %s%s.</figcaption></figure>\n", w->name,
                 shown++ ? ", from the opposite side" : "");
     }
     return NS_OK;
 }
 
 /* After the start of a paragraph. */
-static ns_status write_figures(const subject *w, FILE *out)
+static ns_status write_figures(const subject *w, ns_page *page)
 {
-    NS_TRY(w->snapshot->mesh->dim == 2 ? write_charts(w, out) : write_views(w, out));
-    fputs("</div>\n", out);
+    NS_TRY(w->snapshot->mesh->dim == 2 ? write_charts(w, page) : write_views(w, page));
+    fputs("</div>\n", page->out);
     return NS_OK;
 }
 
-ns_status ns_report_walls(ns_pool *pool, ns_snapshot *s, FILE *out)
+ns_status ns_report_walls(ns_pool *pool, ns_snapshot *s, ns_page *page)
 {
     ns_shear w;
     NS_TRY(ns_shear_create(pool, s, NULL, &w));
@@ -183,24 +183,24 @@ ns_status ns_report_walls(ns_pool *pool, ns_snapshot *s, FILE *out)
     ns_shear_update(&w);
     fputs("<h2>Wall shear stress</h2><p>The tangential force per area that the fluid exerts on the walls, on the last "
           "level. It has no error bar.",
-          out);
+          page->out);
     if (w.mean)
-        fprintf(out, " The means are over the time from %g to %g.", w.from, w.to);
+        fprintf(page->out, " The means are over the time from %g to %g.", w.from, w.to);
     if (w.stride > 1)
-        fprintf(out, " Here they use about one step in %d; those of ns-export use all.", w.stride);
+        fprintf(page->out, " Here they use about one step in %d; those of ns-export use all.", w.stride);
     if (s->mesh->dim == 2)
         fputs(" The stress is positive where it points to the wall's far end, so it changes sign where the flow "
               "separates or "
               "reattaches.",
-              out);
+              page->out);
     return write_figures(
         &(subject){s, w.wall, &w, ns_snapshot_field(s, w.mean ? "mean_wall_shear_magnitude" : "wall_shear_stress"),
                    NS_SHADE_FROM_ZERO,
                    w.mean ? "mean magnitude of the wall shear stress" : "magnitude of the wall shear stress"},
-        out);
+        page);
 }
 
-ns_status ns_report_wall_sensitivity(ns_pool *pool, ns_snapshot *s, FILE *out)
+ns_status ns_report_wall_sensitivity(ns_pool *pool, ns_snapshot *s, ns_page *page)
 {
     ns_wall_field w;
     ns_wall_total *total = NULL;
@@ -209,19 +209,19 @@ ns_status ns_report_wall_sensitivity(ns_pool *pool, ns_snapshot *s, FILE *out)
     if (!w.facet_count)
         return NS_OK;
     NS_TRY(ns_wall_totals(pool, s->record, s->quantity, &total, &count));
-    fputs("<h2>Wall sensitivity</h2>", out);
+    fputs("<h2>Wall sensitivity</h2>", page->out);
     if (count)
         fputs("<table><tr><th>if this wall moves into the fluid<th>the goal changes, for each unit of distance, by",
-              out);
+              page->out);
     for (int i = 0; i < count; i++) {
-        fputs("\n<tr><td>", out);
-        ns_print_escaped(total[i].name, out);
-        fprintf(out, "<td>%#.5g%s", total[i].change, i + 1 < count ? "" : "</table>");
+        fputs("\n<tr><td>", page->out);
+        ns_print_escaped(total[i].name, page->out);
+        fprintf(page->out, "<td>%#.5g%s", total[i].change, i + 1 < count ? "" : "</table>");
     }
     fputs("<p>How much the goal grows if a piece of wall moves into the fluid, for each unit of its area and of the "
           "distance. It "
           "has no error bar.",
-          out);
+          page->out);
     return write_figures(
-        &(subject){s, w.wall, NULL, ns_snapshot_field(s, "wall_sensitivity"), NS_SHADE_SIGN, "wall sensitivity"}, out);
+        &(subject){s, w.wall, NULL, ns_snapshot_field(s, "wall_sensitivity"), NS_SHADE_SIGN, "wall sensitivity"}, page);
 }

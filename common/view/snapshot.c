@@ -121,11 +121,15 @@ static void find_vorticity(ns_snapshot *s)
 }
 
 /* The fields on the nodes, from the states. */
-static void fill_fields(ns_snapshot *s)
+static void fill_flow(ns_snapshot *s)
 {
     pad_to_three_components(s, s->state, s->field[VELOCITY].value);
     ns_matrix_apply(&s->pressure_to_nodes, 1, s->state + s->pair.velocity_size, s->field[PRESSURE].value);
     find_vorticity(s);
+}
+
+static void fill_dual(ns_snapshot *s)
+{
     if (!s->dual)
         return;
     ns_matrix_apply(&s->dual_to_nodes[0], s->mesh->dim, s->dual_state, s->work);
@@ -147,13 +151,25 @@ static ns_status read_both(const ns_snapshot *s, int level, double *state, doubl
     return s->dual ? ns_dual_rows_read(s->dual, level, s->every, dual_state) : NS_OK;
 }
 
+ns_status ns_snapshot_load_flow(ns_snapshot *s, int level)
+{
+    NS_TRY(ns_snapshot_read(s, level, s->state));
+    fill_flow(s);
+    return NS_OK;
+}
+
+ns_status ns_snapshot_load_dual(ns_snapshot *s, int level)
+{
+    NS_TRY(ns_dual_rows_read(s->dual, level, s->every, s->dual_state));
+    fill_dual(s);
+    return NS_OK;
+}
+
 ns_status ns_snapshot_load(ns_snapshot *s, int level)
 {
-    if (!s->primal)
-        return NS_OK;
-    NS_TRY(read_both(s, level, s->state, s->dual_state));
-    fill_fields(s);
-    return NS_OK;
+    if (s->primal)
+        NS_TRY(ns_snapshot_load_flow(s, level));
+    return s->primal && s->dual ? ns_snapshot_load_dual(s, level) : NS_OK;
 }
 
 ns_status ns_snapshot_interpolate(ns_snapshot *s, double time)
@@ -174,7 +190,8 @@ ns_status ns_snapshot_interpolate(ns_snapshot *s, double time)
     ns_vector_combine(s->pair.size, 1 - share, s->state, share, next, s->state);
     if (s->dual)
         ns_vector_combine(s->dual_pair.size, 1 - share, s->dual_state, share, next_dual, s->dual_state);
-    fill_fields(s);
+    fill_flow(s);
+    fill_dual(s);
     return NS_OK;
 }
 

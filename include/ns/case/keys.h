@@ -61,7 +61,8 @@ enum { NS_DUAL_EXTRAPOLATED, NS_DUAL_ENRICHED };
     KEY(time_share, POSITIVE, MARKS, .fallback = "0.3", .most = 0.99)                                                  \
     KEY(max_levels, COUNT, MARKS, .fallback = "30", .most = 100)                                                       \
     KEY(max_dofs, COUNT, MARKS, .fallback = "2000000", .most = 1e9)                                                    \
-    KEY(dual, CHOICE, DUAL, .fallback = "extrapolated", .choices = "extrapolated,enriched")
+    KEY(dual, CHOICE, DUAL, .fallback = "extrapolated", .choices = "extrapolated,enriched")                            \
+    KEY(dual_stride, COUNT, DUAL, .fallback = "8", .most = 32)
 
 enum { NS_METHOD_AUTO, NS_METHOD_DIRECT, NS_METHOD_ITERATIVE };
 

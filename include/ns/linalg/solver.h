@@ -34,6 +34,10 @@ ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const 
 ns_status ns_solver_solve(ns_solver *solver, double key, const double *b, int count, const double *reference,
                           double tolerance, double *x);
 
+/* Lets later solves end as soon as the residual is both `share` of b and within the tolerance `loosest`. That suits a
+ * correction of an extrapolated guess, which is itself as small as a time step's error. */
+void ns_solver_relax(ns_solver *solver, double share, double loosest);
+
 /* Makes the next solve behave as a new solver's would. */
 void ns_solver_forget(ns_solver *solver);
 

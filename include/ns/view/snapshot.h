@@ -49,6 +49,10 @@ ns_status ns_snapshot_read(const ns_snapshot *snapshot, int level, double *state
 
 ns_status ns_snapshot_load(ns_snapshot *snapshot, int level);
 
+/* Its two halves, for a snapshot that has them. A row that a thinned history lacks is costly, above all the dual's. */
+ns_status ns_snapshot_load_flow(ns_snapshot *snapshot, int level);
+ns_status ns_snapshot_load_dual(ns_snapshot *snapshot, int level);
+
 /* Loads the fields at any time of the run, linearly between the two levels around it. */
 ns_status ns_snapshot_interpolate(ns_snapshot *snapshot, double time);
 
