@@ -28,9 +28,9 @@ static const double jump_fall = 0.01;
 /* The flow is checked for stability again before a run ends, if the dofs have grown by this factor. */
 static const double last_check_growth = 2;
 
-/* And on the way, since levels whose steps damp an instability are wasted. That is cheap only in 2D, and a steady flow
- * wastes none. */
-static const double recheck_growth = 8, plane_recheck_growth = 2.5;
+/* And on the way. A flow in time wastes the levels whose steps damp an instability, so it is checked more often in 2D.
+ * In 3D a check costs as much as a level. */
+static const double steady_recheck_growth = 4, recheck_growth[] = {[2] = 2.5, [3] = 8};
 
 /* The check costs a steady flow more than the flow itself. Once a refined mesh has been checked that has this share of
  * error in the goal, and these dofs, since some goals are right on any mesh, the next check waits for this growth. */
@@ -155,8 +155,8 @@ static bool is_check_due(const ns_boundary *boundary, const ns_loop *loop, const
     /* A coarse mesh can make a steady flow seem unstable, so the last word on that is the last mesh's. */
     if (c->flow.steady && unstable && may_end)
         return true;
-    const bool is_urgent = boundary->mesh->dim == 2 && !c->flow.steady;
-    double growth = may_end ? last_check_growth : is_urgent ? plane_recheck_growth : recheck_growth;
+    const double on_the_way = c->flow.steady ? steady_recheck_growth : recheck_growth[boundary->mesh->dim];
+    double growth = may_end ? last_check_growth : on_the_way;
     if (c->flow.steady && was_checked_when_resolved(loop, before))
         growth = resolved_recheck_growth;
     return e->evidence[NS_EVIDENCE_dofs] >= growth * before[NS_EVIDENCE_stability_dofs];

@@ -130,6 +130,16 @@ static ns_status find_spared(const ns_level *l, const ns_mesh *mesh, const doubl
     return NS_OK;
 }
 
+/* A splitting error grows as the cells at a corner shrink. Under a scheme of first order it grows faster than the
+ * mesh's error falls. */
+static bool bears_grading(const ns_level *l)
+{
+    const double minor = 0.5; /* of the mesh's error */
+    const ns_scheme *scheme = ns_scheme_of(l->c);
+    return l->c->flow.steady || scheme->coupled ||
+           (scheme->order > 1 && l->estimate->total[NS_E_c] < minor * l->estimate->total[NS_E_space]);
+}
+
 /* Takes the part that grading removes out of indicator[cells], and leaves the largest such part of its cells at each
  * singular vertex in at_corner[vertices]. */
 static ns_status separate_corners(const ns_level *l, const ns_boundary *boundary, double *indicator, double *at_corner)
@@ -138,9 +148,7 @@ static ns_status separate_corners(const ns_level *l, const ns_boundary *boundary
     const ns_mesh *mesh = boundary->mesh;
     double *strength = NULL;
     bool *jumps = NULL;
-    /* The splitting error of a scheme of first order grows faster there than the mesh's falls. */
-    const bool bears_grading = l->c->flow.steady || ns_scheme_of(l->c)->order > 1;
-    if (mesh->dim != 2 || l->c->adapt.refinement != NS_REFINE_BISECTION || !bears_grading)
+    if (mesh->dim != 2 || l->c->adapt.refinement != NS_REFINE_BISECTION || !bears_grading(l))
         return NS_OK;
     NS_TRY(ns_singular_vertices(&scratch, boundary, &strength, &jumps));
     for (int cell = 0; cell < mesh->cell_count; cell++)

@@ -229,7 +229,7 @@ ns_status ns_import_template(const ns_log *log, const char *geometry_path, const
             "point\nboundary = %s\n"
             "direction = %s\nevaluation = residual\nwhen = mean   ; integral | mean | final | max | min; from and to "
             "set a window\n\n"
-            "[time]\nscheme = rotational   ; or ipcs, or coupled\nstep = 0.02   ; the first one\n\n"
+            "[time]\nscheme = coupled   ; or rotational, or ipcs\nstep = 0.02   ; the first one\n\n"
             "[adapt]\nrelative_tolerance = 1e-3   ; of the goal's size\n"
             "; tolerance = 1e-6   ; in the goal's own units, for one that may be zero\n"
             "prefer = absolute   ; if both are given; or looser\ndual = enriched   ; or extrapolated\n"

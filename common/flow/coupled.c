@@ -4,19 +4,6 @@
 
 #include "ns/linalg/vector.h"
 
-/* In a closed domain, the pressure gets the mean of its data on the walls that have any, or else zero mean. */
-static ns_status level_pressure(ns_splitting *s, double t, double *pressure)
-{
-    const ns_problem *p = s->problem;
-    const int pressures = p->pair.pressure.count;
-    ns_vector_zero(pressures, s->phi);
-    NS_TRY(ns_constraints_pin(&p->constraints, t, s->phi));
-    const double miss = ns_vector_dot(pressures, s->gauge, s->phi) - ns_vector_dot(pressures, s->gauge, pressure);
-    for (int i = 0; i < pressures; i++)
-        pressure[i] += miss;
-    return NS_OK;
-}
-
 /* One Newton step from the extrapolated velocity, which leaves an error of fourth order in the step. */
 static ns_status advance(ns_splitting *s, const ns_step *step)
 {
@@ -33,7 +20,8 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
     NS_TRY(ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next));
     for (int i = 0; i < p->op.outlets.count; i++)
         step->next[p->pair.size + i] = p->op.outlets.resistance[i] * ns_outflow(&p->op.outlets, i, step->next);
-    return s->gauge ? level_pressure(s, step->end, step->next + velocities) : NS_OK;
+    return s->gauge ? ns_constraints_level(&p->constraints, s->gauge, step->end, s->phi, step->next + velocities)
+                    : NS_OK;
 }
 
 const ns_scheme ns_scheme_coupled = {.order = 2, .coupled = true, .advance = advance};

@@ -38,9 +38,7 @@ enum {
 
 static ns_solver_counts count_work(const run *r)
 {
-    const ns_solver_counts own = ns_solver_count(r->splitting.momentum.solver);
-    return (ns_solver_counts){r->earlier.solves + own.solves, r->earlier.iterations + own.iterations,
-                              r->earlier.builds + own.builds};
+    return ns_solver_counts_add(r->earlier, 1, ns_solver_count(r->splitting.momentum.solver));
 }
 
 static int saved_count(const ns_checkpoint *saved, int place)
@@ -113,8 +111,7 @@ static ns_status resume(ns_pool *pool, run *r, ns_series *series)
         series->kept[level] = ns_series_keeps(&saved->series, level);
     r->thinning = ns_thinning_start(&r->task->room, r->problem.c->flow.end_time, series);
     r->thinning.has_begun = saved->state[THINNED] != 0;
-    if (series->outlets)
-        ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
+    ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
     ns_vector_copy(series->columns, saved->series.result, series->result);
     ns_vector_copy(n + 1, saved->series.time, series->time);
     ns_vector_copy(n + 1, saved->series.residual, series->residual);

@@ -81,8 +81,7 @@ static ns_status read_state(const ns_replay *r, int level, double *state)
     const int outlets = r->series->outlets;
     NS_TRY(r->stored.read(r->stored.context, level, state));
     ns_constraints_clear_copies(&r->problem.constraints, state);
-    if (outlets)
-        ns_vector_copy(outlets, r->series->rise + (ptrdiff_t)level * outlets, state + r->problem.pair.size);
+    ns_vector_copy(outlets, r->series->rise + (ptrdiff_t)level * outlets, state + r->problem.pair.size);
     return NS_OK;
 }
 

@@ -30,11 +30,7 @@ static ns_status level_pressure(const run *r)
         return NS_OK;
     NS_NEW(&scratch, data, pressures);
     NS_TRY(ns_constraints_gauge(&scratch, &p->constraints, &gauge));
-    NS_TRY(ns_constraints_pin(&p->constraints, 0, data));
-    const double shift = ns_vector_dot(pressures, gauge, data) - ns_vector_dot(pressures, gauge, pressure);
-    for (int i = 0; i < pressures; i++)
-        pressure[i] += shift;
-    return NS_OK;
+    return ns_constraints_level(&p->constraints, gauge, 0, data, pressure);
 }
 
 /* Sets the goal and the monitors of the series. */

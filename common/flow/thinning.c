@@ -18,7 +18,6 @@ ns_thinning ns_thinning_start(const ns_room *room, double end_time, const ns_ser
     for (int n = 0; n <= series->steps; n++) {
         t.rows += series->kept[n];
         t.last_kept = series->kept[n] ? n : t.last_kept;
-        t.has_begun |= !series->kept[n];
     }
     return t;
 }

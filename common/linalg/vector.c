@@ -83,7 +83,8 @@ void ns_vector_zero(int n, double *x)
 
 void ns_vector_copy(int n, const double *x, double *y)
 {
-    ns_over_parts(n, 1, copy, &(operands){.x = x, .z = y});
+    if (n) /* an empty vector may be NULL */
+        ns_over_parts(n, 1, copy, &(operands){.x = x, .z = y});
 }
 
 void ns_vector_add(int n, double a, const double *x, double *y)

@@ -154,3 +154,14 @@ ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *k, double **
     ns_vector_combine(space->count, 1 / ns_vector_sum(space->count, *gauge), *gauge, 0, *gauge, *gauge);
     return NS_OK;
 }
+
+ns_status ns_constraints_level(const ns_constraints *k, const double *gauge, double t, double *work, double *pressure)
+{
+    const int pressures = k->pair->pressure.count;
+    ns_vector_zero(pressures, work);
+    NS_TRY(ns_constraints_pin(k, t, work));
+    const double shift = ns_vector_dot(pressures, gauge, work) - ns_vector_dot(pressures, gauge, pressure);
+    for (int i = 0; i < pressures; i++)
+        pressure[i] += shift;
+    return NS_OK;
+}

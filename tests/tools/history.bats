@@ -78,6 +78,18 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
     bar_holds "$(reference "$CASES/womersley.ini")" 1e-3
 }
 
+@test "the report does not solve a thinned dual again, and says so if gnuplot fails" {
+    strace -o /dev/null true 2>/dev/null || skip "needs strace"
+    [ -z "${NS_SANITIZED:-}" ] || skip "the leak checker cannot run under strace"
+    adapt "$CASES/womersley.ini" history.max_size=2MB parameters.n=4 time.scheme=coupled time.max_step=0.004
+    strace -f -o calls -e trace=openat ns-export run/level-01/dual.h5 --time 1 -o end.vtu
+    grep -q '/dual"' calls
+    strace -f -o calls -e trace=openat ns-report run -o report.html
+    run -1 grep '/dual"' calls
+    mkdir broken && ln -s /bin/false broken/gnuplot
+    PATH=$PWD/broken:$PATH refuses 'gnuplot failed' ns-report run -o out.h5
+}
+
 @test "thinned files pass through pipes, and stored ones go on" {
     local stored=$ROOT/tests/fixtures/format-2/thinned-primal.h5
     h5ls "$stored/series" | grep -q kept
@@ -104,8 +116,9 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
 
 @test "a killed ns-dual goes on from its checkpoint to the same result, whole or thinned" {
     long
-    for budget in '' 700kB; do
-        with ns-mesh "$CASES/every-datum.ini" solver.method=iterative parameters.n=6 "history.max_size=$budget" sensitivity.to=lid |
+    for keys in ' sensitivity.to=lid' '700kB sensitivity.to=lid' '700kB time.adaptive=yes'; do
+        local budget=${keys% *}
+        with ns-mesh "$CASES/every-datum.ini" solver.method=iterative parameters.n=6 "history.max_size=$budget" "${keys#* }" |
             ns-primal -o primal.h5
         ns-dual primal.h5 -o whole.h5
         rm -f dual.h5
@@ -115,7 +128,9 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
         wait $! || true
         ns-dual primal.h5 -o dual.h5 2>messages
         grep -q 'going on from the checkpoint' messages
-        for part in dual sensitivity wall_change primal_checksum ${budget:+unconfirmed}; do h5diff whole.h5 dual.h5 "/$part"; done
+        parts=(dual primal_checksum ${budget:+unconfirmed})
+        [[ $keys != *sensitivity* ]] || parts+=(sensitivity wall_change)
+        for part in "${parts[@]}"; do h5diff whole.h5 dual.h5 "/$part"; done
         [ "$(ns-estimate dual.h5 | ns-info - E)" = "$(ns-estimate whole.h5 | ns-info - E)" ]
         run -1 compgen -G 'dual.h5.*'
     done

@@ -103,6 +103,28 @@ static void steps_within_their_share_do_not_shrink(void **state)
     assert_near(ns_expected_steps(level.c, &plan), STEPS, 1e-9);
 }
 
+/* They land on the end time without being shortened, so that is no reason to keep them long. */
+static void the_last_steps_shrink_if_the_error_lies_there(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    const ns_level level = level_with(&pool, "[time]\nscheme = rotational", 1e-4, 5e-4);
+    ns_step_plan plan;
+    for (int n = 0; n < STEPS; n++)
+        level.estimate->step[NS_STEP_TIME][n] = n < STEPS - 2 ? 0 : 2.5e-4;
+    expect_ok(ns_level_plan(&pool, &level, &plan));
+    assert_between(plan.size[STEPS - 1], 0, 0.7 / STEPS);
+}
+
+static void planned_steps_are_tested_on_the_second_level(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    const ns_level level = level_with(&pool, "[adapt]\nmarking = planned", 1e-2, 2e-4);
+    ns_step_plan plan;
+    ns_evidence_set((double *)level.estimate->evidence, NS_EVIDENCE_doubts, NS_DOUBT_STEPS);
+    expect_ok(ns_level_plan(&pool, &level, &plan));
+    assert_between(ns_expected_steps(level.c, &plan), 1.5 * STEPS, 1.7 * STEPS);
+}
+
 static void the_papers_rule_sees_only_e_k(void **state)
 {
     NS_SCOPED ns_pool pool = {0};
@@ -161,6 +183,8 @@ int main(void)
                                        cmocka_unit_test(steps_shrink_where_their_error_lies),
                                        cmocka_unit_test(planned_steps_leave_just_under_their_share),
                                        cmocka_unit_test(steps_within_their_share_do_not_shrink),
+                                       cmocka_unit_test(the_last_steps_shrink_if_the_error_lies_there),
+                                       cmocka_unit_test(planned_steps_are_tested_on_the_second_level),
                                        cmocka_unit_test(the_papers_rule_sees_only_e_k),
                                        cmocka_unit_test(a_hopeless_run_is_told_apart),
                                        cmocka_unit_test(a_limit_is_blamed_only_if_raising_it_can_help)};

@@ -46,7 +46,7 @@ static flow *with_uneven_steps(ns_pool *pool, int pairs)
     const double k = 1.0 / (3 * pairs);
     flow *f = plug_flow(pool, "force = cos(t), 0", "pressure = 0",
                         "[goal]\ntype = volume\nvelocity = 1, 0\n"
-                        "[time]\nscheme = rotational\nstep = %.17g\n[adapt]\ndual = enriched",
+                        "[time]\nscheme = rotational\nstep = %.17g\n[adapt]\ndual = enriched\ndual_stride = 1",
                         k);
     f->plan = (ns_step_plan){.count = 2 * pairs, .until = zeros(pool, 2 * pairs), .size = zeros(pool, 2 * pairs)};
     for (int n = 0; n < f->plan.count; n++) {
@@ -77,6 +77,22 @@ static void the_duals_bdf2_is_exact_on_uneven_steps(void **state)
         assert_near(row_of(&f->dual, n)[0], 1 - (f->series.time[n] + f->series.time[n + 1]) / 2, 1e-7);
 }
 
+/* Rows within a stride are interpolated, each at its own time. The surprise of a linear z is zero, so it takes the
+ * longest strides. */
+static void strides_follow_a_linear_dual(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    flow *f = with_uneven_steps(&pool, 200);
+    f->c.adapt.dual_stride = 8;
+    for (int enriched = 0; enriched < 2; enriched++) {
+        f->c.adapt.dual = enriched ? NS_DUAL_ENRICHED : NS_DUAL_EXTRAPOLATED;
+        expect_ok(flow_dual(&pool, f));
+        assert_between(f->dual_counts.solves, f->series.steps / 8.0, f->series.steps / 5.0);
+        for (int n = 0; n < f->series.steps / 2; n++)
+            assert_near(row_of(&f->dual, n)[0], 1 - (f->series.time[n] + f->series.time[n + enriched]) / 2, 1e-6);
+    }
+}
+
 /* u = y + t^2 shears the floor with a constant force, however the fluid that the lift covers accelerates. The first
  * step has no earlier one to extrapolate that acceleration from. */
 static void a_force_by_residual_is_that_at_the_steps_end(void **state)
@@ -100,6 +116,7 @@ int main(void)
                                        cmocka_unit_test(the_rotational_update_leaves_no_lag_in_the_pressure),
                                        cmocka_unit_test(bdf2_keeps_its_order_on_uneven_steps),
                                        cmocka_unit_test(the_duals_bdf2_is_exact_on_uneven_steps),
+                                       cmocka_unit_test(strides_follow_a_linear_dual),
                                        cmocka_unit_test(a_force_by_residual_is_that_at_the_steps_end)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "ns/fem/assemble.h"
+#include "ns/flow/problem.h"
 #include "ns/linalg/factor.h"
 #include "ns/linalg/vector.h"
 
@@ -221,6 +222,44 @@ static void gmres_converges_or_says_so(void **state)
     expect_failure(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x), "did not converge");
 }
 
+/* The weights are ones, so a reference of 1,000 makes b a small correction. */
+static void a_relaxed_solve_meets_both_its_bounds(void **state)
+{
+    const double loosest[] = {1, 1e-7}, expected[] = {1e-2, 1e-4};
+    for (int i = 0; i < 2; i++) {
+        NS_SCOPED ns_pool pool = {0};
+        double diagonal = 3, b[SIZE] = {1}, reference[SIZE] = {1000}, x[SIZE], image[SIZE];
+        ns_solver *solver = NULL;
+        const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .restart = 8};
+        expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){shift, &diagonal}, &none, &solver));
+        ns_solver_relax(solver, 1e-2, loosest[i]);
+        expect_ok(ns_solver_solve(solver, 1, b, SIZE, reference, 1e-13, x));
+        shift(&diagonal, x, image);
+        ns_vector_add(SIZE, -1, b, image);
+        assert_between(sqrt(ns_vector_dot(SIZE, image, image)), expected[i] / 10, expected[i]);
+    }
+}
+
+static void the_pressures_own_kernel_gives_its_force(void **state)
+{
+    NS_SCOPED ns_pool pool = {0};
+    uint64_t seed = 5;
+    const ns_mesh mesh = box_mesh(&pool, 3, 2, 0.2);
+    const flow *f = flow_create(
+        &pool, &mesh, "[flow]\nviscosity = 1\nend_time = 1\n[boundary *]\nslip = yes\n[boundary left]\npressure = 0");
+    for (int degree = 2; degree <= 3; degree++) {
+        ns_problem p;
+        expect_ok(ns_problem_create(&pool, &f->boundary, degree, &p));
+        double *x = random_vector(&pool, p.pair.size, &seed), *own = zeros(&pool, p.pair.size),
+               *general = zeros(&pool, p.pair.size);
+        ns_vector_zero(p.pair.velocity_size, x);
+        ns_operator_pressure_force(&p.op, x, own);
+        ns_operator_apply(&p.op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, x, general);
+        ns_vector_add(p.pair.size, -1, general, own);
+        assert_between(ns_vector_max(p.pair.size, own) / ns_vector_max(p.pair.size, general), 0, 1e-13);
+    }
+}
+
 static void multiply(void *factor, const double *x, double *y)
 {
     ns_vector_combine(SIZE, *(const double *)factor, x, 0, x, y);
@@ -263,6 +302,8 @@ int main(void)
                                        cmocka_unit_test(single_precision_keeps_entries_between_unlike_scales),
                                        cmocka_unit_test(bad_matrices_are_errors),
                                        cmocka_unit_test(a_long_step_after_a_tiny_one_is_solved),
+                                       cmocka_unit_test(a_relaxed_solve_meets_both_its_bounds),
+                                       cmocka_unit_test(the_pressures_own_kernel_gives_its_force),
                                        cmocka_unit_test(gmres_converges_or_says_so)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,10 +17,11 @@ struct ns_problem;
 
 /* One of the duals that go through the history together. */
 typedef struct ns_dual {
-    const ns_case *c;    /* whose goal drives it; all else is the task's case */
-    bool second_order;   /* BDF2 in degree 2 as well */
-    ns_history fields;   /* where its rows go, unless that has no `write` */
-    ns_history reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see find_reactions in dual.c */
+    const ns_case *c;  /* whose goal drives it; all else is the task's case */
+    bool second_order; /* BDF2 in degree 2 as well */
+    ns_history fields; /* where its rows go, unless that has no `write` */
+    ns_history
+        reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see find_reactions in dual_strand.c */
 
     /* The solver sets these. */
     double growth;            /* the factor by which Z outgrew what drives it */

@@ -22,6 +22,13 @@ typedef struct ns_solver_counts {
     int solves, iterations, builds;
 } ns_solver_counts;
 
+/* a + sign b */
+static inline ns_solver_counts ns_solver_counts_add(ns_solver_counts a, int sign, ns_solver_counts b)
+{
+    return (ns_solver_counts){a.solves + sign * b.solves, a.iterations + sign * b.iterations,
+                              a.builds + sign * b.builds};
+}
+
 typedef struct ns_solver ns_solver;
 
 ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const ns_preconditioner *preconditioner,

@@ -48,4 +48,8 @@ static inline bool ns_pinned_on_wall(const ns_constraints *constraints, int i)
  * is pinned, or else over the domain. */
 ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *constraints, double **gauge);
 
+/* Shifts a pressure so that it has that mean of its data at time t, or zero if it has none. `work` is like it. */
+ns_status ns_constraints_level(const ns_constraints *constraints, const double *gauge, double t, double *work,
+                               double *pressure);
+
 #endif

@@ -1,0 +1,42 @@
+# The dual's strides over several of the flow's steps.
+load common
+
+solves() {
+    h5dump -y -d /solver/dual_solves "$1" | awk '/DATA \{/ { getline; print $1 }'
+}
+
+# strides_agree SHARE CASE key=value...: the dual needs at most that share of the solves, and its bar moves by under 2%.
+strides_agree() {
+    level "${@:2}" time.adaptive=yes
+    ns-dual primal.h5 --set adapt.dual_stride=1 | ns-estimate -o single.h5
+    holds "strides <= $1 * single" "strides=$(solves estimate.h5)" "single=$(solves single.h5)"
+    for key in E E_h E_k E_c E_d; do
+        holds 'abs(strides - single) <= 0.02 * E' "strides=$(ns-info estimate.h5 $key)" "single=$(ns-info single.h5 $key)" \
+            "E=$(ns-info single.h5 E)"
+    done
+}
+
+@test "strides save solves and keep the estimate, with both duals and in three dimensions" {
+    for keys in 'ipcs extrapolated' 'rotational enriched' 'coupled extrapolated'; do
+        strides_agree 0.6 "$CASES/womersley.ini" "time.scheme=${keys% *}" "adapt.dual=${keys#* }" parameters.n=4 time.step=0.002 \
+            time.max_step=0.002
+    done
+    strides_agree 0.6 "$ROOT/examples/ethier-steinman/case.ini" parameters.n=2 time.step=0.004 time.max_step=0.004
+}
+
+@test "no stride passes over a brief pulse of the goal's weight or of the flow, or over a peak" {
+    local pulse='exp(-((t - 0.61)/0.004)^2)' keys=(parameters.n=4 time.scheme=rotational time.step=0.002 time.max_step=0.002)
+    small_case
+    sed -i '/^type = flux/,/^boundary = right/c type = volume\nvelocity = 1, 0' case.ini
+    keys+=(flow.end_time=1 adapt.dual=enriched)
+    strides_agree 1 case.ini "${keys[@]}" "goal.velocity=x*y*$pulse, 0"
+    strides_agree 0.6 case.ini "${keys[@]}" 'goal.velocity=x*y, 0' "flow.force=300*y*y*$pulse, 300*x*$pulse"
+    strides_agree 0.6 case.ini "${keys[@]}" goal.when=max 'boundary left.pressure=sin(5*t)'
+}
+
+@test "fixed steps and sensitivities get the dual on every step" {
+    for key in time.adaptive=no sensitivity.to=a; do
+        level "$CASES/womersley.ini" parameters.n=3 time.step=0.004 time.max_step=0.004 goal.to=1 $key
+        [ "$(solves estimate.h5)" -eq "$(ns-info estimate.h5 steps)" ]
+    done
+}
