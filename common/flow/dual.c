@@ -60,6 +60,8 @@ static ns_status prepare_strides(ns_pool *pool, run *r)
     for (int n = 1; n <= series->steps; n++)
         for (int i = 0; i < r->task->count; i++)
             limits->goal_changes[n] |= ns_strand_goal_changes(&r->strand[i], series, n);
+    for (int n = 1; n <= series->steps; n++)
+        limits->mean_residual += ns_series_step(series, n) * series->residual[n] / series->time[series->steps];
     r->stride.first = series->steps;
     return NS_OK;
 }

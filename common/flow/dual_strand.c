@@ -48,8 +48,6 @@ ns_status ns_strand_create(ns_pool *pool, run *r, ns_dual *dual, strand *s)
     NS_NEW(pool, s->row, r->limits.most > 1 ? p->pair.size : 0);
     NS_NEW(pool, s->row_reaction, r->reactions);
     dual->at_start = s->right;
-    if (r->limits.most > 1)
-        ns_solver_relax(r->system[s->second_order].solver, solved_share, c->solver.tolerance);
     return NS_OK;
 }
 
@@ -267,7 +265,10 @@ ns_status ns_strand_stride_back(run *r, strand *s, double *allowed)
                           .mass = (1 + theta) / k,
                           .wind = at_end ? ns_recent_row(&r->primal, stride->last) : r->wind};
     ns_vector_combine(velocities, -theta / k, s->z[1], -1 / k, s->right, r->rate);
-    NS_TRY(solve_for_z(r, s, &form, p->c->solver.tolerance * k / p->c->flow.end_time));
+    const double tolerance = p->c->solver.tolerance * (r->limits.most > 1 ? ns_stride_calm(&r->limits, stride) : 1);
+    if (r->limits.most > 1)
+        ns_solver_relax(r->system[s->second_order].solver, solved_share, tolerance);
+    NS_TRY(solve_for_z(r, s, &form, tolerance * k / p->c->flow.end_time));
     ns_vector_combine(velocities, 1 + theta, s->z[0], -theta, s->z[1], s->right);
     s->known++;
     NS_TRY(watch_growth(r, s, t0, k));

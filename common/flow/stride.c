@@ -61,6 +61,15 @@ void ns_stride_wind(const ns_stride_limits *l, const ns_stride *s, double *wind)
     }
 }
 
+double ns_stride_calm(const ns_stride_limits *l, const ns_stride *s)
+{
+    const double least = 1e-2; /* which gives the tolerance of the flow's own solves */
+    double largest = 0;
+    for (int n = NS_MAX(s->first + 1 - SETTLING, 1); n <= s->last; n++)
+        largest = fmax(largest, l->series->residual[n]);
+    return largest > l->mean_residual ? fmax(l->mean_residual / largest, least) : 1;
+}
+
 /* Each new length may cost a factorisation, so it changes only by factors of two. */
 double ns_stride_allowed(const ns_stride_limits *l, const ns_stride *s, int order, double surprise)
 {

@@ -19,6 +19,7 @@ typedef struct ns_stride_limits {
     bool *goal_changes;   /* [steps + 1] whether what drives a dual differs on the two sides of each time level */
     ns_recent_rows *flow; /* has the `most` levels before a stride's end */
     int velocities;       /* of a row of that */
+    double mean_residual; /* of the flow, over time */
     double *work;         /* [velocities] */
 } ns_stride_limits;
 
@@ -27,6 +28,10 @@ void ns_stride_back(const ns_stride_limits *limits, ns_stride *stride);
 
 /* wind[velocities]: the flow's mean over it. */
 void ns_stride_wind(const ns_stride_limits *limits, const ns_stride *stride, double *wind);
+
+/* A factor up to 1 on the tolerance of its solves. It is small where the flow's residual is far above its mean, as
+ * after a sudden start, since that magnifies what they leave. */
+double ns_stride_calm(const ns_stride_limits *limits, const ns_stride *stride);
 
 /* The longest stride that a scheme of this order should take next, if this one's solution was that share of itself
  * away from the extrapolation of the `order` + 1 before it. */

@@ -40,3 +40,12 @@ strides_agree() {
         [ "$(solves estimate.h5)" -eq "$(ns-info estimate.h5 steps)" ]
     done
 }
+
+# The miss of the inflow at t = 0 is as large as the goal, and the first reaction weighs it. Its true share is 1e-10.
+@test "the dual's looser solves add little noise after a sudden start" {
+    small_case
+    sed -i 's/^pressure = 1/velocity = 4*y*(1 - y), 0/; /^type = flux/,/^boundary = right/c type = volume\nvelocity = x*y, 0' case.ini
+    level case.ini flow.viscosity=1 flow.end_time=0.1 time.adaptive=yes time.step=0.004 time.max_step=0.004 time.scheme=coupled \
+        parameters.n=16 solver.method=iterative goal.when=mean goal.from=0.05
+    holds 'E_d < 1e-6' "E_d=$(ns-info estimate.h5 E_d)"
+}
