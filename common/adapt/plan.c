@@ -192,11 +192,12 @@ static void equidistribute(const ns_series *s, int order, const double *weight, 
 static void test_steps_early(const ns_level *l, double *size)
 {
     const double two_rungs = cbrt(1.0 / 4), clearly_fewer = 0.6;
+    enum { MANY = 200 }; /* steps; fewer grow less than planned, since the stepper is slow to lengthen them */
     const ns_series *s = l->series;
     double count = 0;
     for (int n = 1; n <= s->steps; n++)
         count += ns_series_step(s, n) / fmin(size[n - 1], l->c->time.max_step);
-    if (count < clearly_fewer * s->steps || count * two_rungs > s->steps)
+    if ((s->steps >= MANY && count < clearly_fewer * s->steps) || count * two_rungs > s->steps)
         return;
     for (int n = 1; n <= s->steps; n++)
         size[n - 1] = fmin(size[n - 1], two_rungs * ns_series_step(s, n));
