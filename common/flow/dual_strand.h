@@ -4,7 +4,8 @@
 
 #include "stride.h"
 
-#include "ns/flow/dual.h"
+#include "ns/base/memento.h"
+#include "ns/flow/dual_task.h"
 #include "ns/flow/system.h"
 #include "ns/physics/functional.h"
 
@@ -27,7 +28,7 @@ typedef struct ns_strand {
 } ns_strand;
 
 /* What they share. */
-struct ns_dual_run {
+typedef struct ns_dual_run {
     const ns_dual_task *task;
     ns_solver_counts earlier; /* than the solvers' own, in a run that was restored */
     ns_problem problem;
@@ -42,7 +43,7 @@ struct ns_dual_run {
     ns_stride_limits limits;
     ns_stride stride; /* the last that was solved */
     double *wind;     /* the primal's mean over that */
-};
+} ns_dual_run;
 
 ns_status ns_strand_create(ns_pool *pool, ns_dual_run *run, ns_dual *dual, ns_strand *strand);
 

@@ -17,6 +17,7 @@ typedef struct ns_drawing {
     long place;   /* in the text */
     pid_t child;  /* until it has ended */
     bool is_drawn;
+    struct ns_drawing *next;
 } drawing;
 
 static void close_text(void *object)
@@ -57,8 +58,8 @@ ns_status ns_page_begin_image(ns_page *page, const char *type, FILE **script)
 {
     drawing *d;
     NS_NEW(page->pool, d, 1);
-    NS_GROW(page->pool, page->drawing, page->count + 1);
-    page->drawing[page->count++] = d;
+    *(page->last ? &page->last->next : &page->first) = d;
+    page->last = d;
     *d = (drawing){.type = type, .place = ftell(page->out)};
     NS_TRY(ns_temporary_name(page->pool, "script", &d->script_path));
     NS_TRY(ns_temporary_name(page->pool, "image", &d->image_path));
@@ -69,15 +70,19 @@ ns_status ns_page_begin_image(ns_page *page, const char *type, FILE **script)
 
 ns_status ns_page_draw_image(ns_page *page)
 {
-    drawing *d = page->drawing[page->count - 1];
-    const int threads = omp_get_max_threads();
+    drawing *d = page->last;
     const bool is_written = !fflush(d->script) && !ferror(d->script);
     fclose(d->script);
     d->script = NULL;
     if (!is_written)
         return cannot_write();
-    if (page->count > threads)
-        await(page->drawing[page->count - 1 - threads]);
+    if (!page->running++)
+        page->oldest_running = d;
+    if (page->running > omp_get_max_threads()) {
+        await(page->oldest_running);
+        page->oldest_running = page->oldest_running->next;
+        page->running--;
+    }
     posix_spawn_file_actions_t actions;
     pid_t child = 0;
     posix_spawn_file_actions_init(&actions);
@@ -113,10 +118,10 @@ ns_status ns_page_print(ns_page *page, FILE *out)
     size_t printed = 0;
     if (fflush(page->out) || ferror(page->out))
         return ns_out_of_memory();
-    for (int i = 0; i < page->count; i++) {
-        fwrite(page->text + printed, 1, (size_t)page->drawing[i]->place - printed, out);
-        printed = (size_t)page->drawing[i]->place;
-        NS_TRY(print_image(page->drawing[i], out));
+    for (drawing *d = page->first; d; d = d->next) {
+        fwrite(page->text + printed, 1, (size_t)d->place - printed, out);
+        printed = (size_t)d->place;
+        NS_TRY(print_image(d, out));
     }
     fwrite(page->text + printed, 1, page->size - printed, out);
     return NS_OK;

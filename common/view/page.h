@@ -11,8 +11,9 @@ typedef struct ns_page {
     ns_pool *pool;
     char *text;
     size_t size;
-    int count;
-    struct ns_drawing **drawing; /* [count] */
+    struct ns_drawing *first, *last; /* of a list */
+    struct ns_drawing *oldest_running;
+    int running;
 } ns_page;
 
 ns_status ns_page_create(ns_pool *pool, ns_page **page);

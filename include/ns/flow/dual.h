@@ -9,25 +9,10 @@
 #define NS_DUAL_H
 
 #include "ns/base/memento.h"
-#include "ns/case/boundary.h"
-#include "ns/flow/history.h"
+#include "ns/flow/dual_task.h"
 #include "ns/linalg/solver.h"
 
 struct ns_problem;
-
-/* One of the duals that go through the history together. */
-typedef struct ns_dual {
-    const ns_case *c;  /* whose goal drives it; all else is the task's case */
-    bool second_order; /* BDF2 in degree 2 as well */
-    ns_history fields; /* where its rows go, unless that has no `write` */
-    ns_history
-        reaction; /* rows n < steps: the reaction lambda at each Dirichlet node; see find_reactions in dual_strand.c */
-
-    /* The solver sets these. */
-    double growth;            /* the factor by which Z outgrew what drives it */
-    const double *z, *lambda; /* the rows of the step just solved */
-    const double *at_start;   /* and Z at the earlier end of that */
-} ns_dual;
 
 /* A step on which every dual has just been solved. A steady flow has one, with the same state at both ends. */
 typedef struct ns_dual_step {
@@ -35,15 +20,6 @@ typedef struct ns_dual_step {
     double t0, t1;
     const double *u0, *u1;
 } ns_dual_step;
-
-typedef struct ns_dual_task {
-    const ns_boundary *boundary;
-    const ns_series *series;
-    const ns_log *log;
-    ns_history primal;
-    int count;
-    ns_dual *dual; /* [count] */
-} ns_dual_task;
 
 static inline int ns_dual_degree(const ns_case *c)
 {
