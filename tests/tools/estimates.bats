@@ -27,6 +27,7 @@ smooth_flow() {
 }
 
 @test "the cavity's signed estimate is within 10%" {
+    long
     for run in 4,0.01 8,0.01 16,0.01 4,0.001 8,0.001 16,0.0025; do
         index 0.9 1.1 -0.0393904 "$CAVITY" "parameters.n=${run%,*}" "time.step=${run#*,}"
     done
@@ -37,6 +38,7 @@ smooth_flow() {
 }
 
 @test "a surface force, with an open end" {
+    long
     smooth_flow "$CASES/outflow.ini" parameters.n=6 parameters.n=16
 }
 
@@ -53,6 +55,7 @@ smooth_flow() {
 }
 
 @test "a torque by residual on a curved wall" {
+    long
     smooth_flow "$CASES/spin-down.ini" parameters.n=3 parameters.n=12
 }
 

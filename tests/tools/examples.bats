@@ -14,18 +14,22 @@ coarse() {
 }
 
 @test "DFG 2D-1" {
+    long
     coarse dfg-2d-1 0.05
 }
 
 @test "the backward-facing step" {
+    long
     coarse step 4e-3
 }
 
 @test "the pipe" {
+    long
     coarse pipe 1e-3
 }
 
 @test "Ethier-Steinman" {
+    long
     coarse ethier-steinman 2e-2
 }
 
