@@ -27,6 +27,11 @@ reference() {
     sed -n 's/^; Reference: //p' "$1"
 }
 
+# solves FILE: how many linear solves its dual took.
+solves() {
+    h5dump -y -d /solver/dual_solves "$1" | awk '/DATA \{/ { getline; print $1 }'
+}
+
 # tool CASE key=value... runs `tool` with each as an override.
 with() {
     local tool=$1 case=$2 settings=() setting

@@ -114,26 +114,36 @@ assert a.size and (abs(a - b).max(axis=0) <= 1e-5 * abs(a).max(axis=0) + 1e-12).
     grep -q 'through a pipe' messages
 }
 
+# goes_on PART...: a dual of primal.h5 that is killed and run again has those parts, and the E, of a whole one.
+goes_on() {
+    ns-dual primal.h5 -o whole.h5
+    rm -f dual.h5
+    setsid ns-dual primal.h5 -o dual.h5 &
+    until [ -e dual.h5.checkpoint ] || [ -e dual.h5 ]; do sleep 0.002; done
+    kill -KILL -- -$!
+    wait $! || true
+    ns-dual primal.h5 -o dual.h5 2>messages
+    grep -q 'going on from the checkpoint' messages
+    for part in dual primal_checksum "$@"; do h5diff whole.h5 dual.h5 "/$part"; done
+    [ "$(ns-estimate dual.h5 | ns-info - E)" = "$(ns-estimate whole.h5 | ns-info - E)" ]
+    run -1 compgen -G 'dual.h5.*'
+}
+
 @test "a killed ns-dual goes on from its checkpoint to the same result, whole or thinned" {
     long
-    for keys in ' sensitivity.to=lid' '700kB sensitivity.to=lid' '700kB time.adaptive=yes'; do
-        local budget=${keys% *}
-        with ns-mesh "$CASES/every-datum.ini" solver.method=iterative parameters.n=6 "history.max_size=$budget" "${keys#* }" |
+    for budget in '' 700kB; do
+        with ns-mesh "$CASES/every-datum.ini" solver.method=iterative parameters.n=6 "history.max_size=$budget" sensitivity.to=lid |
             ns-primal -o primal.h5
-        ns-dual primal.h5 -o whole.h5
-        rm -f dual.h5
-        setsid ns-dual primal.h5 -o dual.h5 &
-        until [ -e dual.h5.checkpoint ] || [ -e dual.h5 ]; do sleep 0.002; done
-        kill -KILL -- -$!
-        wait $! || true
-        ns-dual primal.h5 -o dual.h5 2>messages
-        grep -q 'going on from the checkpoint' messages
-        parts=(dual primal_checksum ${budget:+unconfirmed})
-        [[ $keys != *sensitivity* ]] || parts+=(sensitivity wall_change)
-        for part in "${parts[@]}"; do h5diff whole.h5 dual.h5 "/$part"; done
-        [ "$(ns-estimate dual.h5 | ns-info - E)" = "$(ns-estimate whole.h5 | ns-info - E)" ]
-        run -1 compgen -G 'dual.h5.*'
+        goes_on sensitivity wall_change ${budget:+unconfirmed}
     done
+}
+
+@test "so does one that strides" {
+    long
+    with ns-mesh "$CASES/womersley.ini" solver.method=iterative time.scheme=coupled parameters.n=10 time.step=0.002 \
+        time.max_step=0.002 goal.to=1 history.max_size=3MB | ns-primal -o primal.h5
+    goes_on unconfirmed solver/dual_solves
+    holds 'solves < steps / 2' "steps=$(ns-info dual.h5 steps)" "solves=$(solves dual.h5)"
 }
 
 @test "the coupled scheme has next to no error in continuity, and its estimate has the true error" {

@@ -1,10 +1,6 @@
 # The dual's strides over several of the flow's steps.
 load common
 
-solves() {
-    h5dump -y -d /solver/dual_solves "$1" | awk '/DATA \{/ { getline; print $1 }'
-}
-
 # strides_agree SHARE CASE key=value...: the dual needs at most that share of the solves, and its bar moves by under 2%.
 strides_agree() {
     level "${@:2}" time.adaptive=yes
