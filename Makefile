@@ -1,9 +1,10 @@
 # make            build the tools into build/bin
 # make deps       install the Debian packages that the build, the tests and the report need
-# make run        solve the flap example to its tolerance
+# make deps-mpi   the same with PETSc and MPI, for running on many machines; the build then finds them by itself
+# make run         solve the flap example to its tolerance
 # make test       run the tests
 # make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
-# Outside the tests, because they take long: validate, audit, studies, bench, bench-whole, bench-scale, fuzz.
+# Outside the tests, because they take long: validate, audit, studies, bench, bench-whole, bench-scale, bench-ranks, fuzz.
 
 VERSION := $(shell sed -n 's/.*NS_VERSION "\(.*\)"/\1/p' include/ns/base/options.h)
 BUILD ?= build
@@ -18,6 +19,8 @@ LANES ?= $(if $(shell grep -m 1 -s avx512f /proc/cpuinfo),8,4)
 PACKAGES := build-essential pkg-config libgmsh-dev libsuitesparse-dev libhdf5-dev libopenblas-dev libinih-dev \
             libmuparser-dev gnuplot-nox fonts-dejavu-core libcmocka-dev bats hdf5-tools gmsh time python3-h5py
 
+MPI_PACKAGES := petsc-dev libhdf5-openmpi-dev libmetis-dev openmpi-bin
+
 # The shell asks pkg-config when a recipe runs, since `make deps run` installs it after make has read this file.
 hdf5 = $$($(PKG_CONFIG) --silence-errors $1 hdf5-serial || $(PKG_CONFIG) --silence-errors $1 hdf5)
 INCLUDES = -Iinclude $(SUITESPARSE_CFLAGS) $$(echo $(call hdf5,--cflags) | sed 's/-I/-isystem /g') $(CPPFLAGS)
@@ -26,19 +29,23 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -DNS_LANE_COUNT=$(LANES) -fopenmp -ffp-contra
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi -Wno-pass-failed $(WERROR)
 LINK = $(CC) -fopenmp -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
 
-OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard common/*/*.c))
+PETSC_SOURCES := $(wildcard common/linalg/petsc_*.c)
+OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(PETSC_SOURCES),$(wildcard common/*/*.c)))
 TOOLS := $(patsubst tools/%.c,%,$(wildcard tools/*.c)) ns-adapt
 PIPELINE := adapt.mk loop.mk close-level
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all deps run test validate audit studies bench bench-whole bench-scale fuzz install uninstall dist clean flags
+.PHONY: all mpi deps deps-mpi run test validate audit studies bench bench-whole bench-scale bench-ranks fuzz install uninstall dist clean flags
 .SECONDARY: $(TOOLS:%=$(BUILD)/tools/%.o) $(UNIT_TESTS:%=%.o) $(BUILD)/tests/unit/support.o
 .DELETE_ON_ERROR:
 
-all: $(TOOLS:%=$(BUILD)/bin/%) $(PIPELINE:%=$(BUILD)/share/ns-adapt/%)
+all: $(TOOLS:%=$(BUILD)/bin/%) $(PIPELINE:%=$(BUILD)/share/ns-adapt/%) mpi
 
 deps:
 	@pipelines/install-packages $(PACKAGES)
+
+deps-mpi:
+	@pipelines/install-packages $(PACKAGES) $(MPI_PACKAGES)
 
 run: all
 	@$(BUILD)/bin/ns-adapt examples/flap/case.ini -o runs/flap \
@@ -67,13 +74,16 @@ bench-whole: all
 bench-scale: all
 	@tests/bench/scale $(BUILD)
 
+bench-ranks: all
+	@tests/bench/ranks $(BUILD)
+
 fuzz:
 	@tests/fuzz/run
 
 # ---- building
 
 # Names each missing library before the compiler stumbles over its header.
-$(BUILD)/libraries-found: | $(filter deps,$(MAKECMDGOALS))
+$(BUILD)/libraries-found: | $(filter deps deps-mpi,$(MAKECMDGOALS))
 	@mkdir -p $(@D); missing=; \
 	for need in Gmsh:gmshc.h:libgmsh-dev UMFPACK:umfpack.h:libsuitesparse-dev CHOLMOD:cholmod.h:libsuitesparse-dev \
 	    HDF5:hdf5.h:libhdf5-dev inih:ini.h:libinih-dev; do \
@@ -136,10 +146,37 @@ $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/support.o $(B
 $(BUILD)/tests/fuzz/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/libns.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@
 
-flags:
-	@echo $(LANGUAGE) $(INCLUDES) -iquote common
+# ---- the tools for MPI
 
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+# A plain tool never loads MPI. Under a launcher it hands over to one of these, which are the same objects with PETSc's
+# added. PETSc brings the parallel build of HDF5, so the layer that calls HDF5 is compiled again for that. MPI=no leaves
+# them out, and MPI_MODULES names what pkg-config is asked for.
+MPI_MODULES ?= petsc hdf5-mpi mpi-c
+MPI_TOOLS := $(addprefix $(BUILD)/libexec/ns-adapt/,ns-primal ns-dual ns-estimate)
+MPI_OBJECTS := $(patsubst %.c,$(BUILD)/mpi/%.o,$(PETSC_SOURCES) $(wildcard common/store/*.c))
+MPI_INCLUDES = $$($(PKG_CONFIG) --silence-errors --cflags-only-I $(MPI_MODULES) | sed 's/\(^\| \)-I/ -isystem /g')
+has_mpi = [ '$(MPI)' != no ] && $(PKG_CONFIG) --exists $(MPI_MODULES) && \
+          echo '\#include <metis.h>' | $(CC) $(MPI_INCLUDES) $(CPPFLAGS) -E - >/dev/null 2>&1
+
+# A second make looks for them, since `make deps-mpi all` installs them after the first has read this file.
+mpi: $(BUILD)/libns.a $(TOOLS:%=$(BUILD)/bin/%)
+	+@if $(has_mpi); then $(MAKE) -s --no-print-directory $(MPI_TOOLS); else rm -f $(MPI_TOOLS); fi
+
+.SECONDARY: $(MPI_OBJECTS)
+$(MPI_OBJECTS): $(BUILD)/mpi/%.o: %.c $(BUILD)/lanes-$(LANES)
+	@mkdir -p $(@D)
+	@echo "CC $< for MPI"
+	@$(CC) $(LANGUAGE) $(MPI_INCLUDES) -Iinclude $(CPPFLAGS) $(CFLAGS) $(WARNINGS) -MMD -MP -c $< -o $@
+
+$(MPI_TOOLS): $(BUILD)/libexec/ns-adapt/%: $(BUILD)/tools/%.o $(MPI_OBJECTS) $(BUILD)/libns.a
+	@mkdir -p $(@D)
+	@echo "LD $@"
+	@$(LINK) $^ -lmetis $$($(PKG_CONFIG) --libs $(MPI_MODULES)) $(SHARED_SUITESPARSE) $(BLAS) -linih -ldl -lm -o $@
+
+flags:
+	@echo $(LANGUAGE) $(MPI_INCLUDES) $(INCLUDES) -iquote common
+
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/mpi/*/*/*.d)
 
 # ---- installing
 
@@ -149,6 +186,7 @@ install uninstall: export ROOT = $(DESTDIR)$(PREFIX)
 install: all
 	install -d "$$ROOT/bin" "$$ROOT/share/man/man1" "$$ROOT/share/ns-adapt" "$$ROOT/share/doc/ns-adapt/docs"
 	install -m 755 $(TOOLS:%=$(BUILD)/bin/%) "$$ROOT/bin"
+	for tool in $(MPI_TOOLS); do [ ! -e $$tool ] || install -D -m 755 -t "$$ROOT/libexec/ns-adapt" $$tool || exit; done
 	for tool in $(TOOLS); do $(BUILD)/bin/$$tool --man >"$$ROOT/share/man/man1/$$tool.1" || exit; done
 	install -m 644 pipelines/adapt.mk pipelines/loop.mk "$$ROOT/share/ns-adapt"
 	install -m 755 pipelines/close-level "$$ROOT/share/ns-adapt"
@@ -158,6 +196,7 @@ install: all
 
 uninstall:
 	for tool in $(TOOLS); do rm -f "$$ROOT/bin/$$tool" "$$ROOT/share/man/man1/$$tool.1"; done
+	rm -f $(foreach tool,$(notdir $(MPI_TOOLS)),"$$ROOT/libexec/ns-adapt/$(tool)"); rmdir "$$ROOT/libexec/ns-adapt" 2>/dev/null || true
 	cd "$$ROOT/share" || exit 0; \
 	rm -f $(addprefix ns-adapt/,$(PIPELINE) $(wildcard examples/*/*.ini examples/*/*.geo)) $(addprefix doc/ns-adapt/,README.md $(wildcard docs/*.*)); \
 	find ns-adapt doc/ns-adapt -depth -type d -empty -delete 2>/dev/null || true

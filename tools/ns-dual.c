@@ -11,8 +11,9 @@ int main(int argc, char **argv)
             "primal's, or holds a copy of its history where either end is a pipe.",
         .max_operands = 1,
         .has_output = true,
+        .runs_on_ranks = true,
         .has_settings = true,
         .run = ns_stage_dual,
     };
-    return ns_tool_main(&tool, argc, argv);
+    return ns_heavy_main(&tool, argc, argv);
 }

@@ -11,8 +11,9 @@ int main(int argc, char **argv)
             "each cell and for each step. It holds E against the earlier levels, and looks for an instability.",
         .max_operands = 1,
         .has_output = true,
+        .runs_on_ranks = true,
         .has_settings = true,
         .run = ns_stage_estimate,
     };
-    return ns_tool_main(&tool, argc, argv);
+    return ns_heavy_main(&tool, argc, argv);
 }

@@ -13,8 +13,9 @@ int main(int argc, char **argv)
             "method, on a finer mesh if this one has no solution.",
         .max_operands = 1,
         .has_output = true,
+        .runs_on_ranks = true,
         .has_settings = true,
         .run = ns_stage_primal,
     };
-    return ns_tool_main(&tool, argc, argv);
+    return ns_heavy_main(&tool, argc, argv);
 }

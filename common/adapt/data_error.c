@@ -20,7 +20,8 @@ enum { DEGREE_2D = 9, DEGREE_3D = 6 };
 /* A quadrature point on Gamma_D where the data may be missed. */
 typedef struct sample {
     ns_point p;
-    double weight, gap, smooth_gap;
+    double weight; /* 0 on a facet that another rank owns */
+    double gap, smooth_gap;
     int facet;
     const ns_expression *g; /* the velocity, or the flow rate */
     bool is_rate;
@@ -30,13 +31,15 @@ typedef struct sample {
 struct ns_data_error {
     const ns_problem *primal;
     const ns_constraints *dual;
-    ns_shape_shares shares;
+    ns_shape_shares shares; /* whose `smooth` is this rank's, on one step */
+    double smooth_shift;
     ns_rule rule; /* on facets */
     bool *unresolved;
     ns_datum **velocity; /* [conditions] */
     double *square;      /* [conditions * 2] work: of each section's data, and of what is fast and left out of them */
     int count, dim;
-    sample *sample; /* [count] */
+    bool any, varies; /* some rank has samples, and some has data there that vary in time */
+    sample *sample;   /* [count] */
     ns_probes probes;
     ns_matrix extended; /* from U's nodes to its values at the samples, carried out to the true boundary */
     ns_dual_traction *traction;
@@ -78,7 +81,7 @@ static ns_status add_samples(ns_pool *pool, ns_data_error *e, int facet)
                       .g = data_of(ns_boundary_at(e->primal->boundary, facet)),
                       .is_rate = ns_boundary_at(e->primal->boundary, facet)->flow_rate != NULL};
         ns_side_point(mesh, mesh->facet_side[facet], e->rule.lambda[q], &s->p);
-        s->weight = e->rule.weight[q] * s->p.weight;
+        s->weight = ns_owns_facet(mesh, facet) ? e->rule.weight[q] * s->p.weight : 0;
         ns_probes_offer(&e->probes, s->g, s->p.x);
         ns_basis basis;
         ns_element_evaluate(&space->element, &s->p, &basis);
@@ -102,7 +105,9 @@ static ns_status sample_walls(ns_pool *pool, ns_data_error *e)
             facets[count++] = f;
             NS_TRY(add_samples(pool, e, f));
         }
-    return count ? ns_dual_traction_create(pool, e->dual, &e->rule, count, facets, &e->traction) : NS_OK;
+    e->any = ns_team_any(ns_team_of(mesh), count);
+    e->varies = ns_probes_exist(&e->probes);
+    return e->any ? ns_dual_traction_create(pool, e->dual, &e->rule, count, facets, &e->traction) : NS_OK;
 }
 
 /* The developed profiles in cubics stand for the true ones. */
@@ -136,7 +141,7 @@ static ns_status find_flux_weights(ns_pool *pool, ns_data_error *e)
     double *weight;
     NS_NEW(pool, e->beyond_traction, p->c->goal_count);
     NS_NEW(&scratch, weight, e->count);
-    for (int term = 0; e->count && term < p->c->goal_count; term++) {
+    for (int term = 0; e->any && term < p->c->goal_count; term++) {
         ns_functional flux;
         bool is_on_walls = false;
         if (p->c->term[term].type != NS_TERM_FLUX)
@@ -144,7 +149,7 @@ static ns_status find_flux_weights(ns_pool *pool, ns_data_error *e)
         NS_TRY(ns_functional_create(&scratch, &p->c->term[term], p->boundary, &p->pair, NS_ACCURACY_FINER, &flux));
         for (int i = 0; i < e->count; i++)
             is_on_walls |= flux.facets.touched[e->sample[i].facet];
-        if (!is_on_walls)
+        if (!ns_team_any(ns_team_of(p->mesh), is_on_walls))
             continue;
         NS_NEW(pool, e->beyond_traction[term], e->count * e->dim);
         for (int i = 0; i < e->count; i++) {
@@ -152,7 +157,7 @@ static ns_status find_flux_weights(ns_pool *pool, ns_data_error *e)
             if (flux.facets.touched[e->sample[i].facet])
                 NS_TRY(flux.kind->density(&flux, e->sample[i].facet, &e->sample[i].p, &density));
             ns_vector_copy(e->dim, density.velocity, e->beyond_traction[term] + i * e->dim);
-            weight[i] = e->sample[i].weight;
+            weight[i] = e->rule.weight[i % e->rule.count] * e->sample[i].p.weight;
         }
         ns_dual_traction_miss(e->traction, weight, e->beyond_traction[term]);
     }
@@ -239,13 +244,15 @@ static void find_unresolved(ns_data_error *e, const double *g)
     double *kept = e->square, *left_out = e->square + sections;
     ns_vector_zero(2 * sections, e->square);
     for (int f = 0; f < mesh->facet_count; f++)
-        left_out[section[f]] += fast_remainder_on(e, f);
+        left_out[section[f]] += ns_owns_facet(mesh, f) ? fast_remainder_on(e, f) : 0;
+    ns_team_sums(ns_team_of(mesh), sections, left_out);
     if (ns_vector_max(sections, left_out) == 0)
         return;
     for (int i = 0; i < e->count * e->dim; i++) { /* like the remainders, without the radius */
         const sample *s = &e->sample[i / e->dim];
         kept[section[s->facet]] += s->weight * s->p.measure / s->p.weight * g[i] * g[i];
     }
+    ns_team_sums(ns_team_of(mesh), sections, kept);
     for (int f = 0; f < mesh->facet_count; f++)
         if (ns_remainder_matters(left_out[section[f]], kept[section[f]]))
             e->unresolved[ns_facet_cell(mesh, f)] |= fast_remainder_on(e, f) > 0;
@@ -281,7 +288,7 @@ static ns_status find_miss(ns_data_error *e, double t, const double *state, bool
 
 ns_status ns_data_error_begin(ns_data_error *e, double t, const double *state)
 {
-    return e->count ? find_miss(e, t, state, true) : NS_OK;
+    return e->any ? find_miss(e, t, state, true) : NS_OK;
 }
 
 /* U^0 need not meet the boundary data. That miss shrinks with the first step, not with the mesh. So it goes to the
@@ -299,13 +306,13 @@ static ns_status add_initial_jump(ns_data_error *e, const ns_interval *step, dou
 
 void ns_data_error_look_back(ns_data_error *e, const double *z, const double *reaction)
 {
-    if (e->count)
+    if (e->any)
         ns_dual_traction_find(e->traction, z, reaction, e->lambda_before);
 }
 
 void ns_data_error_recall(ns_data_error *e, ns_memento *memento)
 {
-    NS_RECALL_ONE(memento, e->shares.smooth);
+    NS_RECALL_ONE(memento, e->smooth_shift);
 }
 
 /* At a wall at rest, u and z are both of the order of the gap, so only a force or a weight counts in its sliver. */
@@ -345,15 +352,11 @@ static ns_status add_smooth_shift(ns_data_error *e, const ns_interval *step, int
     return NS_OK;
 }
 
-ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
-                            double *space, double *time)
+static ns_status add_on_walls(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
+                              double *space, double *time)
 {
     const int dim = e->dim, n = e->count * dim;
     const double k = step->t1 - step->t0;
-    *space = *time = 0;
-    NS_TRY(ns_open_shape_error_add(e->primal, e->dual->pair, &e->rule, step, z, &e->shares, space));
-    if (!e->count)
-        return NS_OK;
     ns_dual_traction_find(e->traction, z, reaction, e->lambda);
     add_flux_weights(e, step, e->lambda);
     if (ns_dual_has_impulse(e->primal->c, step))
@@ -362,8 +365,8 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
         NS_TRY(add_initial_jump(e, step, time));
     ns_vector_copy(n, e->g[0], e->g[1]);
     ns_vector_copy(n, e->miss[0], e->miss[1]);
-    NS_TRY(find_miss(e, step->t0, step->t0 == 0 ? e->nodal : step->u0, e->probes.count > 0));
-    if (e->probes.count)
+    NS_TRY(find_miss(e, step->t0, step->t0 == 0 ? e->nodal : step->u0, e->varies));
+    if (e->varies)
         NS_TRY(find_bubble(e, step));
     /* An impulse acts at t1 alone, where the bubble is zero. */
     const double *smooth = ns_dual_has_impulse(e->primal->c, step) ? e->lambda_before : e->lambda;
@@ -387,9 +390,26 @@ ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const dou
     return NS_OK;
 }
 
+ns_status ns_data_error_add(ns_data_error *e, const ns_interval *step, const double *z, const double *reaction,
+                            double *space, double *time)
+{
+    enum { SPACE, TIME, SMOOTH };
+    double sum[3] = {0};
+    e->shares.smooth = 0;
+    NS_TRY(ns_open_shape_error_add(e->primal, e->dual->pair, &e->rule, step, z, &e->shares, &sum[SPACE]));
+    if (e->any)
+        NS_TRY(add_on_walls(e, step, z, reaction, &sum[SPACE], &sum[TIME]));
+    sum[SMOOTH] = e->shares.smooth;
+    ns_team_sums(ns_team_of(e->primal->mesh), NS_COUNT(sum), sum);
+    *space = sum[SPACE];
+    *time = sum[TIME];
+    e->smooth_shift += sum[SMOOTH];
+    return NS_OK;
+}
+
 double ns_data_smooth_shift(const ns_data_error *e)
 {
-    return e->shares.smooth;
+    return e->smooth_shift;
 }
 
 bool ns_data_is_complete(const ns_data_error *e)

@@ -20,7 +20,7 @@ static ns_status list_nodes(ns_pool *pool, const ns_constraints *dual, ns_index_
 {
     const ns_space *space = &dual->pair->velocity;
     const ns_mesh *mesh = space->mesh;
-    const int degree = space->element.degree, width = mesh->dim == 2 ? degree + 1 : ns_node_count(2, degree);
+    const int width = ns_facet_node_count(mesh->dim, space->element.degree);
     int *index, nodes[NS_MAX_NODES];
     NS_NEW(pool, index, mesh->facet_count * width);
     for (int f = 0; f < mesh->facet_count; f++) {
@@ -68,6 +68,8 @@ static ns_status assemble(ns_pool *pool, ns_dual_traction *t, const ns_index_tab
     NS_TRY(ns_matrix_pattern(pool, &(ns_index_table){nodes->count, height, nodes->range * dim, rows},
                              &(ns_index_table){nodes->count, width, pair->pressure.count, columns}, &t->normal_load));
     NS_TRY(ns_matrix_pattern(&scratch, nodes, nodes, &mass));
+    mass.by_row = mass.by_column = ns_node_set_spread(&t->dual->dirichlet, 1);
+    t->normal_load.by_row = ns_spread_times(mass.by_row, dim);
     for (int f = 0; f < nodes->count; f++) {
         if (rows[f * height] < 0)
             continue;

@@ -55,7 +55,11 @@ static ns_status prepare_estimation(ns_pool *scratch, run *r, ns_estimate *estim
     ns_problem *p = &r->problem;
     ns_estimation *work = &r->work;
     ns_shares *shares = &work->shares;
-    *work = (ns_estimation){.primal = p, .series = r->task.series, .dual = r->task.dual, .estimate = estimate};
+    *work = (ns_estimation){.primal = p,
+                            .whole = ns_whole_mesh(p->mesh),
+                            .series = r->task.series,
+                            .dual = r->task.dual,
+                            .estimate = estimate};
     NS_TRY(ns_pair_create(scratch, p->mesh, 3, &work->cubic));
     NS_TRY(ns_constraints_create(scratch, p->boundary, &work->cubic, &work->cubic_constraints));
     NS_TRY(ns_space_residual_create(scratch, p, &work->cubic, &work->residual));
@@ -82,6 +86,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_TRY(prepare_estimation(scratch, r, e));
     for (int facet = 0; facet < p->mesh->facet_count; facet++)
         r->has_rounded_wall |= p->boundary->slip.rounded[facet];
+    r->has_rounded_wall = ns_team_any(ns_team_of(p->mesh), r->has_rounded_wall);
     r->estimator = enriched ? &ns_estimator_enriched : &ns_estimator_extrapolated;
     r->dual = enriched ? &r->work.cubic_constraints : &p->constraints;
 
@@ -94,7 +99,7 @@ static ns_status prepare(ns_pool *pool, ns_pool *scratch, run *r, ns_estimate *e
     NS_NEW(scratch, r->reaction, r->dual->dirichlet.count * p->mesh->dim);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_NEW(pool, e->step[i], task->series->steps);
-    if (p->constraints.pinned.count && !p->c->flow.steady)
+    if (p->constraints.pinned.whole_count && !p->c->flow.steady)
         NS_TRY(ns_assemble_matrix(scratch, NS_STIFFNESS, &p->pair.pressure, &p->pair.pressure, NULL, &r->laplacian));
 
     NS_TRY(ns_timeline_create(scratch, task->boundary, ns_negligible_in_time, &r->timeline));
@@ -170,7 +175,7 @@ static ns_status add_force_error(run *r, double *space)
     ns_operator_apply(&r->work.residual.op, &fine, r->middle, r->spare[0]);
     ns_operator_apply(&r->problem.op, &coarse, r->middle, r->spare[1]);
     ns_vector_add(n, -1, r->spare[1], r->spare[0]);
-    *space += ns_add_shares(n, r->step.k, r->spare[0], r->work.weights.mean, r->node_data);
+    *space += ns_add_shares(&r->problem.pair.velocities, r->step.k, r->spare[0], r->work.weights.mean, r->node_data);
     return NS_OK;
 }
 
@@ -188,14 +193,18 @@ static ns_status find_pressure_error(run *r, double *error)
     /* An outlet's rise is what its pinned nodes have beyond their data. */
     const ns_node_set *pinned = &p->constraints.pinned;
     NS_TRY(ns_constraints_pin(&p->constraints, r->step.t1, r->spare[1]));
-    for (int outlet = 0; outlet < p->op.outlets.count; outlet++)
+    for (int outlet = 0; outlet < p->op.outlets.count; outlet++) {
+        double rise = -INFINITY;
         for (int i = 0; i < pinned->count; i++)
             if (pinned->condition[i] == p->op.outlets.condition[outlet])
-                r->rise[outlet] = r->step.u1[p->pair.velocity_size + pinned->node[i]] - r->spare[1][pinned->node[i]];
+                rise = r->step.u1[p->pair.velocity_size + pinned->node[i]] - r->spare[1][pinned->node[i]];
+        rise = ns_team_max(ns_team_of(p->mesh), rise);
+        r->rise[outlet] = isfinite(rise) ? rise : 0;
+    }
     ns_form miss = {.kind = NS_FORM_PRESSURE_MISS, .rise = r->rise};
     NS_TRY(ns_samples_at(&p->open_pressure, r->step.t1, &miss.open_pressure));
     ns_operator_apply(&p->op, &miss, r->step.u1, r->spare[0]);
-    *error = ns_add_shares(p->pair.velocity_size, r->step.k, r->spare[0], r->work.weights.mean, r->node_data);
+    *error = ns_add_shares(&p->pair.velocities, r->step.k, r->spare[0], r->work.weights.mean, r->node_data);
     return NS_OK;
 }
 
@@ -209,12 +218,15 @@ static void add_leak(run *r, int n)
     const ns_matrix *stiffness = &r->laplacian;
     const ns_outlets *outlets = &r->problem.op.outlets;
     const int first = k->pair->velocity_size;
+    enum { ALL, LASTING };
+    double leak[2] = {0};
     ns_vector_zero(r->problem.c->condition_count, r->rise);
     for (int i = 0; i < outlets->count; i++)
         r->rise[outlets->condition[i]] = outlets->resistance[i] * ns_outflow(outlets, i, r->work.weights.mean);
     for (int i = 0; i < k->pinned.count; i++) {
         const int node = k->pinned.node[i];
-        if (!ns_scheme_of(r->problem.c)->pins_open_pressure && !ns_pinned_on_wall(k, i))
+        if (!ns_owns(k->pinned.sharing, i) ||
+            (!ns_scheme_of(r->problem.c)->pins_open_pressure && !ns_pinned_on_wall(k, i)))
             continue;
         double flux = 0;
         for (int64_t e = stiffness->start[node]; e < stiffness->start[node + 1]; e++)
@@ -222,9 +234,12 @@ static void add_leak(run *r, int n)
                     (r->step.u1[first + stiffness->column[e]] - r->step.u0[first + stiffness->column[e]]);
         const double weight = r->step.k * (r->work.weights.mean[first + node] + r->rise[k->pinned.condition[i]]);
         r->work.shares.vertex_leak[node] += weight * r->mean[first + node];
-        r->work.shares.step_leak[n - 1] += weight * r->mean[first + node];
-        r->work.shares.lasting_leak += weight * (r->mean[first + node] + flux);
+        leak[ALL] += weight * r->mean[first + node];
+        leak[LASTING] += weight * (r->mean[first + node] + flux);
     }
+    ns_team_sums(ns_team_of(r->problem.mesh), NS_COUNT(leak), leak);
+    r->work.shares.step_leak[n - 1] = leak[ALL];
+    r->work.shares.lasting_leak += leak[LASTING];
 }
 
 /* The step's share of eta_d, as the parts that the mesh and the step cause. */
@@ -258,12 +273,12 @@ static double separate_normal_part(run *r, double *z)
     ns_vector_copy(n, z, r->spare[0]);
     ns_constraints_slip(&r->problem.constraints, z);
     ns_vector_add(n, -1, z, r->spare[0]);
-    return ns_add_shares(n, r->step.k, r->spare[0], r->mean, r->node_data);
+    return ns_add_shares(&r->problem.pair.velocities, r->step.k, r->spare[0], r->mean, r->node_data);
 }
 
 static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
 {
-    const int velocities = r->problem.pair.velocity_size, pressures = r->problem.pair.pressure.count;
+    const ns_pair *pair = &r->problem.pair;
     double *z = r->work.weights.mean, data_space = 0, data_time = 0, goal_time = 0, interpolation = 0;
     NS_TRY(find_residuals(r, n));
     NS_TRY(r->estimator->add_step(&r->work, n, &r->step, row));
@@ -278,8 +293,9 @@ static ns_status add_step(run *r, int n, double row[NS_STEP_COLUMNS])
 
     /* eta_c = r(pi_hk z) of the paper's (19) and (32), which would be zero for a Galerkin method. The error of
      * interpolating p_D has gone to eta_d instead. The estimator has set eta_h and eta_k above. */
-    row[NS_STEP_C_MOM] = r->step.k * ns_vector_dot(velocities, r->mean, z) - interpolation;
-    row[NS_STEP_C_CON] = r->step.k * ns_vector_dot(pressures, r->mean + velocities, z + velocities);
+    row[NS_STEP_C_MOM] = r->step.k * ns_spread_dot(&pair->velocities, r->mean, z) - interpolation;
+    row[NS_STEP_C_CON] =
+        r->step.k * ns_spread_dot(&pair->pressures, r->mean + pair->velocity_size, z + pair->velocity_size);
 
     /* An eta_k without its sign is taken not to cancel the rest. */
     const double rest = row[NS_STEP_C_MOM] + row[NS_STEP_C_CON] + data_time + goal_time;
@@ -320,10 +336,27 @@ static void gather_at_vertices(const ns_pair *pair, const double *amount, double
 static ns_status describe_places(ns_pool *pool, run *r)
 {
     ns_shares *shares = &r->work.shares;
+    const ns_boundary whole = ns_whole_boundary(r->task.boundary);
     bool *jumps = NULL;
     ns_wall_layer_finish(r->layer, shares->layer);
-    NS_TRY(ns_corner_strengths(pool, r->task.boundary, &shares->corner, &jumps));
+    NS_TRY(ns_corner_strengths(pool, &whole, &shares->corner, &jumps));
+    NS_RESTRICT(pool, ns_vertices_of(r->problem.mesh), 1, jumps);
     return ns_goal_find_jumps(r->goal, jumps, shares->role);
+}
+
+/* The bounds and the indicators are found on the whole mesh, which costs little. */
+static ns_status collect_shares(ns_pool *pool, ns_pool *scratch, run *r)
+{
+    const ns_sharing *cells = ns_cells_of(r->problem.mesh), *vertices = ns_vertices_of(r->problem.mesh);
+    ns_shares *shares = &r->work.shares;
+    NS_COLLECT(scratch, cells, 1, shares->cell_data);
+    NS_COLLECT(scratch, cells, 1, shares->role);
+    NS_COLLECT(scratch, cells, 1, shares->unresolved);
+    NS_COLLECT(scratch, vertices, 1, shares->vertex_data);
+    NS_COLLECT(scratch, vertices, 1, shares->vertex_leak);
+    NS_COLLECT(scratch, vertices, 1, shares->vertex_wall);
+    NS_COLLECT(scratch, vertices, 1, shares->layer);
+    return r->estimator->collect(pool, scratch, &r->work);
 }
 
 /* Whether some step of an extreme's window is longer than a whole feature of the data. */
@@ -341,18 +374,19 @@ static bool may_hide_peak(const run *r)
 
 static ns_status gather_evidence(const run *r, double *evidence)
 {
-    evidence[NS_EVIDENCE_dofs] = r->problem.pair.size;
+    const ns_boundary whole = ns_whole_boundary(r->task.boundary);
+    evidence[NS_EVIDENCE_dofs] = ns_spread_whole_size(&r->problem.pair.all);
     evidence[NS_EVIDENCE_magnitude] = ns_goal_magnitude(r->goal);
     evidence[NS_EVIDENCE_smooth_shift] = ns_data_smooth_shift(r->data);
-    for (int facet = 0; facet < r->problem.mesh->facet_count; facet++)
-        if (ns_shortfall(r->problem.mesh, facet) > 0)
-            evidence[NS_EVIDENCE_shortfall] += fabs(r->work.shares.cell_data[ns_facet_cell(r->problem.mesh, facet)]);
+    for (int facet = 0; facet < whole.mesh->facet_count; facet++)
+        if (ns_shortfall(whole.mesh, facet) > 0)
+            evidence[NS_EVIDENCE_shortfall] += fabs(r->work.shares.cell_data[ns_facet_cell(whole.mesh, facet)]);
     evidence[NS_EVIDENCE_sudden_data] = r->timeline.events.count || ns_timeline_has_pulse(&r->timeline);
     if (!r->timeline.complete || !r->data_complete)
         ns_evidence_add_caveat(evidence, NS_CAVEAT_ROUGH_DATA);
     if (may_hide_peak(r))
         ns_evidence_add_caveat(evidence, NS_CAVEAT_BRIEF_DATA);
-    return ns_find_standing_caveats(r->task.boundary, evidence);
+    return ns_find_standing_caveats(&whole, evidence);
 }
 
 ns_status ns_estimate_create(ns_pool *pool, ns_pool *scratch, const ns_estimate_task *task, ns_estimate *estimate,
@@ -391,19 +425,19 @@ void ns_estimate_recall(run *r, ns_memento *m)
     ns_shares *shares = &r->work.shares;
     r->has_begun = false; /* so that a run that goes on does the same as one that is restored */
     NS_RECALL_ONE(m, r->data_complete);
-    NS_RECALL(m, r->node_wall, r->problem.pair.size);
-    NS_RECALL(m, r->node_data, r->problem.pair.size);
+    ns_spread_recall(&r->problem.pair.all, r->node_wall, m);
+    ns_spread_recall(&r->problem.pair.all, r->node_data, m);
     for (int i = 0; i < NS_STEP_COLUMNS; i++)
         NS_RECALL(m, r->work.estimate->step[i], r->task.series->steps);
     NS_RECALL_ONE(m, shares->data);
     NS_RECALL_ONE(m, shares->lasting_leak);
     NS_RECALL_ONE(m, shares->goal_in_time);
     NS_RECALL(m, shares->step_leak, r->task.series->steps);
-    NS_RECALL(m, shares->vertex_leak, mesh->vertex_count);
-    NS_RECALL(m, shares->vertex_data, mesh->vertex_count);
-    NS_RECALL(m, shares->cell_data, mesh->cell_count);
-    NS_RECALL(m, shares->role, mesh->cell_count);
-    NS_RECALL(m, shares->unresolved, mesh->cell_count);
+    NS_RECALL_SHARED(m, shares->vertex_leak, mesh->vertex_count, 1, ns_vertices_of(mesh));
+    NS_RECALL_SHARED(m, shares->vertex_data, mesh->vertex_count, 1, ns_vertices_of(mesh));
+    NS_RECALL_SHARED(m, shares->cell_data, mesh->cell_count, 1, ns_cells_of(mesh));
+    NS_RECALL_SHARED(m, shares->role, mesh->cell_count, 1, ns_cells_of(mesh));
+    NS_RECALL_SHARED(m, shares->unresolved, mesh->cell_count, 1, ns_cells_of(mesh));
     r->estimator->recall(&r->work, m);
     ns_data_error_recall(r->data, m);
     ns_goal_error_recall(r->goal, m);
@@ -416,6 +450,7 @@ ns_status ns_estimate_finish(ns_pool *pool, run *r)
     gather_at_vertices(&r->problem.pair, r->node_data, r->work.shares.vertex_data);
     gather_at_vertices(&r->problem.pair, r->node_wall, r->work.shares.vertex_wall);
     NS_TRY(describe_places(&scratch, r));
+    NS_TRY(collect_shares(pool, &scratch, r));
     NS_TRY(gather_evidence(r, r->work.estimate->evidence));
     return ns_estimate_total(pool, r->estimator, &r->work);
 }

@@ -29,6 +29,7 @@ typedef struct ns_dual_weights {
 /* What an estimator works on. */
 typedef struct ns_estimation {
     const ns_problem *primal;
+    const ns_mesh *whole; /* that the shares are on at the end; until then they are on the primal's part of it */
     const ns_series *series;
     ns_history dual;
     ns_pair cubic;
@@ -56,6 +57,9 @@ typedef struct ns_estimator {
 
     /* Its sums over the steps so far. */
     void (*recall)(ns_estimation *work, ns_memento *memento);
+
+    /* After the last step: replaces its sums by those on the whole mesh, in the same pools as `create`. */
+    ns_status (*collect)(ns_pool *pool, ns_pool *scratch, ns_estimation *work);
 
     /* At the end, with E_wall set: sets E_h, E_k, eta_h and eta_k, and may lower E_wall. Each place's share of E_h less
      * E_wall goes to the estimate's indicators, or with its sign to by_vertex[vertices]. */

@@ -63,8 +63,18 @@ static ns_status begin(ns_estimation *work, int n)
 static void recall(ns_estimation *work, ns_memento *memento)
 {
     const enriched *e = work->own;
-    NS_RECALL(memento, e->sums.share, work->primal->mesh->vertex_count);
-    NS_RECALL(memento, e->sums.squares, 2 * work->primal->mesh->vertex_count);
+    const ns_mesh *mesh = work->primal->mesh;
+    NS_RECALL_SHARED(memento, e->sums.share, mesh->vertex_count, 1, ns_vertices_of(mesh));
+    NS_RECALL_SHARED(memento, e->sums.squares, mesh->vertex_count, 2, ns_vertices_of(mesh));
+}
+
+static ns_status collect(ns_pool *pool, ns_pool *scratch, ns_estimation *work)
+{
+    enriched *e = work->own;
+    NS_COLLECT(pool, ns_vertices_of(work->primal->mesh), 1, e->sums.share);
+    NS_COLLECT(scratch, ns_vertices_of(work->primal->mesh), 2, e->sums.squares);
+    work->estimate->vertex = e->sums.share;
+    return NS_OK;
 }
 
 /* The rows are means over steps. The velocity's slope comes from the neighbours that no jump of the goal cuts off. */
@@ -96,7 +106,7 @@ static ns_status add_step(ns_estimation *work, int n, const ns_interval *step, d
     row[NS_STEP_H] = ns_vertex_residuals_add(&e->sums, &work->residual, step->k);
     /* pi_h z - pi_hk z is linear with mean zero, so it sees the residual's slope alone: (s - 1/2)^2 has the mean 1/12.
      */
-    row[NS_STEP_K] = step->k * ns_vector_dot(work->primal->pair.size, step->slope, work->weights.change) / 12;
+    row[NS_STEP_K] = step->k * ns_spread_dot(&work->primal->pair.all, step->slope, work->weights.change) / 12;
     return NS_OK;
 }
 
@@ -121,7 +131,7 @@ static ns_status bound_space_error(const ns_estimation *work, double *by_vertex,
 {
     NS_SCOPED ns_pool scratch = {0};
     const enriched *e = work->own;
-    const ns_mesh *mesh = work->primal->mesh;
+    const ns_mesh *mesh = work->whole;
     const int n = mesh->vertex_count;
     const double *share = e->sums.share, *squares = e->sums.squares;
     double *width = NULL, *in_layer;
@@ -160,4 +170,5 @@ const ns_estimator ns_estimator_enriched = {.margin = MARGIN,
                                             .begin = begin,
                                             .add_step = add_step,
                                             .recall = recall,
+                                            .collect = collect,
                                             .bound = bound};

@@ -5,7 +5,7 @@
 
 #include "residual_by_cell.h"
 
-#include "ns/fem/extrapolate.h"
+#include "ns/fem/pair_gain.h"
 #include "ns/linalg/vector.h"
 #include "ns/physics/functional.h"
 
@@ -16,8 +16,8 @@
 #define MARGIN 1.5
 
 typedef struct extrapolated {
-    ns_pair_map gain; /* from a function to what its extrapolation adds to it */
-    double *row[2];   /* of the history, by parity */
+    ns_pair_gain *gain; /* from a function to what its extrapolation adds to it */
+    double *row[2];     /* of the history, by parity */
     ns_cell_residuals *sums;
 
     /* A goal that reads the flow at a point, or in part of a cell or a facet, has the error of interpolating the flow
@@ -34,16 +34,14 @@ static ns_status create(ns_pool *pool, ns_pool *scratch, ns_estimation *work)
     extrapolated *e;
     NS_NEW(scratch, e, 1);
     work->own = e;
-    e->gain.dim = p->mesh->dim;
-    NS_TRY(ns_extrapolation_gain(scratch, &p->pair.velocity, &work->cubic.velocity,
-                                 work->cubic_constraints.dirichlet.has, &e->gain.velocity));
-    NS_TRY(ns_extrapolation_gain(scratch, &p->pair.pressure, &work->cubic.pressure, NULL, &e->gain.pressure));
+    NS_TRY(ns_pair_gain_create(scratch, &p->pair, &work->cubic, work->cubic_constraints.dirichlet.has, &e->gain));
     for (int i = 0; i < NS_COUNT(e->row); i++)
         NS_NEW(scratch, e->row[i], p->pair.size);
     NS_NEW(pool, work->estimate->parts, p->mesh->cell_count * NS_CELL_PARTS);
     NS_TRY(ns_cell_residuals_create(scratch, &work->residual, work->estimate->parts, &e->sums));
     for (int cell = 0; cell < p->mesh->cell_count; cell++)
-        e->probes += (work->shares.role[cell] & NS_GOAL_PROBE) != 0;
+        e->probes += work->shares.role[cell] & NS_GOAL_PROBE && ns_owns_cell(p->mesh, cell);
+    e->probes = (int)ns_team_sum(ns_team_of(p->mesh), e->probes);
     if (e->probes) {
         NS_NEW(scratch, e->flow_gain, work->cubic.size);
         NS_TRY(ns_functionals_create(scratch, p->boundary, &work->cubic, p->c->goal_count, &e->term));
@@ -60,8 +58,16 @@ static ns_status read_row(ns_estimation *work, int n)
 static void recall(ns_estimation *work, ns_memento *memento)
 {
     extrapolated *e = work->own;
-    NS_RECALL(memento, work->estimate->parts, work->primal->mesh->cell_count * NS_CELL_PARTS);
+    const ns_mesh *mesh = work->primal->mesh;
+    NS_RECALL_SHARED(memento, work->estimate->parts, mesh->cell_count, NS_CELL_PARTS, ns_cells_of(mesh));
     NS_RECALL_ONE(memento, e->at_probes);
+}
+
+static ns_status collect(ns_pool *pool, ns_pool *scratch, ns_estimation *work)
+{
+    (void)scratch;
+    NS_COLLECT(pool, ns_cells_of(work->primal->mesh), NS_CELL_PARTS, work->estimate->parts);
+    return NS_OK;
 }
 
 /* Whether z itself jumps at time t: its boundary values at the end of a window, or psi^T at the end time. */
@@ -84,8 +90,8 @@ static void set_weights(ns_estimation *work, int n)
     const double *later = jumps_at(work->primal->c, work->series->time[n]) ? w->z : e->row[n % 2];
     ns_vector_combine(size, 0.5, w->z, 0.5, later, w->mean);
     ns_vector_combine(size, -1, w->z, 1, later, w->change);
-    ns_pair_map_apply(&e->gain, w->mean, w->remainder);
-    if (work->cubic_constraints.slip.count)
+    ns_pair_gain_apply(e->gain, w->mean, w->remainder);
+    if (work->cubic_constraints.slip.whole_count)
         ns_constraints_project(&work->cubic_constraints, w->remainder);
 }
 
@@ -99,8 +105,8 @@ static ns_status add_probe_error(const ns_estimation *work, const ns_interval *s
         if (weight == 0)
             continue;
         NS_TRY(ns_functional_update(f, final ? step->t1 : (step->t0 + step->t1) / 2));
-        ns_pair_map_apply(&e->gain, final ? step->u1 : step->middle, e->flow_gain);
-        e->at_probes += weight * ns_vector_dot(work->cubic.size, f->vector, e->flow_gain);
+        ns_pair_gain_apply(e->gain, final ? step->u1 : step->middle, e->flow_gain);
+        e->at_probes += weight * ns_spread_dot(&work->cubic.all, f->vector, e->flow_gain);
     }
     return NS_OK;
 }
@@ -108,15 +114,15 @@ static ns_status add_probe_error(const ns_estimation *work, const ns_interval *s
 static ns_status add_step(ns_estimation *work, int n, const ns_interval *step, double *row)
 {
     const extrapolated *e = work->own;
-    const int size = work->primal->pair.size;
+    const ns_spread *spread = &work->primal->pair.all;
     NS_TRY(read_row(work, n - 1));
     set_weights(work, n);
     NS_TRY(ns_space_residual_set(&work->residual, step, work->weights.remainder));
     row[NS_STEP_H] = ns_cell_residuals_add(e->sums, step->k);
     /* The paper's (27): k |r(Z - pi_k Z)| at the end of the step, where Z - pi_k Z is half the change. The residual
      * there is its mean plus half its `slope`, which is its change across the step. */
-    const double at_end = ns_vector_dot(size, step->mean, work->weights.change) +
-                          ns_vector_dot(size, step->slope, work->weights.change) / 2;
+    const double at_end = ns_spread_dot(spread, step->mean, work->weights.change) +
+                          ns_spread_dot(spread, step->slope, work->weights.change) / 2;
     row[NS_STEP_K] = step->k * fabs(at_end) / 2;
     return e->probes ? add_probe_error(work, step) : NS_OK;
 }
@@ -158,7 +164,7 @@ static ns_status bound(const ns_estimation *work, double *by_vertex)
 {
     NS_SCOPED ns_pool scratch = {0};
     const extrapolated *e = work->own;
-    const ns_mesh *mesh = work->primal->mesh;
+    const ns_mesh *mesh = work->whole;
     const int steps = work->series->steps;
     ns_estimate *estimate = work->estimate;
     double *total = estimate->total, *missed;
@@ -178,5 +184,10 @@ static ns_status bound(const ns_estimation *work, double *by_vertex)
     return NS_OK;
 }
 
-const ns_estimator ns_estimator_extrapolated = {
-    .margin = MARGIN, .create = create, .begin = read_row, .add_step = add_step, .recall = recall, .bound = bound};
+const ns_estimator ns_estimator_extrapolated = {.margin = MARGIN,
+                                                .create = create,
+                                                .begin = read_row,
+                                                .add_step = add_step,
+                                                .recall = recall,
+                                                .collect = collect,
+                                                .bound = bound};

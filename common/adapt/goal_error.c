@@ -44,7 +44,7 @@ static ns_status create_term(ns_pool *pool, ns_goal_error *e, const ns_term *sou
     if (!t->own.lift)
         return NS_OK;
     ns_operator_apply(&p->op, &(ns_form){.kind = NS_FORM_INCOMPRESSIBILITY}, t->own.lift, e->work);
-    t->lift_flux = ns_vector_sum(p->pair.pressure.count, e->work + p->pair.velocity_size);
+    t->lift_flux = ns_spread_sum(&p->pair.pressures, e->work + p->pair.velocity_size);
     return NS_OK;
 }
 
@@ -61,7 +61,7 @@ ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, const ns_time
     NS_NEW(pool, e->work, p->pair.size);
     for (int i = 0; i < p->c->goal_count; i++)
         NS_TRY(create_term(pool, e, &p->c->term[i], &e->term[i]));
-    if (!p->boundary->closed || !pinned->count)
+    if (!p->boundary->closed || !pinned->whole_count)
         return NS_OK;
     for (int i = 0; i < pinned->count; i++)
         ns_probes_offer(&e->pinned, p->c->condition[pinned->condition[i]].pressure, pinned->x[i]);
@@ -73,17 +73,20 @@ ns_status ns_goal_error_create(ns_pool *pool, const ns_problem *p, const ns_time
 static ns_status pinned_level(const ns_goal_error *e, double t, double *level)
 {
     const ns_mesh *mesh = e->problem->mesh;
-    double sum = 0, area = 0;
+    enum { INTEGRAL, AREA };
+    double sum[2] = {0};
     for (int f = 0; f < mesh->facet_count; f++)
-        for (int q = 0; ns_boundary_at(e->problem->boundary, f)->pressure && q < e->rule.count; q++) {
+        for (int q = 0;
+             ns_boundary_at(e->problem->boundary, f)->pressure && ns_owns_facet(mesh, f) && q < e->rule.count; q++) {
             ns_point p;
             double value = 0;
             ns_side_point(mesh, mesh->facet_side[f], e->rule.lambda[q], &p);
             NS_TRY(ns_expression_evaluate(ns_boundary_at(e->problem->boundary, f)->pressure, p.x, t, &value));
-            sum += e->rule.weight[q] * p.weight * value;
-            area += e->rule.weight[q] * p.weight;
+            sum[INTEGRAL] += e->rule.weight[q] * p.weight * value;
+            sum[AREA] += e->rule.weight[q] * p.weight;
         }
-    *level = sum / area;
+    ns_team_sums(ns_team_of(mesh), NS_COUNT(sum), sum);
+    *level = sum[INTEGRAL] / sum[AREA];
     return NS_OK;
 }
 
@@ -92,14 +95,14 @@ static ns_status add_level_error(ns_goal_error *e, const ns_interval *step, doub
 {
     const ns_pair *pair = &e->problem->pair;
     ns_time_rule rule;
-    double level = 0, miss = -ns_vector_dot(pair->pressure.count, e->gauge, step->middle + pair->velocity_size);
+    double level = 0, miss = -ns_spread_dot(&pair->pressures, e->gauge, step->middle + pair->velocity_size);
     NS_TRY(ns_time_rule_choose(&e->pinned, step->t0, step->t1, &rule));
     for (int i = 0; i < rule.count; i++) {
         NS_TRY(pinned_level(e, step->t0 + rule.at[i] * step->k, &level));
         miss += rule.weight[i] * level;
     }
     NS_TRY(pinned_level(e, step->t1, &level));
-    const double at_end = level - ns_vector_dot(pair->pressure.count, e->gauge, step->u1 + pair->velocity_size);
+    const double at_end = level - ns_spread_dot(&pair->pressures, e->gauge, step->u1 + pair->velocity_size);
     *space += weight * at_end;
     *time += weight * (miss - at_end);
     return NS_OK;
@@ -115,8 +118,8 @@ static ns_status add_weight_error(const ns_pair *pair, term *t, const ns_interva
         const double at = is_end ? i > 0 : rule.at[i];
         NS_TRY(ns_functional_update(&t->own, at == 1 ? step->t1 : step->t0 + at * step->k));
         *time += weight * (is_end ? -0.5 : rule.weight[i]) *
-                 ((1 - at) * ns_vector_dot(pair->size, t->own.vector, step->u0) +
-                  at * ns_vector_dot(pair->size, t->own.vector, step->u1));
+                 ((1 - at) * ns_spread_dot(&pair->all, t->own.vector, step->u0) +
+                  at * ns_spread_dot(&pair->all, t->own.vector, step->u1));
     }
     return NS_OK;
 }
@@ -127,11 +130,11 @@ static ns_status add_computed_mean(const ns_pair *pair, term *t, const ns_interv
 {
     for (int end = 0; end < 2; end++) {
         NS_TRY(ns_functional_update(&t->own, end ? step->t1 : step->t0));
-        *time += weight / 2 * ns_vector_dot(pair->size, t->own.vector, end ? step->u1 : step->u0);
+        *time += weight / 2 * ns_spread_dot(&pair->all, t->own.vector, end ? step->u1 : step->u0);
         if (t->own.lift)
             *time += weight / 2 *
-                     (ns_vector_dot(pair->velocity_size, t->own.lift, end ? step->steady1 : step->steady0) -
-                      ns_vector_dot(pair->velocity_size, t->inertia, step->rate));
+                     (ns_spread_dot(&pair->velocities, t->own.lift, end ? step->steady1 : step->steady0) -
+                      ns_spread_dot(&pair->velocities, t->inertia, step->rate));
     }
     return NS_OK;
 }
@@ -141,14 +144,13 @@ static ns_status add_computed_mean(const ns_pair *pair, term *t, const ns_interv
 static double magnitude(const ns_pair *pair, const ns_functional *f, const ns_interval *step)
 {
     const double constant_share = 1e-4;
-    const int n = pair->velocity_size, pressures = pair->pressure.count;
-    const double *p = step->u1 + n, largest = ns_vector_max(pressures, p);
-    double varying = 0;
-    for (int i = 0; i < pressures; i++)
-        varying = fmax(varying, fabs(p[i] - p[0]));
-    const double stresses = ns_vector_sum_abs(pressures, f->vector + n) * largest +
-                            (f->lift ? ns_vector_sum_abs(n, f->lift) * ns_vector_max(n, step->steady1) : 0);
-    return ns_vector_sum_abs(n, f->vector) * ns_vector_max(n, step->u1) +
+    const int n = pair->velocity_size;
+    const double *p = step->u1 + n, largest = ns_spread_max(&pair->pressures, p);
+    const double varying = ns_spread_variation(&pair->pressures, p, &(double){0});
+    const double stresses =
+        ns_spread_sum_abs(&pair->pressures, f->vector + n) * largest +
+        (f->lift ? ns_spread_sum_abs(&pair->velocities, f->lift) * ns_spread_max(&pair->velocities, step->steady1) : 0);
+    return ns_spread_sum_abs(&pair->velocities, f->vector) * ns_spread_max(&pair->velocities, step->u1) +
            stresses * (varying < largest ? fmax(varying / largest, constant_share) : 1);
 }
 
@@ -166,8 +168,11 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
             NS_TRY(
                 ns_wall_error_add(t->wall, (step->t0 + step->t1) / 2, weight, step->middle, step->mean, e->node_wall));
         if (lift) { /* r(lift): its true mean over the step, less what the trapezoidal rule made of it */
-            const double ends = (ns_vector_dot(n, lift, step->steady0) + ns_vector_dot(n, lift, step->steady1)) / 2;
-            *time += weight * (ns_vector_dot(n, lift, step->mean) - ends + ns_vector_dot(n, t->inertia, step->rate));
+            const double ends = (ns_spread_dot(&pair->velocities, lift, step->steady0) +
+                                 ns_spread_dot(&pair->velocities, lift, step->steady1)) /
+                                2;
+            *time += weight * (ns_spread_dot(&pair->velocities, lift, step->mean) - ends +
+                               ns_spread_dot(&pair->velocities, t->inertia, step->rate));
             ns_vector_add(n, -weight / step->k, lift, z);
         }
         if (t->own.term->peak)
@@ -178,12 +183,12 @@ ns_status ns_goal_error_add(ns_goal_error *e, const ns_interval *step, double *z
         if (t->steps++ % MAGNITUDE_EVERY == 0 || step->t0 == t->own.term->from)
             t->magnitude = fmax(t->magnitude, magnitude(pair, &t->own, step));
         if (e->gauge)
-            on_level += weight * (ns_vector_sum(pair->pressure.count, t->own.vector + n) + t->lift_flux);
+            on_level += weight * (ns_spread_sum(&pair->pressures, t->own.vector + n) + t->lift_flux);
         if (t->own.rule.count == t->finer.rule.count)
             continue;
         NS_TRY(ns_functional_update(&t->finer, step->t1));
         ns_vector_combine(pair->size, 1, t->finer.vector, -1, t->own.vector, e->work);
-        *space += ns_add_shares(pair->size, final ? 1 : weight, e->work, final ? step->u1 : step->middle, e->node_data);
+        *space += ns_add_shares(&pair->all, final ? 1 : weight, e->work, final ? step->u1 : step->middle, e->node_data);
     }
     return on_level != 0 ? add_level_error(e, step, on_level, space, time) : NS_OK;
 }
@@ -226,7 +231,7 @@ ns_status ns_goal_recount(ns_goal_error *e, const ns_interval *step, double *goa
         if (t->own.term->when != NS_WHEN_FINAL || step->t1 != e->problem->c->flow.end_time)
             continue;
         NS_TRY(ns_functional_update(&t->own, step->t1));
-        e->recounted += ns_vector_dot(pair->size, t->own.vector, step->u1);
+        e->recounted += ns_spread_dot(&pair->all, t->own.vector, step->u1);
     }
     *goal = e->recounted;
     return NS_OK;
@@ -262,7 +267,7 @@ void ns_goal_locate(const ns_goal_error *e, unsigned char *role)
     const ns_mesh *mesh = e->problem->mesh;
     for (const term *t = e->term; t < e->term + e->problem->c->goal_count; t++) {
         const ns_functional *f = &t->own;
-        if (f->kind->support == NS_AT_POINT)
+        if (f->kind->support == NS_AT_POINT && f->at.cell >= 0)
             role[f->at.cell] |= NS_GOAL_PROBE;
         for (int cell = 0; f->kind->support == NS_ON_CELLS && cell < mesh->cell_count; cell++)
             if (ns_datum_is_rough(f->vector_weight, cell) || ns_datum_is_rough(f->scalar_weight, cell))

@@ -23,7 +23,8 @@ ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const 
         return NS_OK;
     ns_rule rule;
     ns_datum *exact = NULL;
-    double kept = 0, *left_out;
+    enum { ERROR, KEPT, LOST };
+    double sum[3] = {0}, *left_out;
     NS_TRY(ns_rule_create(&scratch, mesh->dim, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &rule));
     ns_state_reader *given = NULL;
     NS_TRY(ns_state_reader_create(&scratch, primal->c, &given));
@@ -31,6 +32,8 @@ ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const 
     NS_TRY(ns_datum_update(exact, 0));
     NS_NEW(&scratch, left_out, mesh->cell_count);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
+        if (!ns_owns_cell(mesh, cell))
+            continue;
         /* The rule here is of high degree, and follows any smooth formula that a cubic nearly does. */
         const bool projected = ns_datum_is_broken(exact, cell) || ns_datum_unresolved_share(exact, cell) > nearly_cubic;
         double measure = 0;
@@ -48,14 +51,16 @@ ns_status ns_initial_error(const ns_problem *primal, const ns_pair *pair, const 
             const double share =
                 weight * (ns_dot3(dual.velocity, value) - ns_dot3(dual.velocity, interpolant.velocity));
             shares->cell_data[cell] += share;
-            *error += share;
-            kept += rule.weight[q] * p.measure * ns_dot3(value, value);
+            sum[ERROR] += share;
+            sum[KEPT] += rule.weight[q] * p.measure * ns_dot3(value, value);
             measure += rule.weight[q] * p.measure;
         }
         left_out[cell] = ns_fast_remainder(exact, cell, mesh->dim, measure, primal->c->flow.viscosity);
     }
-    const double lost = ns_vector_sum(mesh->cell_count, left_out);
-    for (int cell = 0; ns_remainder_matters(lost, kept) && cell < mesh->cell_count; cell++)
+    sum[LOST] = ns_vector_sum(mesh->cell_count, left_out);
+    ns_team_sums(ns_team_of(mesh), NS_COUNT(sum), sum);
+    *error = sum[ERROR];
+    for (int cell = 0; ns_remainder_matters(sum[LOST], sum[KEPT]) && cell < mesh->cell_count; cell++)
         shares->unresolved[cell] |= left_out[cell] > 0;
     *complete = ns_datum_is_complete(exact);
     return NS_OK;

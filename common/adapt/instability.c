@@ -67,7 +67,7 @@ static ns_status take_samples(ns_pool *pool, const ns_estimate_task *task, surve
         ns_operator_apply(&s->problem.op, &(ns_form){.kind = NS_FORM_FRICTION, .fluid = &(ns_fluid){.viscosity = 1}},
                           s->state[j], stress);
         for (int other = 0; other <= j; other++)
-            s->product[j][other] = s->product[other][j] = ns_vector_dot(pair->velocity_size, stress, s->state[other]);
+            s->product[j][other] = s->product[other][j] = ns_spread_dot(&pair->velocities, stress, s->state[other]);
     }
     return NS_OK;
 }

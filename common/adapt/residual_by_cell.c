@@ -125,7 +125,8 @@ double ns_cell_residuals_add(ns_cell_residuals *e, double k)
         combine_sides(2, e, k);
     else
         combine_sides(3, e, k);
-    return k * ns_vector_sum(mesh->cell_count, e->now);
+    const ns_spread cells = ns_spread_of(ns_cells_of(mesh), mesh->cell_count, 1);
+    return k * ns_spread_sum(&cells, e->now);
 }
 
 ns_status ns_cell_residuals_create(ns_pool *pool, const ns_space_residual *residual, double *parts,

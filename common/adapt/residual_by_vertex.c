@@ -90,5 +90,5 @@ double ns_vertex_residuals_add(const ns_vertex_residuals *sums, const ns_space_r
     ns_region_run(&residual->op.cells.region, cell_kernel, &j);
     ns_region_run(&residual->op.facets.region, facet_kernel, &j);
     ns_vector_add(vertices, -k, sums->work, sums->share); /* r = L - a */
-    return -k * ns_vector_sum(vertices, sums->work);
+    return -k * ns_spread_sum(&residual->problem->pair.pressures, sums->work);
 }

@@ -34,7 +34,8 @@ typedef struct constant {
 
 struct ns_sensitivity {
     const ns_problem *problem;
-    int count, constants, reactions;
+    int count, constants;
+    ns_spread reactions;
     const ns_derivatives *wanted; /* [count] */
     constant *constant;           /* [constants] */
     ns_functional *term;          /* [terms] of the case itself */
@@ -84,12 +85,12 @@ ns_status ns_sensitivity_create(ns_pool *pool, const ns_problem *p, int count, c
     *s = (ns_sensitivity){.problem = p,
                           .count = count,
                           .constants = p->c->sensitivity.constants.count,
-                          .reactions = p->constraints.dirichlet.count * p->mesh->dim,
+                          .reactions = ns_node_set_spread(&p->constraints.dirichlet, p->mesh->dim),
                           .wanted = wanted};
     NS_TRY(ns_pair_create(pool, p->mesh, 2, &s->flow_pair));
     NS_TRY(ns_pair_transfer(pool, &s->flow_pair, &p->pair, &s->up));
     NS_TRY(ns_constraints_create(pool, p->boundary, &s->flow_pair, &s->nodal));
-    if (p->boundary->closed && s->nodal.pinned.count)
+    if (p->boundary->closed && s->nodal.pinned.whole_count)
         NS_TRY(ns_constraints_gauge(pool, &s->nodal, &s->gauge));
     NS_TRY(create_terms(pool, s, p->boundary, &s->term));
     double **vectors[] = {&s->u[0], &s->u[1], &s->rate, &s->state, &s->r, &s->nodal_work, &s->work, &s->g};
@@ -100,7 +101,7 @@ ns_status ns_sensitivity_create(ns_pool *pool, const ns_problem *p, int count, c
     for (int i = 0; i < s->constants; i++) {
         constant *own = &s->constant[i];
         NS_TRY(ns_variation_create(pool, p->c, i, &own->variation));
-        NS_NEW(pool, own->beyond_mean, s->reactions);
+        NS_NEW(pool, own->beyond_mean, s->reactions.size);
         for (int k = 0; k < 2; k++)
             NS_TRY(create_side(pool, s, &own->variation.side[k], (k ? 1 : -1) / own->variation.width, &own->side[k]));
     }
@@ -115,7 +116,7 @@ static ns_status find_change_of_level(const ns_sensitivity *s, const side *own, 
     for (int k = 0; s->gauge && k < 2; k++) {
         ns_vector_zero(pressures, s->nodal_work);
         NS_TRY(ns_constraints_pin(k ? &own->nodal : &s->nodal, t, s->nodal_work));
-        *change += (k ? 1 : -1) * ns_vector_dot(pressures, s->gauge, s->nodal_work);
+        *change += (k ? 1 : -1) * ns_spread_dot(&s->flow_pair.pressures, s->gauge, s->nodal_work);
     }
     return NS_OK;
 }
@@ -136,9 +137,9 @@ static ns_status find_residual(const ns_sensitivity *s, side *own, const ns_dual
 /* After that, a term's value. */
 static ns_status evaluate_term(const ns_sensitivity *s, ns_functional *term, double t, double *value)
 {
-    const int size = s->problem->pair.size;
+    const ns_spread *all = &s->problem->pair.all;
     NS_TRY(ns_functional_update(term, t));
-    *value = ns_vector_dot(size, term->vector, s->state) + (term->lift ? ns_vector_dot(size, term->lift, s->r) : 0);
+    *value = ns_spread_dot(all, term->vector, s->state) + (term->lift ? ns_spread_dot(all, term->lift, s->r) : 0);
     return NS_OK;
 }
 
@@ -150,7 +151,7 @@ static ns_status add_boundary_values(const ns_sensitivity *s, const side *own, d
     ns_vector_zero(s->flow_pair.size, s->nodal_work);
     NS_TRY(ns_constraints_impose(&own->nodal, t, s->nodal_work));
     ns_matrix_apply(&s->up.velocity, dim, s->nodal_work, s->work);
-    for (int i = 0; i < s->reactions; i++)
+    for (int i = 0; i < s->reactions.size; i++)
         g[i] += factor * s->work[dirichlet->node[i / dim] * dim + i % dim];
     return NS_OK;
 }
@@ -165,10 +166,10 @@ static int first_term(const ns_sensitivity *s, const ns_derivatives *wanted)
 static ns_status add_point(const ns_sensitivity *s, int by, side *own, const ns_dual_step *step, double t,
                            double duration)
 {
-    const int size = s->problem->pair.size;
+    const ns_spread *all = &s->problem->pair.all;
     NS_TRY(find_residual(s, own, step, t));
     for (const ns_derivatives *w = s->wanted; w < s->wanted + s->count; w++) {
-        double sum = ns_vector_dot(size, s->r, w->dual->z);
+        double sum = ns_spread_dot(all, s->r, w->dual->z);
         for (int i = 0; i < w->dual->c->goal_count; i++) {
             const ns_term *in_dual = &w->dual->c->term[i];
             const double *lift = s->term[first_term(s, w) + i].lift,
@@ -179,7 +180,7 @@ static ns_status add_point(const ns_sensitivity *s, int by, side *own, const ns_
                 continue;
             NS_TRY(evaluate_term(s, varied, t, &value));
             sum += (in_dual->when == NS_WHEN_MEAN ? 1 / (varied->term->to - varied->term->from) : weight) * value;
-            sum -= lift ? weight * ns_vector_dot(size, lift, s->r) : 0;
+            sum -= lift ? weight * ns_spread_dot(all, lift, s->r) : 0;
         }
         w->value[by] += own->factor * duration * sum;
     }
@@ -191,7 +192,7 @@ static ns_status add_point(const ns_sensitivity *s, int by, side *own, const ns_
 static ns_status integrate_step(const ns_sensitivity *s, int by, const ns_dual_step *step)
 {
     side *sides = s->constant[by].side;
-    ns_vector_zero(s->reactions, s->g);
+    ns_vector_zero(s->reactions.size, s->g);
     double to = step->t0;
     while (to < step->t1) {
         const double from = to;
@@ -220,19 +221,19 @@ static ns_status add_reactions(const ns_sensitivity *s, int by, const ns_dual_st
     const double k = step->t1 - step->t0;
     for (int i = 0; i < s->count; i++) {
         const double *lambda = s->wanted[i].dual->lambda;
-        s->wanted[i].value[by] += k * ns_vector_dot(s->reactions, lambda, s->g) -
-                                  s->impulse[i] * ns_vector_dot(s->reactions, lambda, own->beyond_mean);
+        s->wanted[i].value[by] += k * ns_spread_dot(&s->reactions, lambda, s->g) -
+                                  s->impulse[i] * ns_spread_dot(&s->reactions, lambda, own->beyond_mean);
     }
     bool found = false;
     for (const ns_derivatives *w = s->wanted; w < s->wanted + s->count; w++) {
         if (!ns_case_stops_at(w->dual->c, step->t1) || step->t0 == 0 || ns_case_stops_at(w->dual->c, step->t0))
             continue;
         if (!found)
-            ns_vector_combine(s->reactions, -1, s->g, 0, s->g, own->beyond_mean);
+            ns_vector_combine(s->reactions.size, -1, s->g, 0, s->g, own->beyond_mean);
         for (int i = 0; !found && i < 2; i++)
             NS_TRY(add_boundary_values(s, &own->side[i], step->t1, own->side[i].factor, own->beyond_mean));
         found = true;
-        w->value[by] += k * ns_vector_dot(s->reactions, w->dual->lambda, own->beyond_mean);
+        w->value[by] += k * ns_spread_dot(&s->reactions, w->dual->lambda, own->beyond_mean);
     }
     return NS_OK;
 }
@@ -245,11 +246,11 @@ static bool is_at(const ns_case *c, double t, double other)
 /* A final value, at this side's own end time. */
 static ns_status find_final_value(const ns_sensitivity *s, const side *own, ns_functional *term, double *value)
 {
-    const int velocities = s->problem->pair.velocity_size;
+    const ns_spread *velocities = &s->problem->pair.velocities;
     const double end = own->problem.c->flow.end_time, later = end - s->problem->c->flow.end_time;
     NS_TRY(ns_functional_update(term, end));
     *value =
-        ns_vector_dot(velocities, term->vector, s->u[1]) + later * ns_vector_dot(velocities, term->vector, s->rate);
+        ns_spread_dot(velocities, term->vector, s->u[1]) + later * ns_spread_dot(velocities, term->vector, s->rate);
     return NS_OK;
 }
 
@@ -309,7 +310,7 @@ static ns_status add_initial_velocity(const ns_sensitivity *s, int by, const sid
     ns_pair_map_apply(&s->up, s->nodal_work, s->work);
     ns_operator_apply(&s->problem->op, &(ns_form){.kind = NS_FORM_MASS, .mass = 1}, s->work, s->r);
     for (const ns_derivatives *w = s->wanted; w < s->wanted + s->count; w++)
-        w->value[by] += own->factor * ns_vector_dot(s->problem->pair.velocity_size, s->r, w->dual->at_start);
+        w->value[by] += own->factor * ns_spread_dot(&s->problem->pair.velocities, s->r, w->dual->at_start);
     return NS_OK;
 }
 
@@ -341,5 +342,5 @@ void ns_sensitivity_recall(ns_sensitivity *s, ns_memento *memento)
     for (int i = 0; i < s->count; i++)
         NS_RECALL(memento, s->wanted[i].value, s->constants);
     for (int by = 0; by < s->constants; by++)
-        NS_RECALL(memento, s->constant[by].beyond_mean, s->reactions);
+        ns_spread_recall(&s->reactions, s->constant[by].beyond_mean, memento);
 }

@@ -73,7 +73,7 @@ ns_status ns_open_shape_error_add(const ns_problem *primal, const ns_pair *dual,
 {
     const ns_mesh *mesh = primal->mesh;
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        if (!primal->boundary->open[facet] ||
+        if (!primal->boundary->open[facet] || !ns_owns_facet(mesh, facet) ||
             !(ns_has_gap(mesh, mesh->gap, facet) || ns_has_gap(mesh, mesh->smooth_gap, facet)))
             continue;
         for (int q = 0; q < rule->count; q++) {

@@ -19,7 +19,8 @@ typedef struct ns_shape_shares {
     double smooth; /* for mesh->smooth_gap, which is not counted */
 } ns_shape_shares;
 
-/* Adds one step's shares, and their counted sum to `space`. `z` is in the pair `dual`. */
+/* Adds one step's shares from the facets that this rank owns, and their counted sum to `space`. `z` is in the pair
+ * `dual`. */
 ns_status ns_open_shape_error_add(const ns_problem *primal, const ns_pair *dual, const ns_rule *rule,
                                   const ns_interval *step, const double *z, ns_shape_shares *shares, double *space);
 

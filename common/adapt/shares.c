@@ -4,11 +4,11 @@
 
 #include <math.h>
 
-double ns_add_shares(int size, double factor, double *miss, const double *x, double *by_dof)
+double ns_add_shares(const ns_spread *spread, double factor, double *miss, const double *x, double *by_dof)
 {
-    const double sum = ns_vector_dot(size, miss, x);
-    ns_vector_multiply(size, miss, x, miss);
-    ns_vector_add(size, factor, miss, by_dof);
+    const double sum = ns_spread_dot(spread, miss, x);
+    ns_vector_multiply(spread->size, miss, x, miss);
+    ns_vector_add(spread->size, factor, miss, by_dof);
     return factor * sum;
 }
 

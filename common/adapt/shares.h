@@ -2,6 +2,7 @@
 #ifndef NS_SHARES_H
 #define NS_SHARES_H
 
+#include "ns/linalg/spread.h"
 #include "ns/mesh/mesh.h"
 
 /* What the goal takes from a cell, where that is more local than the cell itself. */
@@ -36,7 +37,7 @@ typedef struct ns_shares {
 static const double ns_most_missed = 2;
 
 /* by_dof[i] += factor miss[i] x[i], and returns the sum of those. It overwrites `miss`. */
-double ns_add_shares(int size, double factor, double *miss, const double *x, double *by_dof);
+double ns_add_shares(const ns_spread *spread, double factor, double *miss, const double *x, double *by_dof);
 
 /* missed[vertices]: how much of the error in the cells there a dual misses under thin wall layers, over what it sees.
  * The goal counts as lying within a layer in the cells that have one of the `roles`. */

@@ -70,8 +70,9 @@ ns_status ns_slip_error_add(const ns_problem *primal, const ns_pair *dual, const
     NS_SCOPED ns_pool scratch = {0};
     const ns_mesh *mesh = primal->mesh;
     ns_rule rule = {0};
+    double sum = 0;
     for (int facet = 0; facet < mesh->facet_count; facet++) {
-        if (!primal->boundary->slip.rounded[facet])
+        if (!primal->boundary->slip.rounded[facet] || !ns_owns_facet(mesh, facet))
             continue;
         if (!rule.count)
             NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, mesh->dim == 2 ? DEGREE_2D : DEGREE_3D, &rule));
@@ -84,8 +85,9 @@ ns_status ns_slip_error_add(const ns_problem *primal, const ns_pair *dual, const
             NS_TRY(find_density(primal, goal, step, facet, rule.lambda[q], &p, &dual_here, &density));
             const double share = step->k * rule.weight[q] * p.weight * density;
             cell_error[p.cell] += share;
-            *space += share;
+            sum += share;
         }
     }
+    *space += ns_team_sum(ns_team_of(mesh), sum);
     return NS_OK;
 }

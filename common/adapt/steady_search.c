@@ -19,7 +19,7 @@ static const double hopeless = 0.03;
 static const double refined_fraction = 0.5;
 
 /* Refines where the last solution varies most within a cell, since convection there is the least resolved. */
-static ns_status refine(ns_pool *pool, const ns_mesh *mesh, const double *state, ns_mesh *finer)
+static ns_status refine(ns_pool *pool, const ns_mesh *whole, const ns_mesh *mesh, const double *state, ns_mesh *finer)
 {
     enum { CUTS = 2 };
     NS_SCOPED ns_pool scratch = {0};
@@ -36,11 +36,12 @@ static ns_status refine(ns_pool *pool, const ns_mesh *mesh, const double *state,
         const double shear = ns_gradient_norm(&flow); /* times h^2 / viscosity, a cell Reynolds number */
         indicator[cell] = isfinite(shear) ? shear * pow(centre.measure, 2.0 / mesh->dim) : 0;
     }
+    NS_COLLECT(&scratch, ns_cells_of(mesh), 1, indicator);
     const ns_case rule = {.adapt = {.marking = NS_MARKING_FRACTION, .fraction = refined_fraction, .max_cuts = CUTS}};
-    NS_TRY(ns_mark(&scratch, &rule, mesh->cell_count, indicator, &cuts));
-    for (int cell = 0; cell < mesh->cell_count; cell++)
+    NS_TRY(ns_mark(&scratch, &rule, whole->cell_count, indicator, &cuts));
+    for (int cell = 0; cell < whole->cell_count; cell++)
         cuts[cell] = cuts[cell] ? CUTS : 0;
-    return ns_mesh_refine(pool, mesh, NS_REFINE_BISECTION, cuts, finer);
+    return ns_mesh_refine(pool, whole, NS_REFINE_BISECTION, cuts, finer);
 }
 
 static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs, int dofs, bool at_limit)
@@ -65,23 +66,24 @@ static ns_status give_up(const ns_case *c, const ns_steady *last, int first_dofs
 }
 
 ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_shape *shape, ns_boundary *boundary,
-                           const double *guess, ns_steady *result)
+                           ns_boundary *part, const double *guess, ns_steady *result)
 {
     const ns_case *c = boundary->c;
     const int first_dofs = ns_pair_size(mesh, 2);
-    NS_TRY(ns_steady_solve(pool, boundary, log, guess, result));
+    NS_TRY(ns_steady_solve(pool, part, log, guess, result));
     while (!result->solved) {
         const int dofs = ns_pair_size(mesh, 2);
         ns_mesh finer;
         if (dofs > LARGEST_REFINED || (dofs > TELLING && result->reached < hopeless))
             return give_up(c, result, first_dofs, dofs, false);
-        NS_TRY(refine(pool, mesh, result->state, &finer));
+        NS_TRY(refine(pool, mesh, part->mesh, result->state, &finer));
         NS_TRY(ns_mesh_refine_to_fit(pool, &finer, shape));
         if (ns_pair_size(&finer, 2) > c->adapt.max_dofs)
             return give_up(c, result, first_dofs, dofs, true);
         *mesh = finer;
         NS_TRY(ns_boundary_create(pool, c, mesh, boundary));
-        NS_TRY(ns_steady_solve(pool, boundary, log, NULL, result));
+        NS_TRY(ns_boundary_share(pool, ns_team_of(part->mesh), boundary, part));
+        NS_TRY(ns_steady_solve(pool, part, log, NULL, result));
     }
     if (ns_pair_size(mesh, 2) > first_dofs)
         ns_warn(log, "no steady flow was found on the mesh of %d dofs, so it was refined to %d", first_dofs,

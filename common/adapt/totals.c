@@ -21,7 +21,7 @@ static double separate_lasting_leak(ns_estimation *work)
     const double leak = ns_vector_sum(work->series->steps, shares->step_leak);
     const double lasting = leak != 0 ? fmin(fmax(shares->lasting_leak / leak, 0), 1) : 0;
     ns_vector_add(work->series->steps, -lasting, shares->step_leak, work->estimate->step[NS_STEP_TIME]);
-    for (int v = 0; v < work->primal->mesh->vertex_count; v++)
+    for (int v = 0; v < work->whole->vertex_count; v++)
         shares->vertex_leak[v] *= lasting;
     return lasting * leak;
 }
@@ -29,7 +29,7 @@ static double separate_lasting_leak(ns_estimation *work)
 /* At a corner neither traction is accurate, and the other indicators are large already. */
 static double bound_wall_error(ns_estimation *work)
 {
-    const int vertices = work->primal->mesh->vertex_count;
+    const int vertices = work->whole->vertex_count;
     for (int v = 0; v < vertices; v++)
         work->shares.vertex_wall[v] *= fmax(1 - work->shares.corner[v], 0);
     return wall_margin * fabs(ns_vector_sum(vertices, work->shares.vertex_wall));
@@ -43,7 +43,7 @@ static void add_up(const ns_estimation *work, double margin, double lasting_leak
     const double data_in_space = work->shares.data, *by_cell = work->shares.cell_data;
     /* The cells' shares may cancel by chance, and so may the parts from space and time, while their errors do not. */
     const double data_bound =
-        fmax(fabs(data_in_space), data_chance * sqrt(ns_vector_dot(work->primal->mesh->cell_count, by_cell, by_cell)));
+        fmax(fabs(data_in_space), data_chance * sqrt(ns_vector_dot(work->whole->cell_count, by_cell, by_cell)));
     ns_estimate *e = work->estimate;
     double *t = e->total;
     t[NS_eta_c_mom] = ns_vector_sum(steps, e->step[NS_STEP_C_MOM]);
@@ -85,7 +85,7 @@ static ns_status spread(const ns_mesh *mesh, const double *amount, double *cell)
 /* Completes the indicators with all else that a finer mesh reduces. */
 static ns_status add_indicators(const ns_estimation *work, double *by_vertex)
 {
-    const ns_mesh *mesh = work->primal->mesh;
+    const ns_mesh *mesh = work->whole;
     const ns_shares *shares = &work->shares;
     ns_estimate *e = work->estimate;
     for (int cell = 0; cell < mesh->cell_count; cell++)
@@ -125,7 +125,7 @@ static void add_evidence(const ns_mesh *mesh, const ns_shares *shares, ns_estima
 ns_status ns_estimate_total(ns_pool *pool, const ns_estimator *estimator, ns_estimation *work)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_mesh *mesh = work->primal->mesh;
+    const ns_mesh *mesh = work->whole;
     ns_estimate *e = work->estimate;
     double *by_vertex;
     NS_NEW(pool, e->indicator, mesh->cell_count);

@@ -34,6 +34,7 @@ ns_status ns_wall_error_create(ns_pool *pool, const ns_problem *p, const ns_func
         for (int i = ns_space_facet_nodes(&p->pair.velocity, f, nodes, NULL); i-- > 0;)
             seen[nodes[i]] |= e->on_wall[f] ? ON_WALL : ELSEWHERE;
     }
+    ns_sharing_update(p->pair.velocity.sharing, sizeof *seen, seen);
     for (int node = 0; node < p->pair.velocity.count; node++)
         if (seen[node] == ON_WALL)
             e->node[e->count++] = node;
@@ -58,6 +59,7 @@ ns_status ns_wall_error_add(ns_wall_error *e, double t, double weight, const dou
             const ns_density stress = ns_wall_reaction(p->boundary, f, &u, point.normal);
             ns_add_density(&p->pair, &point, e->rule.weight[q] * point.weight, &stress, e->traction);
         }
+    ns_spread_update(&p->pair.velocities, e->traction);
     for (int i = 0; i < e->count; i++) {
         double direction[3] = {0};
         NS_TRY(ns_expression_evaluate(e->term->term->direction, e->x[e->node[i]], t, direction));

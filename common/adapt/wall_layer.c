@@ -71,11 +71,12 @@ static void end_block(ns_wall_layer *l)
     for (int f = 0; f < p->mesh->facet_count; f++)
         if (ns_is_solid(p->boundary, f))
             add_traction(l, f);
+    ns_spread_update(&p->pair.velocities, l->residual);
     for (int f = 0; f < p->mesh->facet_count; f++)
         if (ns_is_dirichlet(p->boundary, f) || ns_boundary_at(p->boundary, f)->slip_length > 0)
             add_difference(l, f);
     if (l->duration > 0)
-        l->speed = fmax(l->speed, ns_vector_max(p->pair.velocity_size, l->state) / l->duration);
+        l->speed = fmax(l->speed, ns_spread_max(&p->pair.velocities, l->state) / l->duration);
     l->duration = 0;
     ns_vector_zero(p->pair.size, l->state);
     ns_vector_zero(p->pair.size, l->residual);
@@ -93,12 +94,13 @@ void ns_wall_layer_add(ns_wall_layer *l, int n, const ns_interval *step)
 
 void ns_wall_layer_recall(ns_wall_layer *l, ns_memento *memento)
 {
+    const ns_mesh *mesh = l->problem->mesh;
     NS_RECALL_ONE(memento, l->duration);
     NS_RECALL_ONE(memento, l->speed);
-    NS_RECALL(memento, l->state, l->problem->pair.size);
-    NS_RECALL(memento, l->residual, l->problem->pair.size);
-    NS_RECALL(memento, l->difference, l->problem->mesh->facet_count);
-    NS_RECALL(memento, l->stress, l->problem->mesh->facet_count);
+    ns_spread_recall(&l->problem->pair.all, l->state, memento);
+    ns_spread_recall(&l->problem->pair.all, l->residual, memento);
+    NS_RECALL_SHARED(memento, l->difference, mesh->facet_count, 1, ns_facets_of(mesh));
+    NS_RECALL_SHARED(memento, l->stress, mesh->facet_count, 1, ns_facets_of(mesh));
 }
 
 /* The two shears also differ where a coarse mesh follows a slow, viscous flow badly, and the dual does see that. No

@@ -84,8 +84,9 @@ ns_status ns_wall_sensitivity_create(ns_pool *pool, ns_pool *scratch, const ns_p
             for (int i = 0; i < mesh->dim; i++)
                 loads->area[*f * mesh->dim + i] += s->rule.weight[q] * point.weight * s->rule.lambda[q][i];
         }
-    return s->fixed ? ns_dual_traction_create(scratch, &p->constraints, &s->rule, s->fixed, s->facet, &s->traction)
-                    : NS_OK;
+    return ns_team_any(ns_team_of(mesh), s->fixed)
+               ? ns_dual_traction_create(scratch, &p->constraints, &s->rule, s->fixed, s->facet, &s->traction)
+               : NS_OK;
 }
 
 /* field += factor times a vector formula and its gradient, which is a difference over a small share of the cell. The
@@ -210,7 +211,7 @@ ns_status ns_wall_sensitivity_add(ns_wall_sensitivity *s, const ns_dual_step *at
     const ns_interval step = {
         .t0 = at->t0, .t1 = at->t1, .k = at->t1 - at->t0, .u0 = at->u0, .u1 = at->u1, .middle = s->middle};
     ns_vector_combine(s->flow_pair.size, 0.5, at->u0, 0.5, at->u1, s->middle);
-    if (s->fixed)
+    if (s->traction)
         ns_dual_traction_find(s->traction, s->dual->z, s->dual->lambda, s->lambda);
     for (int i = 0; i < s->count * s->rule.count; i++) {
         const int facet = s->facet[i / s->rule.count], side = mesh->facet_side[facet];

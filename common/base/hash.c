@@ -35,3 +35,25 @@ uint64_t ns_hash_text(uint64_t seed, const char *text)
 {
     return ns_hash(seed, text, (ptrdiff_t)strlen(text));
 }
+
+/* Each word is mixed with a key for its place. One round would leave a word's top bit, the sign, nearly linear. */
+static uint64_t mix_at(uint64_t key, uint64_t word)
+{
+    return mix(key, mix(key, word));
+}
+
+uint64_t ns_hash_items(uint64_t seed, ptrdiff_t first, const void *items, ptrdiff_t count, size_t size)
+{
+    const uint64_t key_step = 0xd6e8feb86659fd93U; /* any odd number without a pattern */
+    const bool in_words = size % sizeof(uint64_t) == 0;
+    const ptrdiff_t per_item = (ptrdiff_t)(in_words ? size / sizeof(uint64_t) : size);
+    const unsigned char *bytes = items;
+    uint64_t sum = 0, key = mix(seed + 1, 0) + (uint64_t)(first * per_item) * key_step;
+    for (ptrdiff_t i = 0; i < count * per_item; i++, key += key_step) {
+        uint64_t word = bytes[i];
+        if (in_words)
+            memcpy(&word, bytes + i * (ptrdiff_t)sizeof word, sizeof word);
+        sum += mix_at(key, word);
+    }
+    return sum;
+}

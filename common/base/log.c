@@ -12,6 +12,8 @@
 void ns_warn(const ns_log *log, const char *format, ...)
 {
     char message[1024];
+    if (log->silent)
+        return;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);

@@ -1,5 +1,6 @@
 #include "ns/base/options.h"
 
+#include "ns/base/launcher.h"
 #include "supervise.h"
 
 #include <errno.h>
@@ -131,6 +132,11 @@ static const char *named_file(const char *word)
     return word && strcmp(word, "-") != 0 ? word : NULL;
 }
 
+static bool is_silent(const ns_tool *tool)
+{
+    return tool->runs_on_ranks && ns_launcher().rank > 0;
+}
+
 static ns_status parse(ns_pool *pool, const ns_tool *tool, const table *t, int argc, char **argv, ns_arguments *a)
 {
     bool only_operands = false;
@@ -161,7 +167,7 @@ static ns_status parse(ns_pool *pool, const ns_tool *tool, const table *t, int a
                              tool->name, tool->operands, tool->has_output ? " [-o FILE]" : "");
     a->input = named_file(a->operands.word ? a->operands.word[0] : NULL);
     a->output = named_file(ns_argument(a, "output"));
-    a->log = (ns_log){tool->name, ns_argument(a, "quiet") != NULL};
+    a->log = (ns_log){tool->name, ns_argument(a, "quiet") || is_silent(tool), is_silent(tool)};
     return record_command(pool, tool, argc, argv, &a->command);
 }
 
@@ -171,6 +177,10 @@ static ns_status run(const ns_tool *tool, int argc, char **argv)
     const table t = options_of(tool);
     ns_arguments arguments = {0};
     NS_TRY(parse(&pool, tool, &t, argc, argv, &arguments));
+    const bool only_prints =
+        ns_argument(&arguments, "help") || ns_argument(&arguments, "man") || ns_argument(&arguments, "version");
+    if (only_prints && is_silent(tool))
+        return NS_OK;
     if (ns_argument(&arguments, "help"))
         print_help(tool, &t);
     else if (ns_argument(&arguments, "man"))
@@ -200,13 +210,17 @@ static int run_and_report(void *context)
     const ns_status status = run(tool, call->argc, call->argv);
     if (!status)
         return 0;
-    fprintf(stderr, "%s: %s\n", tool->name, status->message);
-    const int exit_status = status->exit_status;
+    /* Only an error that all ranks have comes here. If a silent one failed, the launcher might end the first before
+     * that has said why. */
+    const int exit_status = is_silent(tool) ? 0 : status->exit_status;
+    if (exit_status)
+        fprintf(stderr, "%s: %s\n", tool->name, status->message);
     ns_status_free(status);
     return exit_status;
 }
 
 int ns_tool_main(const ns_tool *tool, int argc, char **argv)
 {
-    return ns_supervise(tool->name, run_and_report, &(invocation){tool, argc, argv});
+    return ns_supervise(tool->name, tool->runs_on_ranks && ns_launcher().size, run_and_report,
+                        &(invocation){tool, argc, argv});
 }

@@ -4,19 +4,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MESSAGE_SIZE = 2048 };
-
 const ns_error ns_no_memory = {1, "out of memory; use a coarser mesh, a lower adapt.max_dofs or a larger machine"};
 
 ns_status ns_error_create(int exit_status, const char *format, ...)
 {
-    ns_error *error = malloc(sizeof *error + MESSAGE_SIZE);
+    ns_error *error = malloc(sizeof *error + NS_MESSAGE_SIZE);
     if (!error)
         return &ns_no_memory;
     char *message = (char *)(error + 1);
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message, MESSAGE_SIZE, format, arguments);
+    vsnprintf(message, NS_MESSAGE_SIZE, format, arguments);
     va_end(arguments);
     /* Messages quote users' text, which must neither break the line nor steer the terminal. */
     for (char *c = message; *c; c++)

@@ -25,7 +25,7 @@ static _Noreturn void run_child(pid_t parent, int report, int (*work)(void *), v
     exit(write(report, "", 1) == 1 ? status : 1);
 }
 
-int ns_supervise(const char *tool, int (*work)(void *context), void *context)
+int ns_supervise(const char *tool, bool is_rank, int (*work)(void *context), void *context)
 {
     int finished[2], outcome = 0;
     const pid_t parent = getpid();
@@ -38,7 +38,7 @@ int ns_supervise(const char *tool, int (*work)(void *context), void *context)
     while (waitpid(child, &outcome, 0) < 0 && errno == EINTR)
         continue;
     char byte;
-    if (WIFEXITED(outcome) && read(finished[0], &byte, 1) == 1)
+    if (WIFEXITED(outcome) && ((is_rank && WEXITSTATUS(outcome)) || read(finished[0], &byte, 1) == 1))
         return WEXITSTATUS(outcome);
     const int cause = WIFSIGNALED(outcome) ? WTERMSIG(outcome) : 0;
     /* A request to stop is no crash. The parent dies of the same signal, so that the shell or make sees it. */

@@ -45,9 +45,10 @@ static ns_status add_flux(const ns_boundary *b, const ns_datum *velocity, int fa
     return NS_OK;
 }
 
-ns_status ns_boundary_check_flux(const ns_boundary *b, double t, double *mismatch)
+ns_status ns_boundary_check_flux(const ns_boundary *boundary, double t, double *mismatch)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const ns_boundary whole = ns_whole_boundary(boundary), *b = &whole;
     enum { COARSE_DEGREE = 5, FINE_DEGREE = 10 };
     const double quadrature_margin = 3; /* on the difference of the two rules */
     const double shape_share = 1e-4;    /* of the integral of |g|: what facets that miss a curved wall can explain */

@@ -6,6 +6,7 @@
 #include "ns/fem/quadrature.h"
 #include "ns/linalg/dense.h"
 #include "ns/mesh/chart.h"
+#include "ns/mesh/part.h"
 
 #include <math.h>
 #include <string.h>
@@ -53,8 +54,9 @@ struct ns_datum {
     const ns_expression *in_space, *in_time; /* its factors, so that it is projected once; or itself, and NULL */
     ns_accuracy accuracy;
     bool on_facets, prepared, complete;
-    int dim, range;    /* of its cells or facets, and how many the mesh has */
-    int count, *index; /* those that it is on */
+    bool has_rough_parts; /* on any rank */
+    int dim, range;       /* of its cells or facets, and how many the mesh has */
+    int count, *index;    /* those that it is on */
     double t, factor[3];
 
     ns_surveyor *surveyor;
@@ -70,7 +72,7 @@ struct ns_datum {
 
 double ns_mesh_diameter(const ns_mesh *mesh)
 {
-    return ns_points_extent(mesh->vertex_count, mesh->x);
+    return ns_points_extent(ns_whole_mesh(mesh)->vertex_count, ns_whole_mesh(mesh)->x);
 }
 
 static void release(void *datum)
@@ -223,6 +225,11 @@ static projection project(const integration *sum)
     return made;
 }
 
+static bool is_owned(const ns_datum *d, int where)
+{
+    return d->on_facets ? ns_owns_facet(d->mesh, where) : ns_owns_cell(d->mesh, where);
+}
+
 /* Fills d->next, and gives the integral of |f| over what is rough. */
 static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
 {
@@ -244,8 +251,9 @@ static ns_status run_pass(ns_datum *d, ns_subdivision *job, double *size)
         next->projection[next->count] = project(&sum);
         next->projection[next->count++].broken = job->broken;
         next->slot[d->candidate[i]] = next->count;
-        *size += sum.size;
+        *size += is_owned(d, d->candidate[i]) ? sum.size : 0;
     }
+    *size = ns_team_sum(ns_team_of(d->mesh), *size);
     return NS_OK;
 }
 
@@ -272,9 +280,10 @@ static void find_candidates(ns_datum *d)
 
 static ns_status project_rough_parts(ns_datum *d)
 {
+    const ns_team *team = ns_team_of(d->mesh);
     d->now.count = 0;
     find_candidates(d);
-    if (!d->candidate_count)
+    if (!ns_team_any(team, d->candidate_count))
         return NS_OK;
     if (!d->monomials)
         NS_TRY(prepare_projection(d));
@@ -289,7 +298,7 @@ static ns_status project_rough_parts(ns_datum *d)
                               .visit = integrate};
         const double before = size;
         NS_TRY(run_pass(d, &job, &size));
-        if (job.pieces > job.most_pieces) {
+        if (ns_team_any(team, job.pieces > job.most_pieces)) {
             d->complete &= shortening * length <= promised_length;
             return NS_OK;
         }
@@ -297,7 +306,7 @@ static ns_status project_rough_parts(ns_datum *d)
         d->next = d->now;
         d->now = done;
         /* A point of the last pass may have hit a narrow peak, and so have made too much seem negligible. */
-        if (!job.too_short && size >= before / largest_fall)
+        if (!ns_team_any(team, job.too_short) && size >= before / largest_fall)
             return NS_OK;
         length /= shortening;
     }
@@ -314,19 +323,21 @@ ns_status ns_datum_update(ns_datum *d, double t)
     const bool first = !d->prepared;
     if (first)
         NS_TRY(prepare(d));
-    if (first || !d->in_time)
+    if (first || !d->in_time) {
         NS_TRY(project_rough_parts(d));
+        d->has_rough_parts = ns_team_any(ns_team_of(d->mesh), d->now.count);
+    }
     return d->in_time && d->now.count ? ns_expression_evaluate(d->in_time, d->box.low, t, d->factor) : NS_OK;
 }
 
 bool ns_datum_has_rough_parts(const ns_datum *d)
 {
-    return d && d->now.count;
+    return d && d->has_rough_parts;
 }
 
 bool ns_datum_is_rough(const ns_datum *d, int where)
 {
-    return ns_datum_has_rough_parts(d) && d->now.slot[where];
+    return d && d->now.count && d->now.slot[where];
 }
 
 bool ns_datum_is_complete(const ns_datum *d)

@@ -87,19 +87,20 @@ ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *
      * to the trapezoidal rule, or a very small one of the data. */
     const double of_correction = 0.05, of_size = 1e-7;
     *rule = ns_simpson();
-    if (!p->count)
+    if (!ns_probes_exist(p))
         return NS_OK;
     enum { TRAPEZOID, SIMPSON, GAUSS };
     ns_time_rule rules[] = {{2, (const double[]){0, 1}, (const double[]){0.5, 0.5}}, ns_simpson(), {0}};
     NS_TRY(many_points(p, t0, t1, &rules[GAUSS]));
     bool has_rows = false;
-    if (p->uses_table && p->timeline->tables)
+    if (p->timeline->tables && ns_team_any(p->timeline->team, p->uses_table))
         NS_TRY(follow_rows(p, t0, t1, &rules[GAUSS], &has_rows));
     if (has_rows || ns_timeline_next(p->timeline, t0) < t1) { /* the step holds a row, an event or a knot */
         *rule = rules[GAUSS];
         return NS_OK;
     }
-    double correction = 0, missed = 0, size = 0;
+    enum { CORRECTION, MISSED, SIZE };
+    double largest[3] = {0};
     for (int probe = 0; probe < p->count; probe++) {
         double mean[3][3] = {{0}}, value[3] = {0};
         for (int r = 0; r < NS_COUNT(rules); r++)
@@ -108,15 +109,16 @@ ns_status ns_time_rule_choose(ns_probes *p, double t0, double t1, ns_time_rule *
                     ns_expression_evaluate(p->expression[probe], p->x[probe], t0 + rules[r].at[i] * (t1 - t0), value));
                 for (int c = 0; c < 3; c++) {
                     mean[r][c] += rules[r].weight[i] * value[c];
-                    size = fmax(size, fabs(value[c]));
+                    largest[SIZE] = fmax(largest[SIZE], fabs(value[c]));
                 }
             }
         for (int c = 0; c < 3; c++) {
-            correction = fmax(correction, fabs(mean[SIMPSON][c] - mean[TRAPEZOID][c]));
-            missed = fmax(missed, fabs(mean[GAUSS][c] - mean[SIMPSON][c]));
+            largest[CORRECTION] = fmax(largest[CORRECTION], fabs(mean[SIMPSON][c] - mean[TRAPEZOID][c]));
+            largest[MISSED] = fmax(largest[MISSED], fabs(mean[GAUSS][c] - mean[SIMPSON][c]));
         }
     }
-    if (missed > of_correction * correction + of_size * size)
+    ns_team_maxima(p->timeline->team, NS_COUNT(largest), largest);
+    if (largest[MISSED] > of_correction * largest[CORRECTION] + of_size * largest[SIZE])
         *rule = rules[GAUSS];
     return NS_OK;
 }

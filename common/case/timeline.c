@@ -123,8 +123,9 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
 {
     NS_SCOPED ns_pool scratch = {0};
     const ns_case *c = boundary->c;
-    const ns_mesh *mesh = boundary->mesh;
-    *timeline = (ns_timeline){.end = c->flow.end_time, .complete = true};
+    const ns_boundary whole = ns_whole_boundary(boundary);
+    const ns_mesh *mesh = whole.mesh;
+    *timeline = (ns_timeline){.team = ns_team_of(boundary->mesh), .end = c->flow.end_time, .complete = true};
     search s = {.pool = pool, .timeline = timeline, .has_tables = c->constants.table_count > 0};
     ns_box domain = ns_empty_box(), *section;
     NS_NEW(&scratch, section, c->condition_count);
@@ -133,7 +134,7 @@ ns_status ns_timeline_create(ns_pool *pool, const ns_boundary *boundary, double 
     for (int f = 0; f < mesh->facet_count; f++) {
         const ns_element_map facet = ns_map_create(mesh, true, f);
         const ns_box own = ns_map_box(&facet);
-        ns_box_merge(&section[boundary->condition[f]], &own);
+        ns_box_merge(&section[whole.condition[f]], &own);
         ns_box_merge(&domain, &own);
     }
     NS_TRY(search_formula(&s, c->flow.force, &domain, negligible));

@@ -72,7 +72,7 @@ static ns_status select_exactly(ns_pool *pool, const ns_mesh *mesh, const ns_exp
     return NS_OK;
 }
 
-ns_status ns_select_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, ns_selection *s)
+static ns_status select_on_whole(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, ns_selection *s)
 {
     const ns_mesh *mesh = boundary->mesh;
     bool *named = NULL;
@@ -86,6 +86,15 @@ ns_status ns_select_term(ns_pool *pool, const ns_boundary *boundary, const ns_te
             return NS_OK;
     return ns_fail("%s: where = %.80s holds on no facet of this boundary; allow for rounding, as in x > 4 - 1e-9",
                    term->where->entry->place, term->where->entry->value);
+}
+
+ns_status ns_select_term(ns_pool *pool, const ns_boundary *boundary, const ns_term *term, ns_selection *s)
+{
+    const ns_boundary whole = ns_whole_boundary(boundary);
+    NS_TRY(select_on_whole(pool, &whole, term, s));
+    NS_RESTRICT(pool, ns_facets_of(boundary->mesh), 1, s->touched);
+    NS_RESTRICT(pool, ns_facets_of(boundary->mesh), 1, s->whole);
+    return NS_OK;
 }
 
 ns_status ns_find_cut_section(const ns_boundary *boundary, const ns_condition **section, int *facet)

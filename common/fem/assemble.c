@@ -95,6 +95,8 @@ ns_status ns_assemble_matrix(ns_pool *pool, ns_bilinear form, const ns_space *ro
     NS_TRY(unknowns(&scratch, rows, 1, dirichlet, &r));
     NS_TRY(unknowns(&scratch, columns, in.components, dirichlet, &c));
     NS_TRY(ns_matrix_pattern(pool, &r, square ? &r : &c, matrix));
+    matrix->by_row = ns_space_spread(rows, 1);
+    matrix->by_column = ns_space_spread(columns, in.components);
     for (ptrdiff_t cell = 0; cell < mesh->cell_count; cell++) {
         double block[NS_MAX_NODES * NS_MAX_NODES * 3];
         integrate_cell(&in, (int)cell, block);
@@ -167,12 +169,14 @@ ns_status ns_assemble_integrals(ns_pool *pool, const ns_space *space, double **i
     for (int i = 0; i < space->count; i++)
         for (int64_t e = mass.start[i]; !ns_node_is_copy(space, i) && e < mass.start[i + 1]; e++)
             (*integral)[i] += mass.value[e];
+    ns_spread_update(&mass.by_row, *integral);
     return NS_OK;
 }
 
 ns_status ns_assemble_mean(ns_pool *pool, const ns_space *space, double **weight)
 {
+    const ns_spread spread = ns_space_spread(space, 1);
     NS_TRY(ns_assemble_integrals(pool, space, weight));
-    ns_vector_combine(space->count, 1 / ns_vector_sum(space->count, *weight), *weight, 0, *weight, *weight);
+    ns_vector_combine(space->count, 1 / ns_spread_sum(&spread, *weight), *weight, 0, *weight, *weight);
     return NS_OK;
 }

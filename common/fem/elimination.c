@@ -5,6 +5,9 @@
 ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank)
 {
     NS_SCOPED ns_pool scratch = {0};
+    *rank = NULL;
+    if (mesh->part)
+        return NS_OK;
     ns_space linear;
     NS_TRY(ns_space_create(&scratch, mesh, 1, &linear));
     const ns_index_table cells = ns_space_table(&linear);
@@ -62,6 +65,9 @@ ns_status ns_elimination_order(ns_pool *pool, const int *rank, const ns_space *v
                                const ns_space *pressure, int **order)
 {
     NS_SCOPED ns_pool scratch = {0};
+    *order = NULL;
+    if (!rank)
+        return NS_OK;
     const int velocities = components * velocity->count, size = velocities + (pressure ? pressure->count : 0);
     int *key;
     NS_NEW(&scratch, key, size);

@@ -1,4 +1,4 @@
-#include "ns/fem/extrapolate.h"
+#include "extrapolate.h"
 
 #include <math.h>
 #include <string.h>
@@ -30,6 +30,8 @@ typedef struct patch {
 typedef struct fitter {
     const ns_space *from, *to;
     double (*x_from)[3], (*x_to)[3];
+    const int *node;            /* of each cell in `to`, as the matrix has them */
+    const bool *empty;          /* [to nodes] or NULL */
     ns_basis own[NS_MAX_NODES]; /* the old basis at the new nodes */
 } fitter;
 
@@ -134,6 +136,14 @@ static double fit(const fitter *f, int cell, patch *p)
     return amplification;
 }
 
+static bool is_needed(const fitter *f, int cell)
+{
+    bool needed = !f->empty;
+    for (int i = 0; !needed && i < f->to->element.count; i++)
+        needed = !f->empty[f->node[(ptrdiff_t)cell * f->to->element.count + i]];
+    return needed;
+}
+
 /* On the smallest patch that has nodes to spare and a stable fit, or else on the largest. */
 static bool fit_cell(const fitter *f, int cell, patch *p)
 {
@@ -166,11 +176,11 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
         const int count = NS_MIN(group, mesh->cell_count - first);
 #pragma omp parallel for schedule(static) if (mesh->cell_count > WORTH_THREADS)
         for (int i = 0; i < count; i++)
-            if (!fit_cell(f, first + i, &patches[i]))
+            if (!is_needed(f, first + i) || !fit_cell(f, first + i, &patches[i]))
                 patches[i].node_count = 0;
         for (int i = 0; i < count; i++) {
             const ptrdiff_t at = all->start[first + i], m = patches[i].node_count;
-            if (!m)
+            if (!m && is_needed(f, first + i))
                 return ns_fail("the mesh is too coarse near %s to extrapolate the dual; use a finer first mesh "
                                "(mesh.size_factor) or adapt.dual = enriched",
                                ns_place_text(mesh->dim, mesh->x[ns_cell_vertices(mesh, first + i)[0]]).text);
@@ -185,7 +195,7 @@ static ns_status fit_all(ns_pool *pool, const fitter *f, fits *all)
     return NS_OK;
 }
 
-ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *dirichlet,
+ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *empty,
                                 ns_matrix *increment)
 {
     NS_SCOPED ns_pool scratch = {0};
@@ -193,7 +203,7 @@ ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_sp
     ns_space own_from = *from, own_to = *to;
     own_from.node = from->own_node;
     own_to.node = to->own_node;
-    fitter f = {.from = &own_from, .to = &own_to};
+    fitter f = {.from = &own_from, .to = &own_to, .node = to->node, .empty = empty};
     const int n = to->element.count;
     NS_TRY(ns_space_positions(&scratch, from, &f.x_from));
     NS_TRY(ns_space_positions(&scratch, to, &f.x_to));
@@ -217,7 +227,7 @@ ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_sp
     *increment = (ns_matrix){.columns = from->count};
     for (int row = 0; row < to->count; row++) {
         int count = 0;
-        if ((dirichlet && dirichlet[row]) || ns_node_is_copy(to, row)) {
+        if ((empty && empty[row]) || ns_node_is_copy(to, row)) {
             NS_TRY(ns_matrix_append_row(pool, increment, 0, column, value));
             continue;
         }

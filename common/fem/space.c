@@ -64,6 +64,7 @@ ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_spa
             *node++ = first_face + (dim == 2 ? cell : mesh->side_face[4 * cell + face]);
     }
     space->own_node = space->node;
+    space->sharing = ns_field_spread(mesh, degree, 1).field[0].sharing;
     return mesh->periodic.partner ? join_periodic_sides(pool, first_face, space) : NS_OK;
 }
 
@@ -73,13 +74,17 @@ void ns_space_fill_copies(const ns_space *space, int components, double *field)
         field[i] = field[space->original[i / components] * components + i % components];
 }
 
+ns_pair ns_pair_of(ns_space velocity, ns_space pressure)
+{
+    const ns_spread u = ns_space_spread(&velocity, velocity.mesh->dim), p = ns_space_spread(&pressure, 1);
+    return (ns_pair){velocity.mesh, velocity, pressure, u.size, u.size + p.size, u, p, ns_spread_join(u, p)};
+}
+
 ns_status ns_pair_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_pair *pair)
 {
-    pair->mesh = mesh;
     NS_TRY(ns_space_create(pool, mesh, degree, &pair->velocity));
     NS_TRY(ns_space_create(pool, mesh, degree - 1, &pair->pressure));
-    pair->velocity_size = mesh->dim * pair->velocity.count;
-    pair->size = pair->velocity_size + pair->pressure.count;
+    *pair = ns_pair_of(pair->velocity, pair->pressure);
     return NS_OK;
 }
 
@@ -137,7 +142,8 @@ ns_status ns_space_transfer(ns_pool *pool, const ns_space *from, const ns_space 
     }
     int *owner = NULL;
     NS_TRY(find_owners(&scratch, to, &owner));
-    *transfer = (ns_matrix){.columns = from->count};
+    *transfer =
+        (ns_matrix){.columns = from->count, .by_row = ns_space_spread(to, 1), .by_column = ns_space_spread(from, 1)};
     for (int node = 0; node < to->count; node++)
         NS_TRY(ns_matrix_append_row(pool, transfer, ns_node_is_copy(to, node) ? 0 : from->element.count,
                                     ns_space_nodes(from, owner[node] / to->element.count),

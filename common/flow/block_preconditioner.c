@@ -8,7 +8,9 @@
 #include "ns/fem/assemble.h"
 #include "ns/fem/elimination.h"
 #include "ns/linalg/multigrid.h"
+#include "ns/linalg/triangle.h"
 #include "ns/linalg/vector.h"
+#include "pressure_force.h"
 
 #include <math.h>
 
@@ -41,7 +43,8 @@ typedef struct blocks {
     cycle velocity, laplacian;
     ns_pressure_mass mass;
     bool *grounded; /* [pressures] where the Laplacian has a zero Dirichlet value */
-    double *x, *y;  /* [size] */
+    double *x, *y;  /* [pressures] work */
+    ns_triangle *triangle;
 } blocks;
 
 /* `walls` is NULL for a pressure. */
@@ -78,7 +81,7 @@ static ns_status couple_helmholtz(ns_pool *pool, const ns_constraints *k, helmho
 static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space *space, const bool *dirichlet,
                               int components, cycle *c)
 {
-    const bool slips = components > 1 && p->constraints.slip.count;
+    const bool slips = components > 1 && p->constraints.slip.whole_count;
     const int degree = space->element.degree;
     const ns_boundary *walls = components > 1 ? p->boundary : NULL;
     ns_space linear;
@@ -86,7 +89,8 @@ static ns_status create_cycle(ns_pool *pool, const ns_problem *p, const ns_space
     NS_TRY(ns_space_create(pool, p->mesh, 1, &linear));
     NS_TRY(ns_elimination_order(pool, p->rank, &linear, slips ? components : 1, NULL, &order));
     NS_TRY(create_helmholtz(pool, &linear, dirichlet, walls, &c->coarse));
-    ns_multigrid_levels levels = {.coarse = &c->coarse.sum,
+    ns_multigrid_levels levels = {.name = components > 1 ? "velocity_" : "laplacian_",
+                                  .coarse = &c->coarse.sum,
                                   .coarse_order = order,
                                   .components = components,
                                   .smoothing = degree,
@@ -132,44 +136,48 @@ static ns_status build(void *context, double *weight)
     const int dim = p->mesh->dim;
     NS_TRY(update_cycle(&b->velocity, form->mass, p->c->flow.viscosity * stress_factor(dim)));
     const int per_row = p->pair.velocity_size / b->velocity.fine.sum.rows;
-    double greatest = 0;
-    for (int i = 0; i < p->pair.velocity_size; i++) {
+    for (int i = 0; i < p->pair.velocity_size; i++)
         weight[i] = p->constraints.dirichlet.has[i / dim]
                         ? 0
                         : 1 / sqrt(*ns_matrix_diagonal(&b->velocity.fine.sum, i / per_row));
-        greatest = fmax(greatest, weight[i]);
-    }
+    ns_spread_update(&p->pair.velocities, weight);
+    const double greatest = ns_spread_max(&p->pair.velocities, weight);
     for (int i = 0; i < p->constraints.dirichlet.count * dim; i++)
         weight[p->constraints.dirichlet.node[i / dim] * dim + i % dim] = greatest > 0 ? greatest : 1;
     const helmholtz *laplacian = b->laplacian.fine.sum.rows ? &b->laplacian.fine : &b->laplacian.coarse;
-    for (int i = 0; i < b->system->size - p->pair.velocity_size; i++)
+    for (int i = 0; i < b->system->spread.size - p->pair.velocity_size; i++)
         weight[p->pair.velocity_size + i] =
             sqrt(2 * p->c->flow.viscosity / *ns_matrix_diagonal(&b->mass.matrix, i) +
                  (b->grounded[i] ? 0 : form->mass / *ns_matrix_diagonal(&laplacian->sum, i)));
     return NS_OK;
 }
 
+static void solve_velocity(void *context, const double *r, double *x)
+{
+    const blocks *b = context;
+    ns_multigrid_apply(b->velocity.multigrid, r, x);
+    ns_constraints_project(&b->system->problem->constraints, x);
+}
+
+static void solve_pressure(void *context, const double *r, double *x)
+{
+    const blocks *b = context;
+    const ns_problem *p = b->system->problem;
+    const int pressures = p->pair.pressure.count;
+    for (int i = 0; i < pressures; i++)
+        b->y[i] = b->grounded[i] ? 0 : r[i];
+    ns_multigrid_apply(b->laplacian.multigrid, b->y, x);
+    ns_multigrid_apply(b->mass.inverse, r, b->x);
+    ns_vector_combine(pressures, b->system->form.mass, x, 2 * p->c->flow.viscosity, b->x, x);
+}
+
 static void apply(void *context, const double *r, double *x)
 {
-    blocks *b = context;
-    const ns_problem *p = b->system->problem;
-    const int velocities = p->pair.velocity_size, pressures = b->system->size - velocities;
-    if (pressures) {
-        double *pressure = x + velocities, *rhs = b->y + velocities, *part = b->x + velocities;
-        for (int i = 0; i < pressures; i++)
-            rhs[i] = b->grounded[i] ? 0 : r[velocities + i];
-        ns_multigrid_apply(b->laplacian.multigrid, rhs, pressure);
-        ns_multigrid_apply(b->mass.inverse, r + velocities, part);
-        ns_vector_combine(pressures, b->system->form.mass, pressure, 2 * p->c->flow.viscosity, part, pressure);
-        ns_vector_copy(pressures, pressure, part);
-        /* The velocities of b->x are zero, so this is the Jacobian's term in that pressure, and minus the adjoint's. */
-        ns_operator_pressure_force(&p->op, b->x, b->y);
-        ns_vector_combine(velocities, 1, r, b->system->form.kind == NS_FORM_ADJOINT ? 1 : -1, b->y, b->y);
-        ns_constraints_project(&p->constraints, b->y);
-        r = b->y;
-    }
-    ns_multigrid_apply(b->velocity.multigrid, r, x);
-    ns_constraints_project(&p->constraints, x);
+    const blocks *b = context;
+    if (b->triangle)
+        ns_triangle_apply(b->triangle, r, x);
+    else
+        solve_velocity(context, r, x);
 }
 
 static ns_status create_schur(ns_pool *pool, blocks *b)
@@ -177,18 +185,23 @@ static ns_status create_schur(ns_pool *pool, blocks *b)
     const ns_problem *p = b->system->problem;
     const ns_space *space = &p->pair.pressure;
     NS_NEW(pool, b->grounded, space->count);
-    b->grounded[0] = p->boundary->closed;
+    b->grounded[0] = p->boundary->closed && ns_space_has_first_node(space);
     for (int f = 0; f < p->mesh->facet_count; f++) {
         int nodes[NS_MAX_NODES];
         const int count = p->boundary->open[f] ? ns_space_facet_nodes(space, f, nodes, NULL) : 0;
         for (int i = 0; i < count; i++)
             b->grounded[nodes[i]] = true;
     }
+    ns_sharing_update(space->sharing, sizeof *b->grounded, b->grounded);
     NS_TRY(create_cycle(pool, p, space, b->grounded, 1, &b->laplacian));
     NS_TRY(update_cycle(&b->laplacian, 0, 1));
-    NS_NEW(pool, b->x, b->system->size);
-    NS_NEW(pool, b->y, b->system->size);
-    return ns_pressure_mass_create(pool, space, &b->mass);
+    NS_NEW(pool, b->x, space->count);
+    NS_NEW(pool, b->y, space->count);
+    NS_TRY(ns_pressure_mass_create(pool, space, &b->mass));
+    ns_triangle_blocks parts = {p->pair.velocities, p->pair.pressures, .inverse = {solve_velocity, b},
+                                .schur_inverse = {solve_pressure, b}};
+    NS_TRY(ns_pressure_force_create(pool, b->system, &parts.coupling));
+    return ns_triangle_create(pool, &parts, &b->triangle);
 }
 
 ns_status ns_block_preconditioner(ns_pool *pool, const ns_system *system, ns_preconditioner *preconditioner)

@@ -24,8 +24,7 @@ ns_status ns_coarse_correction_create(ns_pool *pool, const ns_problem *p, ns_coa
     *correction = c;
     c->problem = p;
     NS_TRY(ns_space_create(pool, p->mesh, 1, &c->linear.velocity));
-    c->linear = (ns_pair){p->mesh, c->linear.velocity, c->linear.velocity, p->mesh->dim * p->mesh->vertex_count,
-                          (p->mesh->dim + 1) * p->mesh->vertex_count};
+    c->linear = ns_pair_of(c->linear.velocity, c->linear.velocity);
     NS_TRY(ns_pair_transfer(pool, &c->linear, &p->pair, &c->up));
     const ns_matrix *up = &c->up.velocity;
     for (int64_t e = 0; e < up->start[up->rows]; e++)

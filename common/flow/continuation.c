@@ -56,7 +56,7 @@ ns_status ns_continue_in_pseudo_time(ns_newton *n, double *state, bool *solved)
     const double first_step = 0.1, long_step = 1e3;
     NS_SCOPED ns_pool scratch = {0};
     const ns_pair *pair = &n->problem->pair;
-    const double speed = ns_vector_max(pair->velocity_size, state) + n->problem->c->flow.viscosity / n->diameter;
+    const double speed = ns_spread_max(&pair->velocities, state) + n->problem->c->flow.viscosity / n->diameter;
     double *now, *trial, k = first_step;
     NS_NEW(&scratch, now, pair->size);
     NS_NEW(&scratch, trial, pair->size);

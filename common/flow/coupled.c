@@ -14,7 +14,7 @@ static ns_status advance(ns_splitting *s, const ns_step *step)
     NS_TRY(ns_residual(p, step->end, step->next, s->v, s->r));
     if (s->volumes) { /* no velocity can remove the net flux that interpolated data leave, so it is spread evenly */
         ns_vector_copy(pressures, s->r + velocities, s->div);
-        ns_vector_add(pressures, -ns_vector_sum(pressures, s->div), s->volumes, s->r + velocities);
+        ns_vector_add(pressures, -ns_spread_sum(&p->pair.pressures, s->div), s->volumes, s->r + velocities);
     }
     const ns_form jacobian = {.kind = NS_FORM_JACOBIAN, .mass = 1 / tau, .wind = step->next};
     NS_TRY(ns_system_correct(&s->momentum, &jacobian, s->r, step->tolerance, step->next));

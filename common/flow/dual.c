@@ -10,14 +10,14 @@
 
 typedef ns_dual_run run;
 
-ns_status ns_reaction_size(const ns_boundary *boundary, int *size)
+ns_status ns_reaction_spread(ns_pool *pool, const ns_boundary *boundary, ns_spread *spread)
 {
     NS_SCOPED ns_pool scratch = {0};
-    ns_pair pair;
-    ns_constraints constraints;
-    NS_TRY(ns_pair_create(&scratch, boundary->mesh, ns_dual_degree(boundary->c), &pair));
-    NS_TRY(ns_constraints_create(&scratch, boundary, &pair, &constraints));
-    *size = constraints.dirichlet.count * boundary->mesh->dim;
+    ns_space space;
+    ns_node_set dirichlet;
+    NS_TRY(ns_space_create(&scratch, boundary->mesh, ns_dual_degree(boundary->c), &space));
+    NS_TRY(ns_dirichlet_nodes(space.sharing ? pool : &scratch, boundary, &space, &dirichlet)); /* for its sharing */
+    *spread = ns_node_set_spread(&dirichlet, boundary->mesh->dim);
     return NS_OK;
 }
 
@@ -50,11 +50,11 @@ static ns_status prepare_strides(ns_pool *pool, run *r)
 {
     const ns_series *series = r->task->series;
     ns_stride_limits *limits = &r->limits;
-    NS_TRY(
-        ns_recent_rows_create(pool, limits->most + 2, ns_pair_size(r->problem.mesh, 2), r->task->primal, &r->primal));
+    NS_TRY(ns_recent_rows_create(pool, limits->most + 2, ns_state_spread(r->problem.mesh, 2), r->task->primal,
+                                 &r->primal));
     limits->series = series;
     limits->flow = &r->primal;
-    limits->velocities = r->problem.quadratic.count * r->problem.mesh->dim;
+    limits->velocities = ns_space_spread(&r->problem.quadratic, r->problem.mesh->dim);
     limits->work = r->r;
     NS_NEW(pool, limits->goal_changes, series->steps + 1);
     for (int n = 1; n <= series->steps; n++)
@@ -74,7 +74,7 @@ static ns_status prepare(ns_pool *pool, run *r)
     NS_TRY(ns_problem_rank(pool, p));
     NS_TRY(create_near_walls(pool, r));
     NS_TRY(ns_timeline_create(pool, boundary, ns_negligible_in_time, &r->timeline));
-    r->reactions = p->constraints.dirichlet.count * p->mesh->dim;
+    r->reactions = ns_node_set_spread(&p->constraints.dirichlet, p->mesh->dim);
     r->limits.most = longest_stride(p->c);
     NS_NEW(pool, r->strand, r->task->count);
     for (int i = 0; i < r->task->count; i++)

@@ -42,11 +42,11 @@ ns_status ns_strand_create(ns_pool *pool, run *r, ns_dual *dual, strand *s)
     }
     for (int i = 0; i < NS_KEPT; i++) {
         NS_NEW(pool, s->z[i], p->pair.size);
-        NS_NEW(pool, s->reaction[i], r->reactions);
+        NS_NEW(pool, s->reaction[i], r->reactions.size);
     }
     NS_NEW(pool, s->right, p->pair.size);
     NS_NEW(pool, s->row, r->limits.most > 1 ? p->pair.size : 0);
-    NS_NEW(pool, s->row_reaction, r->reactions);
+    NS_NEW(pool, s->row_reaction, r->reactions.size);
     dual->at_start = s->right;
     return NS_OK;
 }
@@ -57,7 +57,8 @@ bool ns_strand_goal_changes(const strand *s, const ns_series *series, int n)
     bool changes = n == series->steps || ns_case_stops_at(s->dual->c, t[0]);
     for (int i = 0; i < s->dual->c->goal_count && !changes; i++) {
         const double weight = ns_term_weight(s->term[i].term, t[-1], t[0]);
-        changes = weight != ns_term_weight(s->term[i].term, t[0], t[1]) || (weight != 0 && s->probes[i].count);
+        changes =
+            weight != ns_term_weight(s->term[i].term, t[0], t[1]) || (weight != 0 && ns_probes_exist(&s->probes[i]));
     }
     return changes;
 }
@@ -78,7 +79,7 @@ ns_status ns_strand_start(run *r, strand *s)
             NS_TRY(ns_functional_update(f, p->c->flow.end_time));
             ns_vector_add(p->pair.velocity_size, 1, f->vector, r->r);
         }
-    s->drive = ns_vector_max(p->pair.velocity_size, r->r);
+    s->drive = ns_spread_max(&p->pair.velocities, r->r);
     s->awake = s->drive > 0;
     if (s->awake) {
         ns_mass *mass = NULL;
@@ -163,9 +164,9 @@ static ns_status solve_for_z(run *r, strand *s, const ns_form *form, double tole
     apply_dual(r, s, &r->problem.op, form);
     ns_vector_combine(pair->size, 1, r->goal, -1, r->r, r->r);
     if (r->gauge)
-        ns_vector_add(pair->pressure.count, -ns_vector_sum(pair->pressure.count, continuity), r->gauge, continuity);
+        ns_vector_add(pair->pressure.count, -ns_spread_sum(&pair->pressures, continuity), r->gauge, continuity);
     NS_TRY(ns_system_correct(&r->system[s->second_order], form, r->r, tolerance, s->z[0]));
-    const double mean = r->mean ? ns_vector_dot(pair->pressure.count, r->mean, y) : 0;
+    const double mean = r->mean ? ns_spread_dot(&pair->pressures, r->mean, y) : 0;
     for (int i = 0; r->mean && i < pair->pressure.count; i++)
         y[i] -= mean;
     return NS_OK;
@@ -196,7 +197,7 @@ ns_status ns_strand_write(const run *r, const strand *s, int row)
     if (r->stride.last - r->stride.first > 1 && s->awake) {
         const double t = time_of(s, r->task->series->time[row], r->task->series->time[row + 1]);
         interpolate(INTERPOLATED, s->time, s->z, t, r->problem.pair.size, s->row);
-        interpolate(INTERPOLATED, s->time, s->reaction, t, r->reactions, s->row_reaction);
+        interpolate(INTERPOLATED, s->time, s->reaction, t, r->reactions.size, s->row_reaction);
         s->dual->z = s->row;
         s->dual->lambda = s->row_reaction;
     }
@@ -211,8 +212,8 @@ static ns_status watch_growth(const run *r, strand *s, double t, double k)
     double *growth = &s->dual->growth;
     enum { SETTLING = 4 }; /* steps after a jump of the goal */
     const ns_pair *pair = &r->problem.pair;
-    const double size = ns_vector_max(pair->velocity_size, s->z[0]);
-    s->drive += k * ns_vector_max(pair->size, r->goal);
+    const double size = ns_spread_max(&pair->velocities, s->z[0]);
+    s->drive += k * ns_spread_max(&pair->all, r->goal);
     const double ratio = size > 0 ? size / (s->drive > 0 ? s->drive : 1) : size;
     const bool on_crest =
         s->term->term->peak && ns_term_weight(s->term->term, t, t + k) != 0; /* whose weight rises from zero */
@@ -236,8 +237,8 @@ static double find_surprise(const run *r, const strand *s, int order)
         return INFINITY;
     interpolate(order + 1, s->time + 1, s->z + 1, s->time[0], velocities, r->r);
     ns_vector_add(velocities, -1, s->z[0], r->r);
-    const double miss = ns_vector_dot(velocities, r->r, r->r);
-    return miss > 0 ? sqrt(miss / ns_vector_dot(velocities, s->z[0], s->z[0])) : 0;
+    const double miss = ns_spread_dot(&r->problem.pair.velocities, r->r, r->r);
+    return miss > 0 ? sqrt(miss / ns_spread_dot(&r->problem.pair.velocities, s->z[0], s->z[0])) : 0;
 }
 
 /* The stride, backward from t1 to t0, with -dZ/dt = (Z + theta (Z - Z_later) - right) / k. Z_later is the solution of
@@ -303,10 +304,10 @@ void ns_strand_recall(const run *r, strand *s, ns_memento *m)
 {
     const ns_pair *pair = &r->problem.pair;
     for (int i = 0; i < NS_KEPT; i++) {
-        NS_RECALL(m, s->z[i], pair->size);
-        NS_RECALL(m, s->reaction[i], r->reactions);
+        ns_spread_recall(&pair->all, s->z[i], m);
+        ns_spread_recall(&r->reactions, s->reaction[i], m);
     }
-    NS_RECALL(m, s->right, pair->velocity_size);
+    ns_spread_recall(&pair->velocities, s->right, m);
     NS_RECALL_ONE(m, s->time);
     NS_RECALL_ONE(m, s->known);
     NS_RECALL_ONE(m, s->awake);

@@ -38,7 +38,7 @@ typedef struct ns_dual_run {
     double *gauge, *mean; /* [pressures] in a closed domain */
     ns_strand *strand;    /* [duals] */
     double *goal, *rate, *r;
-    int reactions;         /* in a row */
+    ns_spread reactions;   /* in a row */
     ns_recent_rows primal; /* from the level after the step's end to the furthest that a stride may reach */
     ns_stride_limits limits;
     ns_stride stride; /* the last that was solved */

@@ -80,6 +80,11 @@ ns_status ns_factored_matrix_create(ns_pool *pool, const ns_problem *p, const ns
     NS_TRY(list_unknowns(pool, pressure, d));
     NS_TRY(ns_matrix_pattern(pool, &d->unknowns, &d->unknowns, &d->matrix));
     NS_TRY(ns_elimination_order(pool, p->rank, velocity, p->mesh->dim, pressure, &order));
-    d->gauge = pressure && p->boundary->closed ? order[d->matrix.rows - 1] : -1;
+    const ns_spread velocities = ns_space_spread(velocity, p->mesh->dim);
+    d->matrix.by_row = d->matrix.by_column =
+        pressure ? ns_spread_join(velocities, ns_space_spread(pressure, 1)) : velocities;
+    d->gauge = -1;
+    if (pressure && p->boundary->closed && ns_space_has_first_node(pressure))
+        d->gauge = order ? order[d->matrix.rows - 1] : velocities.size;
     return ns_factor_create(pool, NS_FACTOR_LU_SINGLE, order, &d->factor);
 }

@@ -14,11 +14,13 @@ static const double energy_tolerance = 0.02;
 
 struct ns_mass {
     const ns_constraints *constraints; /* or NULL */
-    int components, size;
+    int components;
+    ns_spread spread;
     ns_matrix matrix;
     ns_factor *factor;        /* or NULL */
     double *inverse_diagonal; /* [size] */
-    double *work;             /* [4 * size]; NULL if the factor is exact */
+    ns_cg *cg;                /* NULL if the factor is exact */
+    double *work;             /* [size] likewise */
 };
 
 ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, ns_mass **mass)
@@ -29,12 +31,12 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
     *mass = m;
     m->constraints = kind == NS_MASS_VELOCITY ? &p->constraints : NULL;
     m->components = kind == NS_MASS_PRESSURE ? 1 : p->mesh->dim;
-    m->size = m->components * space->count;
+    m->spread = ns_space_spread(space, m->components);
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->dirichlet.has : NULL,
                               &m->matrix));
     if (p->iterative || kind == NS_MASS_FREE_VELOCITY) {
-        NS_NEW(pool, m->inverse_diagonal, m->size);
-        for (int i = 0; i < m->size; i++)
+        NS_NEW(pool, m->inverse_diagonal, m->spread.size);
+        for (int i = 0; i < m->spread.size; i++)
             m->inverse_diagonal[i] = 1 / *ns_matrix_diagonal(&m->matrix, i / m->components);
     } else {
         int *order = NULL;
@@ -42,9 +44,10 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
         NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY_SINGLE, order, &m->factor));
         NS_TRY(ns_factor_compute(m->factor, &m->matrix));
     }
-    if (!m->factor || (m->constraints && m->constraints->slip.count))
-        NS_NEW(pool, m->work, (ptrdiff_t)4 * m->size);
-    return NS_OK;
+    if (m->factor && !(m->constraints && m->constraints->slip.whole_count))
+        return NS_OK;
+    NS_NEW(pool, m->work, m->spread.size);
+    return ns_cg_create(pool, &m->spread, &m->cg);
 }
 
 static void project(const ns_mass *m, double *x)
@@ -56,7 +59,7 @@ static void project(const ns_mass *m, double *x)
 static void multiply(void *context, const double *x, double *y)
 {
     const ns_mass *m = context;
-    ns_matrix_apply(&m->matrix, m->components, x, y);
+    ns_matrix_apply_owned(&m->matrix, m->components, x, y);
     project(m, y);
 }
 
@@ -66,32 +69,31 @@ static void precondition(void *context, const double *b, double *x)
     if (m->factor)
         ns_factor_solve(m->factor, m->components, b, x);
     else
-        ns_vector_multiply(m->size, m->inverse_diagonal, b, x);
+        ns_vector_multiply(m->spread.size, m->inverse_diagonal, b, x);
     project(m, x);
 }
 
 ns_status ns_mass_solve(ns_mass *m, double *b, double tolerance, double *x)
 {
     project(m, b);
-    if (!m->work) {
+    if (!m->cg) {
         precondition(m, b, x);
         return NS_OK;
     }
     const ns_krylov_task task = {
         {multiply, m}, {precondition, m}, .tolerance = tolerance, .max_iterations = MOST_ITERATIONS};
-    const ns_krylov_result result = ns_conjugate_gradients(m->size, &task, b, m->work, x);
+    const ns_krylov_result result = ns_cg_solve(m->cg, &task, b, x);
     return result.converged ? NS_OK : ns_fail("a solve with the mass matrix did not converge; try a smaller time.step");
 }
 
 ns_status ns_mass_energy(ns_mass *m, double *b, double *energy)
 {
-    if (!m->work) {
+    if (!m->cg) {
         project(m, b);
         *energy = ns_factor_energy(m->factor, m->components, b);
         return NS_OK;
     }
-    double *x = m->work + (ptrdiff_t)3 * m->size;
-    NS_TRY(ns_mass_solve(m, b, energy_tolerance, x));
-    *energy = ns_vector_dot(m->size, b, x);
+    NS_TRY(ns_mass_solve(m, b, energy_tolerance, m->work));
+    *energy = ns_spread_dot(&m->spread, b, m->work);
     return NS_OK;
 }

@@ -31,7 +31,7 @@ static ns_status find_residual(ns_newton *n, double convection, const double *st
     /* In a closed domain no velocity can remove the net flux that interpolated data leave. It is spread evenly. */
     double *continuity = n->r + p->pair.velocity_size;
     if (n->mean)
-        ns_vector_add(p->pair.pressure.count, -ns_vector_sum(p->pair.pressure.count, continuity), n->mean, continuity);
+        ns_vector_add(p->pair.pressure.count, -ns_spread_sum(&p->pair.pressures, continuity), n->mean, continuity);
     return NS_OK;
 }
 
@@ -39,8 +39,13 @@ ns_status ns_newton_stokes_residual(ns_newton *n, const double *state, double *s
 {
     NS_TRY(find_residual(n, 0, state));
     ns_constraints_project(&n->problem->constraints, n->r);
-    *size = ns_vector_max(n->problem->pair.velocity_size, n->r);
+    *size = ns_spread_max(&n->problem->pair.velocities, n->r);
     return NS_OK;
+}
+
+static double root_mean_square(const ns_pair *pair, const double *velocity)
+{
+    return sqrt(ns_spread_dot(&pair->velocities, velocity, velocity) / ns_spread_whole_size(&pair->velocities));
 }
 
 /* The root mean square of the velocity. Fluid at rest under a pressure has a velocity of rounding errors, which no step
@@ -51,12 +56,10 @@ static double speed_scale(const ns_newton *n, const double *state)
      * by rounding. */
     const double of_variation = 1e-10, of_level = 1e-13;
     const ns_pair *pair = &n->problem->pair;
-    const double *pressure = state + pair->velocity_size;
-    double variation = 0;
-    for (int i = 0; i < pair->pressure.count; i++)
-        variation = fmax(variation, fabs(pressure[i] - pressure[0]));
-    return sqrt(ns_vector_dot(pair->velocity_size, state, state) / pair->velocity_size) +
-           (of_variation * variation + of_level * fabs(pressure[0])) * n->diameter / n->problem->c->flow.viscosity;
+    double level = 0;
+    const double variation = ns_spread_variation(&pair->pressures, state + pair->velocity_size, &level);
+    return root_mean_square(pair, state) +
+           (of_variation * variation + of_level * fabs(level)) * n->diameter / n->problem->c->flow.viscosity;
 }
 
 ns_status ns_newton_step(ns_newton *n, const ns_newton_task *task, double *state, double *size)
@@ -79,7 +82,7 @@ ns_status ns_newton_step(ns_newton *n, const ns_newton_task *task, double *state
     if (failure)
         return NS_OK;
     ns_vector_add(pair->size, 1, n->change, state);
-    const double change = sqrt(ns_vector_dot(pair->velocity_size, n->change, n->change) / pair->velocity_size);
+    const double change = root_mean_square(pair, n->change);
     if (isfinite(change))
         *size = change > 0 ? change / speed_scale(n, state) : 0;
     n->has_moved = *size > far && n->problem->iterative; /* a factor soon shows by itself whether it still fits */

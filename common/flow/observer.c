@@ -35,11 +35,11 @@ static ns_status evaluate(ns_observer *o, int i, const ns_step *step, const doub
     const ns_pair *pair = &o->splitting->problem->pair;
     double *memory = o->memory + i * NS_TERM_MEMORY;
     NS_TRY(ns_functional_update(&o->term[i], step->end));
-    double steady = ns_vector_dot(pair->size, o->term[i].vector, step->next), momentum = 0, rate = 0;
+    double steady = ns_spread_dot(&pair->all, o->term[i].vector, step->next), momentum = 0, rate = 0;
     if (o->inertia[i]) {
-        momentum = ns_vector_dot(pair->velocity_size, o->inertia[i], step->next);
+        momentum = ns_spread_dot(&pair->velocities, o->inertia[i], step->next);
         rate = step->k > 0 ? (momentum - memory[MOMENTUM]) / step->k : 0;
-        steady += ns_vector_dot(pair->velocity_size, o->term[i].lift, r) + rate;
+        steady += ns_spread_dot(&pair->velocities, o->term[i].lift, r) + rate;
     }
     /* The rate belongs to the middle of the step, and is extrapolated to its end. */
     *value = steady - rate - (step->k_before > 0 ? (rate - memory[RATE]) * step->k / (step->k + step->k_before) : 0);
@@ -60,7 +60,7 @@ static ns_status check_boundary(ns_observer *o, const ns_step *step, int n)
         return NS_OK;
     }
     /* The pressure step has the discrete flux at hand. Only when that grows are the data themselves looked at. */
-    const double net = fabs(ns_vector_sum(p->pair.pressure.count, o->splitting->div));
+    const double net = fabs(ns_spread_sum(&p->pair.pressures, o->splitting->div));
     if (net <= 2 * o->flux_passed)
         return NS_OK;
     o->flux_passed = net;

@@ -48,7 +48,7 @@ ns_status ns_open_projection_create(ns_pool *pool, const ns_problem *p, const ns
     }
     NS_TRY(ns_matrix_transpose(pool, divergence, &o->transposed));
     NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
-    NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &o->factor));
+    NS_TRY(ns_factor_create(pool, ns_poisson_kind(p), order, &o->factor));
     return ns_factor_compute(o->factor, &robin);
 }
 

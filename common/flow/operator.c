@@ -274,6 +274,7 @@ void ns_operator_apply(const ns_operator *op, const ns_form *form, const double 
 {
     ns_vector_zero(ns_form_is_coupled(form->kind) ? op->pair->size : op->pair->velocity_size, y);
     run(&(job){.op = op, .form = form, .x = x, .y = y}, apply_kernel);
+    ns_spread_update(ns_form_is_coupled(form->kind) ? &op->pair->all : &op->pair->velocities, y);
     for (int i = 0; ns_form_has_resistance(form->kind) && i < op->outlets.count; i++) {
         const double rise = form->rise ? form->rise[i] : op->outlets.resistance[i] * ns_outflow(&op->outlets, i, x);
         ns_add_outlet_load(&op->outlets, i, ns_form_is_residual(form->kind) ? -rise : rise, y);

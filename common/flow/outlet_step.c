@@ -32,8 +32,9 @@ static double sum_at_outlet(const ns_problem *p, int outlet, const double *by_no
     const ns_node_set *pinned = &p->constraints.pinned;
     double sum = 0;
     for (int i = 0; i < pinned->count; i++)
-        sum += pinned->condition[i] == p->op.outlets.condition[outlet] ? by_node[pinned->node[i]] : 0;
-    return sum;
+        if (pinned->condition[i] == p->op.outlets.condition[outlet] && ns_owns(pinned->sharing, i))
+            sum += by_node[pinned->node[i]];
+    return ns_team_sum(ns_team_of(p->mesh), sum);
 }
 
 void ns_splitting_add_rises(const ns_splitting *s, const double *state, double *pressure)

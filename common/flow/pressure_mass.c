@@ -11,7 +11,8 @@ ns_status ns_pressure_mass_create(ns_pool *pool, const ns_space *space, ns_press
 {
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, NULL, &mass->matrix));
     const bool linear = space->element.degree == 1;
-    const ns_multigrid_levels levels = {.fine = &mass->matrix,
+    const ns_multigrid_levels levels = {.name = "pressure_mass_",
+                                        .fine = &mass->matrix,
                                         .components = 1,
                                         .smoothing = linear ? LINEAR_MASS_STEPS : QUADRATIC_MASS_STEPS,
                                         .range = linear ? linear_mass_range : quadratic_mass_range};

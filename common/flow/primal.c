@@ -5,10 +5,6 @@
 #include "ns/flow/stepper.h"
 #include "ns/linalg/vector.h"
 
-#include <limits.h>
-#include <math.h>
-#include <string.h>
-
 typedef struct run {
     const ns_primal_task *task;
     ns_problem problem;
@@ -17,33 +13,15 @@ typedef struct run {
     ns_observer observer;
     ns_step step;
     double *state[3]; /* at time levels n, modulo 3 */
-    ns_checkpoint checkpoint;
-    int states; /* their place in its state */
-    int width;  /* of a state, with the outlets' rises */
+    ns_series *series;
+    int width; /* of a state, with the outlets' rises */
     ns_thinning thinning;
     ns_solver_counts earlier; /* before the checkpoint that the run went on from */
 } run;
 
-/* Where a checkpoint's state has the last step's size, the solver's counts, whether the history is being thinned, the
- * stepper's state and the observer's memory. The last two states of the flow follow. */
-enum {
-    LAST_STEP,
-    SOLVES,
-    ITERATIONS,
-    BUILDS,
-    THINNED,
-    STEPPER,
-    OBSERVER = STEPPER + sizeof(ns_stepper_state) / sizeof(double)
-};
-
 static ns_solver_counts count_work(const run *r)
 {
     return ns_solver_counts_add(r->earlier, 1, ns_solver_count(r->splitting.momentum.solver));
-}
-
-static int saved_count(const ns_checkpoint *saved, int place)
-{
-    return (int)fmin(fmax(saved->state[place], 0), INT_MAX / 2);
 }
 
 static ns_status prepare(ns_pool *pool, run *r)
@@ -55,9 +33,6 @@ static ns_status prepare(ns_pool *pool, run *r)
     r->width = r->problem.pair.size + r->problem.op.outlets.count;
     for (int i = 0; i < 3; i++)
         NS_NEW(pool, r->state[i], r->width);
-    r->states = OBSERVER + r->problem.c->term_count * NS_TERM_MEMORY;
-    r->checkpoint.size = r->states + 2 * r->width;
-    NS_NEW(pool, r->checkpoint.state, r->checkpoint.size);
     return NS_OK;
 }
 
@@ -94,58 +69,47 @@ static ns_status start(ns_pool *pool, run *r, ns_series *series)
     return NS_OK;
 }
 
-static ns_status resume(ns_pool *pool, run *r, ns_series *series)
+static void recall(void *context, ns_memento *m)
 {
-    const ns_checkpoint *saved = r->task->resume;
-    const int n = saved->series.steps;
-    if (saved->size != r->checkpoint.size || saved->series.outlets != r->problem.op.outlets.count)
+    run *r = context;
+    const ns_pair *pair = &r->problem.pair;
+    const ns_solver_counts known = count_work(r);
+    ns_solver_counts counts = known;
+    NS_RECALL_ONE(m, counts);
+    r->earlier = ns_solver_counts_add(r->earlier, 1, ns_solver_counts_add(counts, -1, known));
+    NS_RECALL_ONE(m, r->step.k_before);
+    NS_RECALL_ONE(m, r->thinning.has_begun);
+    NS_RECALL_ONE(m, r->stepper.state);
+    NS_RECALL(m, r->observer.memory, r->problem.c->term_count * NS_TERM_MEMORY);
+    for (int n = r->series->steps + 2; n <= r->series->steps + 3; n++) { /* the last two levels */
+        ns_spread_recall(&pair->all, r->state[n % 3], m);
+        NS_RECALL(m, r->state[n % 3] + pair->size, r->problem.op.outlets.count);
+    }
+}
+
+static ns_status start_or_resume(ns_pool *pool, run *r, ns_series *series)
+{
+    bool found = false;
+    if (r->task->resume)
+        NS_TRY(r->task->resume(r->task->context, pool, &(ns_checkpoint){series, recall, r}, &found));
+    if (!found)
+        return start(pool, r, series);
+    if (series->outlets != r->problem.op.outlets.count || !series->kept)
         return ns_fail("the checkpoint does not fit this case; remove it");
-    *series = saved->series;
-    NS_NEW(pool, series->time, n + 1);
-    NS_NEW(pool, series->residual, n + 1);
-    NS_NEW(pool, series->value, (n + 1) * series->columns);
-    NS_NEW(pool, series->result, series->columns);
-    NS_NEW(pool, series->rise, (n + 1) * series->outlets);
-    NS_NEW(pool, series->kept, n + 1);
-    for (int level = 0; level <= n; level++)
-        series->kept[level] = ns_series_keeps(&saved->series, level);
+    const bool was_thinning = r->thinning.has_begun;
     r->thinning = ns_thinning_start(&r->task->room, r->problem.c->flow.end_time, series);
-    r->thinning.has_begun = saved->state[THINNED] != 0;
-    ns_vector_copy((n + 1) * series->outlets, saved->series.rise, series->rise);
-    ns_vector_copy(series->columns, saved->series.result, series->result);
-    ns_vector_copy(n + 1, saved->series.time, series->time);
-    ns_vector_copy(n + 1, saved->series.residual, series->residual);
-    ns_vector_copy((n + 1) * series->columns, saved->series.value, series->value);
-    r->step.k_before = saved->state[LAST_STEP];
-    r->earlier =
-        (ns_solver_counts){saved_count(saved, SOLVES), saved_count(saved, ITERATIONS), saved_count(saved, BUILDS)};
-    memcpy(&r->stepper.state, saved->state + STEPPER, sizeof r->stepper.state);
-    ns_vector_copy(r->states - OBSERVER, saved->state + OBSERVER, r->observer.memory);
-    ns_vector_copy(r->width, saved->state + r->states, r->state[(n + 2) % 3]);
-    ns_vector_copy(r->width, saved->state + r->states + r->width, r->state[n % 3]);
+    r->thinning.has_begun = was_thinning;
     return NS_OK;
 }
 
 /* Checkpoints come at fixed counts of steps, and the solver starts afresh at each whether it is saved or not. So a run
  * that goes on from one does exactly what the whole run would have done. */
-static ns_status pass_checkpoint(run *r, const ns_series *series)
+static ns_status pass_checkpoint(run *r, ns_series *series)
 {
     if (series->steps % ns_checkpoint_interval(&r->problem) || r->step.end == r->problem.c->flow.end_time)
         return NS_OK;
     ns_solver_forget(r->splitting.momentum.solver);
-    r->checkpoint.series = *series;
-    const ns_solver_counts counts = count_work(r);
-    double *state = r->checkpoint.state;
-    state[LAST_STEP] = r->step.k_before;
-    state[SOLVES] = counts.solves;
-    state[ITERATIONS] = counts.iterations;
-    state[BUILDS] = counts.builds;
-    memcpy(state + STEPPER, &r->stepper.state, sizeof r->stepper.state);
-    state[THINNED] = r->thinning.has_begun;
-    ns_vector_copy(r->states - OBSERVER, r->observer.memory, state + OBSERVER);
-    ns_vector_copy(r->width, r->step.now, state + r->states);
-    ns_vector_copy(r->width, r->step.next, state + r->states + r->width);
-    return r->task->save ? r->task->save(r->task->context, &r->checkpoint) : NS_OK;
+    return r->task->save ? r->task->save(r->task->context, &(ns_checkpoint){series, recall, r}) : NS_OK;
 }
 
 static ns_status take_step(ns_pool *pool, run *r, ns_series *series)
@@ -179,10 +143,10 @@ ns_status ns_primal_solve(ns_pool *pool, const ns_primal_task *task, ns_series *
 {
     NS_SCOPED ns_pool scratch = {0};
     const double end = task->boundary->c->flow.end_time;
-    run r = {.task = task};
+    run r = {.task = task, .series = series};
     *series = (ns_series){0};
     NS_TRY(prepare(&scratch, &r));
-    NS_TRY(task->resume ? resume(pool, &r, series) : start(pool, &r, series));
+    NS_TRY(start_or_resume(pool, &r, series));
     NS_TRY(ns_splitting_prepare_steps(&scratch, &r.splitting, ns_timeline_has_pulse(&r.stepper.timeline)));
     const double begun = series->time[series->steps];
     NS_SCOPED_PROGRESS ns_progress progress = ns_progress_start(task->log);

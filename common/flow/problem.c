@@ -11,7 +11,7 @@ enum { LARGEST_DIRECT_STEADY = 8000, LARGEST_RESORT_3D = 50000 };
 
 static void choose_solvers(ns_problem *p)
 {
-    const int method = p->c->solver.method, size = p->pair.size;
+    const int method = p->c->solver.method, size = ns_spread_whole_size(&p->pair.all);
     const bool plane = p->mesh->dim == 2;
     if (method != NS_METHOD_AUTO)
         p->iterative = method == NS_METHOD_ITERATIVE;

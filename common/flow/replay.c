@@ -150,16 +150,17 @@ static ns_status leave_pair(ns_replay *r)
 static ns_status compare_with_stored(ns_replay *r)
 {
     const int velocities = r->problem.pair.velocity_size;
+    const ns_spread *spread = &r->problem.pair.velocities;
     NS_TRY(take_step(r));
     NS_TRY(read_state(r, r->last, r->work));
     double *state = r->state[r->last % WINDOW], speed = 0;
     for (int n = r->first; n <= r->last; n += WINDOW / 8)
-        speed = fmax(speed, ns_vector_max(velocities, r->state[n % WINDOW]));
-    speed = fmax(speed, ns_vector_max(velocities, r->work));
+        speed = fmax(speed, ns_spread_max(spread, r->state[n % WINDOW]));
+    speed = fmax(speed, ns_spread_max(spread, r->work));
     /* Fluid at rest under a pressure has a velocity of rounding errors. */
-    const double at_rest = 1e-6 * sqrt(ns_vector_max(r->problem.pair.pressure.count, r->work + velocities));
+    const double at_rest = 1e-6 * sqrt(ns_spread_max(&r->problem.pair.pressures, r->work + velocities));
     ns_vector_add(velocities, -1, r->work, state);
-    const double deviation = ns_vector_max(velocities, state) / fmax(speed, at_rest);
+    const double deviation = ns_spread_max(spread, state) / fmax(speed, at_rest);
     ns_vector_copy(r->width, r->work, state);
     if (!(speed > 0) || deviation <= fmax(most_deviation, r->boundary->c->solver.tolerance))
         return NS_OK;

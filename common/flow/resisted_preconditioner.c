@@ -22,7 +22,7 @@ typedef struct resisted {
 static ns_status build(void *context, double *weight)
 {
     const resisted *r = context;
-    const int n = r->outlets->count, size = r->system->size;
+    const int n = r->outlets->count, size = r->system->spread.size;
     NS_TRY(r->plain.build(r->plain.inverse.context, weight));
     for (int j = 0; j < n; j++) {
         double *response = r->response + (ptrdiff_t)j * size;
@@ -39,7 +39,7 @@ static ns_status build(void *context, double *weight)
 static void apply(void *context, const double *b, double *x)
 {
     const resisted *r = context;
-    const int n = r->outlets->count, size = r->system->size;
+    const int n = r->outlets->count, size = r->system->spread.size;
     r->plain.inverse.apply(r->plain.inverse.context, b, x);
     for (int i = 0; i < n; i++)
         r->outflow[i] = ns_outflow(r->outlets, i, x);
@@ -55,9 +55,9 @@ ns_status ns_resisted_preconditioner(ns_pool *pool, const ns_system *system, ns_
     resisted *r;
     NS_NEW(pool, r, 1);
     *r = (resisted){system, outlets, .plain = *preconditioner};
-    NS_NEW(pool, r->response, (ptrdiff_t)outlets->count * system->size);
+    NS_NEW(pool, r->response, (ptrdiff_t)outlets->count * system->spread.size);
     NS_NEW(pool, r->inverse, outlets->count * outlets->count);
-    NS_NEW(pool, r->load, system->size);
+    NS_NEW(pool, r->load, system->spread.size);
     NS_NEW(pool, r->outflow, outlets->count);
     preconditioner->build = build;
     preconditioner->inverse = (ns_linear_map){apply, r};

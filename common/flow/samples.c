@@ -18,6 +18,7 @@ static ns_status locate_samples(ns_pool *pool, ns_samples *s)
                 s->x[(ptrdiff_t)i * points + q][k] = p.x[k];
         }
     }
+    s->steady = !ns_team_any(ns_team_of(s->region->mesh), !s->steady);
     for (int slot = 0; slot < (s->steady ? 1 : 2); slot++)
         NS_NEW(pool, s->value[slot], (ptrdiff_t)s->region->batch_count * points * s->components);
     return NS_OK;
@@ -27,11 +28,11 @@ static ns_status evaluate_samples(const ns_samples *s, double t, ns_lanes *value
 {
     const int points = s->region->rule.count;
     double value[3] = {0};
+    for (int i = 0; i < s->datum_count; i++)
+        NS_TRY(ns_datum_update(s->datum[i], t));
     for (ptrdiff_t i = 0; i < (ptrdiff_t)s->region->batch_count * NS_LANES; i++) {
         const ns_sample_source *source = &s->source[i];
         const bool is_new = !i || source->datum != source[-1].datum;
-        if (is_new)
-            NS_TRY(ns_datum_update(source->datum, t));
         const bool rough = ns_datum_is_rough(source->datum, source->where);
         for (int q = 0; q < points; q++) {
             if (!source->expression) {
@@ -83,15 +84,16 @@ ns_status ns_samples_of_force(ns_pool *pool, const ns_case *c, const ns_region *
     *s = (ns_samples){.region = region, .components = region->mesh->dim};
     if (!c->flow.force || c->flow.force->is_zero)
         return NS_OK;
-    ns_datum *force = NULL;
     const ns_expression *formula = NULL;
     if (c->flow.force->varies_in_space && c->flow.force->varies_in_time)
         NS_TRY(ns_expression_separate(pool, c->flow.force, &formula, &s->in_time));
     formula = formula ? formula : c->flow.force;
-    NS_TRY(ns_datum_create(pool, region->mesh, formula, NULL, accuracy, &force));
+    s->datum_count = 1;
+    NS_NEW(pool, s->datum, 1);
+    NS_TRY(ns_datum_create(pool, region->mesh, formula, NULL, accuracy, s->datum));
     NS_NEW(pool, s->source, region->batch_count * NS_LANES);
     for (int i = 0; i < region->batch_count * NS_LANES; i++)
-        s->source[i] = (ns_sample_source){formula, force, region->batch[i / NS_LANES].cell[i % NS_LANES]};
+        s->source[i] = (ns_sample_source){formula, s->datum[0], region->batch[i / NS_LANES].cell[i % NS_LANES]};
     NS_TRY(locate_samples(pool, s));
     if (!s->in_time)
         return NS_OK;
@@ -108,9 +110,11 @@ ns_status ns_samples_of_pressure(ns_pool *pool, const ns_boundary *boundary, con
                                  ns_accuracy accuracy, ns_samples *s)
 {
     const ns_mesh *mesh = region->mesh;
-    ns_datum **pressure = NULL;
-    *s = (ns_samples){.region = region, .components = 1};
-    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_PRESSURE, accuracy, &pressure));
+    *s = (ns_samples){.region = region, .datum_count = boundary->c->condition_count, .components = 1};
+    NS_TRY(ns_boundary_data_create(pool, boundary, NS_BOUNDARY_PRESSURE, accuracy, &s->datum));
+    for (int i = 0; i < s->datum_count; i++)
+        if (boundary->c->condition[i].kind == NS_CONDITION_DIRICHLET) /* whose facets have no terms */
+            s->datum[i] = NULL;
     NS_NEW(pool, s->source, region->batch_count * NS_LANES);
     for (int i = 0; i < region->batch_count * NS_LANES; i++) {
         const ns_batch *batch = &region->batch[i / NS_LANES];
@@ -118,15 +122,15 @@ ns_status ns_samples_of_pressure(ns_pool *pool, const ns_boundary *boundary, con
         const int *found = bsearch(&side, mesh->facet_side, (size_t)mesh->facet_count, sizeof side, compare_sides);
         const int facet = (int)(found - mesh->facet_side);
         s->source[i] =
-            (ns_sample_source){ns_boundary_at(boundary, facet)->pressure, pressure[boundary->condition[facet]], facet};
+            (ns_sample_source){ns_boundary_at(boundary, facet)->pressure, s->datum[boundary->condition[facet]], facet};
     }
     return locate_samples(pool, s);
 }
 
 bool ns_samples_are_complete(const ns_samples *s)
 {
-    for (int i = 0; s->source && i < s->region->batch_count * NS_LANES; i++)
-        if (!ns_datum_is_complete(s->source[i].datum))
+    for (int i = 0; i < s->datum_count; i++)
+        if (!ns_datum_is_complete(s->datum[i]))
             return false;
     return true;
 }

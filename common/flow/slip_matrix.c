@@ -16,7 +16,10 @@ ns_status ns_couple_by_slip(ns_pool *pool, const ns_constraints *k, const ns_mat
 {
     const double rounding = 1e-12;
     const int dim = k->pair->mesh->dim;
-    ns_matrix c = {.rows = dim * a->rows, .columns = dim * a->columns};
+    ns_matrix c = {.rows = dim * a->rows,
+                   .columns = dim * a->columns,
+                   .by_row = ns_spread_times(a->by_row, dim),
+                   .by_column = ns_spread_times(a->by_column, dim)};
     NS_NEW(pool, c.start, c.rows + 1);
     int64_t count = 0;
     for (int row = 0; row < c.rows; row++) {

@@ -34,15 +34,15 @@ static ns_status factorise_poisson(ns_pool *pool, void *splitting)
     const ns_space *space = &p->pair.pressure;
     bool *first_only;
     NS_NEW(&scratch, first_only, space->count);
-    first_only[0] = true;
-    if (!p->constraints.pinned.count)
+    first_only[0] = ns_space_has_first_node(space);
+    if (!p->constraints.pinned.whole_count)
         NS_TRY(ns_constraints_gauge(pool, &p->constraints, &s->mean));
     ns_matrix pinned;
     int *order = NULL;
     NS_TRY(ns_assemble_matrix(&scratch, NS_STIFFNESS, space, space, s->mean ? first_only : p->constraints.pinned.has,
                               &pinned));
     NS_TRY(ns_elimination_order(pool, p->rank, space, 1, NULL, &order));
-    NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY, order, &s->poisson));
+    NS_TRY(ns_factor_create(pool, ns_poisson_kind(p), order, &s->poisson));
     return ns_factor_compute(s->poisson, &pinned);
 }
 
@@ -87,7 +87,7 @@ ns_status ns_splitting_create(ns_pool *pool, ns_problem *p, ns_splitting *s)
     NS_NEW(pool, s->phi, pressure->count);
     NS_NEW(pool, s->div, pressure->count);
     NS_NEW(pool, s->p_work, pressure->count);
-    return ns_build_all(pool, NS_COUNT(builders), builders, s);
+    return ns_build_all(pool, ns_team_of(p->mesh), NS_COUNT(builders), builders, s);
 }
 
 ns_status ns_splitting_prepare_steps(ns_pool *pool, ns_splitting *s, bool pulsed)
@@ -145,8 +145,9 @@ static void make_solvable(const ns_splitting *s, double *b)
     for (int i = 0; i < pinned->count; i++)
         b[pinned->node[i]] = 0;
     if (s->mean) {
-        ns_vector_add(s->laplacian.rows, -ns_vector_sum(s->laplacian.rows, b), s->mean, b);
-        b[0] = 0;
+        ns_vector_add(s->laplacian.rows, -ns_spread_sum(&s->laplacian.by_row, b), s->mean, b);
+        if (ns_space_has_first_node(&s->problem->pair.pressure))
+            b[0] = 0;
     }
 }
 
@@ -159,6 +160,7 @@ void ns_splitting_solve_increment(ns_splitting *s, double tau, const double *ten
         s->phi[i] = pinned[i] ? s->phi[i] : 0;
         lifted |= s->phi[i] != 0;
     }
+    lifted = ns_team_any(ns_team_of(s->problem->mesh), lifted);
     ns_matrix_apply(&s->divergence, 1, tentative, s->div);
     if (lifted)
         ns_matrix_apply(&s->laplacian, 1, s->phi, s->p_work);
@@ -187,7 +189,7 @@ ns_status ns_splitting_correct_velocity(ns_splitting *s, double tau, double tole
 
 void ns_splitting_level_pressure(const ns_splitting *s, double *pressure)
 {
-    const double mean = s->mean ? ns_vector_dot(s->laplacian.rows, s->mean, pressure) : 0;
+    const double mean = s->mean ? ns_spread_dot(&s->laplacian.by_row, s->mean, pressure) : 0;
     for (int i = 0; s->mean && i < s->laplacian.rows; i++)
         pressure[i] -= mean;
 }
@@ -252,11 +254,11 @@ static ns_status find_consistent_pressure(ns_splitting *s, bool rough, double *s
     const ns_krylov_task task = {{apply_schur, &context},
                                  {apply_poisson, s->poisson},
                                  NULL,
-                                 start_tolerance * sqrt(ns_vector_dot(pressures, s->div, s->div)),
+                                 start_tolerance * sqrt(ns_spread_dot(&p->pair.pressures, s->div, s->div)),
                                  ITERATIONS};
     ns_krylov *krylov = NULL;
     ns_krylov_result result;
-    NS_TRY(ns_krylov_create(&scratch, pressures, ITERATIONS, &krylov));
+    NS_TRY(ns_krylov_create(&scratch, &p->pair.pressures, ITERATIONS, &krylov));
     NS_TRY(ns_krylov_solve(krylov, &task, s->div, s->phi, &result));
     /* A mesh with a spurious pressure mode has no such pressure. This is only a start, whose error the estimate sees in
      * the first steps' residual, so the Poisson equation's pressure serves. */

@@ -51,22 +51,25 @@ typedef struct arnoldi {
 
 double ns_shear_rate(const ns_problem *p, const double *state)
 {
-    double first = 0, second = 0;
+    double moment[2] = {0};
     for (int cell = 0; cell < p->mesh->cell_count; cell++) {
+        if (!ns_owns_cell(p->mesh, cell))
+            continue;
         ns_point centre;
         ns_density u;
         ns_cell_centre(p->mesh, cell, &centre);
         ns_evaluate_state(&p->pair, &centre, state, &u);
         const double rate = ns_gradient_norm(&u);
-        first += centre.measure * rate;
-        second += centre.measure * rate * rate;
+        moment[0] += centre.measure * rate;
+        moment[1] += centre.measure * rate * rate;
     }
-    return first > 0 ? second / first : 0;
+    ns_team_sums(ns_team_of(p->mesh), NS_COUNT(moment), moment);
+    return moment[0] > 0 ? moment[1] / moment[0] : 0;
 }
 
 static double normalise(const arnoldi *a, double *x)
 {
-    const double norm = sqrt(ns_vector_inner(a->size, a->weight, x, x));
+    const double norm = sqrt(ns_spread_inner(&a->problem->pair.velocities, a->weight, x, x));
     if (norm > 0)
         ns_vector_combine(a->size, 1 / norm, x, 0, x, x);
     return norm;
@@ -88,10 +91,12 @@ static ns_status start(ns_pool *pool, arnoldi *a)
         for (int i = 0; i < dim * p->pair.velocity.element.count; i++)
             a->weight[ns_space_nodes(&p->pair.velocity, cell)[i / dim] * dim + i % dim] += centre.weight;
     }
+    ns_spread_update(&p->pair.velocities, a->weight);
     for (int i = 0; i < a->size; i++) {
+        const int entry = ns_whole_number(p->pair.velocity.sharing, i / dim) * dim + i % dim;
         a->weight[i] = sqrt(a->weight[i]);
         if (a->weight[i] > 0) /* a copy on a periodic side has none */
-            a->basis[0][i] = (ldexp((double)ns_hash(1, &i, sizeof i), -63) - 1) / a->weight[i];
+            a->basis[0][i] = (ldexp((double)ns_hash(1, &entry, sizeof entry), -63) - 1) / a->weight[i];
     }
     ns_constraints_project(&p->constraints, a->basis[0]);
     normalise(a, a->basis[0]);
@@ -111,7 +116,7 @@ static ns_status extend(ns_pool *pool, arnoldi *a)
     a->basis[j + 1] = next;
     ns_vector_copy(a->size, a->solution, next);
     for (int i = 0; i <= j; i++) {
-        column[i] = ns_vector_inner(a->size, a->weight, next, a->basis[i]);
+        column[i] = ns_spread_inner(&a->problem->pair.velocities, a->weight, next, a->basis[i]);
         ns_vector_add(a->size, -column[i], a->basis[i], next);
     }
     column[j + 1] = normalise(a, next);
@@ -142,7 +147,8 @@ static bool rules_out_growth(const arnoldi *a, double least_growth)
     const double shift = a->shifted.mass;
     for (int i = 0; i <= FREQUENCIES; i++) {
         const double complex lambda = least_growth + highest_frequency * shift * i / FREQUENCIES * (double complex)I;
-        if (largest_share(a, 1 / (shift - lambda)) > unlikely / sqrt(a->size))
+        if (largest_share(a, 1 / (shift - lambda)) >
+            unlikely / sqrt(ns_spread_whole_size(&a->problem->pair.velocities)))
             return false;
     }
     return true;
@@ -174,7 +180,7 @@ static ns_status find_mode(const arnoldi *a, double least_growth, ns_mode *mode,
 ns_status ns_unstable_mode(const ns_problem *p, const double *state, double least_growth, ns_mode *mode)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const double shift = ns_shear_rate(p, state), speed = ns_vector_max(p->pair.velocity_size, state);
+    const double shift = ns_shear_rate(p, state), speed = ns_spread_max(&p->pair.velocities, state);
     *mode = (ns_mode){0};
     if (shift <= least_growth || speed * speed < stable_reynolds * p->c->flow.viscosity * shift)
         return NS_OK;

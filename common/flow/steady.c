@@ -43,9 +43,9 @@ static ns_status evaluate_terms(run *r)
     ns_vector_zero(series->columns, series->value);
     for (int i = 0; i < p->c->term_count; i++) {
         double *value = &series->value[p->c->term[i].quantity];
-        *value += ns_vector_dot(p->pair.size, r->term[i].vector, r->result->state);
+        *value += ns_spread_dot(&p->pair.all, r->term[i].vector, r->result->state);
         if (r->term[i].lift)
-            *value += ns_vector_dot(p->pair.velocity_size, r->term[i].lift, r->residual);
+            *value += ns_spread_dot(&p->pair.velocities, r->term[i].lift, r->residual);
     }
     return NS_OK;
 }

@@ -11,7 +11,9 @@
 #include "velocity_smoother.h"
 
 #include "ns/fem/assemble.h"
+#include "ns/linalg/triangle.h"
 #include "ns/linalg/vector.h"
+#include "pressure_force.h"
 
 #include <math.h>
 
@@ -28,7 +30,8 @@ typedef struct cycle {
     ns_pressure_mass mass;
     ns_coarse_correction *coarse;
     double *root_viscosity; /* [pressures] of the effective one */
-    double *pressure, *r;   /* [size] work; the velocities of the first stay zero */
+    ns_triangle *triangle;
+    double *r; /* [size] work */
 } cycle;
 
 /* What resists a pressure that varies from node to node: 2 viscosity + share (|w| h + mass h^2), for nodes h apart. */
@@ -63,6 +66,7 @@ static void find_viscosities(const cycle *c)
     }
     for (int node = 0; node < space->count; node++)
         c->root_viscosity[node] = ns_node_is_copy(space, node) ? 1 : sqrt(c->root_viscosity[node] / cells[node]);
+    ns_sharing_update(space->sharing, sizeof *c->root_viscosity, c->root_viscosity);
 }
 
 static ns_status build(void *context, double *weight)
@@ -78,27 +82,27 @@ static ns_status build(void *context, double *weight)
     return ns_coarse_correction_update(c->coarse, &c->system->form);
 }
 
-static void apply_triangle(const cycle *c, const double *b, double *x)
+static void solve_velocity(void *context, const double *b, double *x)
 {
-    const ns_problem *p = c->system->problem;
-    const int velocities = p->pair.velocity_size, pressures = p->pair.pressure.count;
-    ns_vector_multiply(pressures, c->root_viscosity, b + velocities, c->r);
-    ns_multigrid_apply(c->mass.inverse, c->r, x + velocities);
-    ns_vector_multiply(pressures, c->root_viscosity, x + velocities, x + velocities);
-    /* That pressure's force goes to the right side. The adjoint has it with the other sign. */
-    ns_vector_copy(pressures, x + velocities, c->pressure + velocities);
-    ns_operator_pressure_force(&p->op, c->pressure, c->r);
-    ns_vector_combine(velocities, 1, b, c->system->form.kind == NS_FORM_ADJOINT ? 1 : -1, c->r, c->r);
-    ns_constraints_project(&p->constraints, c->r);
-    ns_velocity_smoother_apply(c->velocity, c->r, x);
-    ns_constraints_project(&p->constraints, x);
+    const cycle *c = context;
+    ns_velocity_smoother_apply(c->velocity, b, x);
+    ns_constraints_project(&c->system->problem->constraints, x);
+}
+
+static void solve_pressure(void *context, const double *b, double *x)
+{
+    const cycle *c = context;
+    const int pressures = c->system->problem->pair.pressure.count;
+    ns_vector_multiply(pressures, c->root_viscosity, b, c->r);
+    ns_multigrid_apply(c->mass.inverse, c->r, x);
+    ns_vector_multiply(pressures, c->root_viscosity, x, x);
 }
 
 static void apply(void *context, const double *b, double *x)
 {
     const cycle *c = context;
     const ns_problem *p = c->system->problem;
-    apply_triangle(c, b, x);
+    ns_triangle_apply(c->triangle, b, x);
     ns_operator_apply(&p->op, &c->system->form, x, c->r);
     ns_vector_combine(p->pair.size, 1, b, -1, c->r, c->r);
     ns_constraints_project(&p->constraints, c->r);
@@ -116,8 +120,11 @@ ns_status ns_steady_preconditioner(ns_pool *pool, const ns_system *system, ns_pr
     NS_TRY(ns_pressure_mass_create(pool, &p->pair.pressure, &c->mass));
     NS_TRY(ns_coarse_correction_create(pool, p, &c->coarse));
     NS_NEW(pool, c->root_viscosity, p->pair.pressure.count);
-    NS_NEW(pool, c->pressure, p->pair.size);
     NS_NEW(pool, c->r, p->pair.size);
+    ns_triangle_blocks parts = {p->pair.velocities, p->pair.pressures, .inverse = {solve_velocity, c},
+                                .schur_inverse = {solve_pressure, c}};
+    NS_TRY(ns_pressure_force_create(pool, system, &parts.coupling));
+    NS_TRY(ns_triangle_create(pool, &parts, &c->triangle));
     *preconditioner = (ns_preconditioner){build,
                                           {apply, c},
                                           .cost = BUILD_COST,

@@ -47,6 +47,7 @@ ns_status ns_stepper_create(ns_pool *pool, const ns_problem *p, const ns_step_pl
             *own = *own > 0 ? fmin(*own, height) : height;
         }
     }
+    ns_sharing_update(p->pair.velocity.sharing, sizeof *s->height, s->height);
     ns_space_fill_copies(&p->pair.velocity, 1, s->height);
     return c->time.adaptive ? ns_timeline_create(pool, p->boundary, minor_variation, &s->timeline) : NS_OK;
 }
@@ -58,6 +59,7 @@ void ns_stepper_start_gently(ns_stepper *s)
     double height = INFINITY;
     for (int node = 0; node < s->problem->pair.velocity.count; node++)
         height = fmin(height, s->height[node]);
+    height = -ns_team_max(ns_team_of(s->problem->mesh), -height);
     if (c->time.adaptive)
         s->state.size =
             fmin(s->state.size, fmax(viscous_share * height * height / c->flow.viscosity, shortest * c->flow.end_time));
@@ -173,10 +175,14 @@ NS_INLINE watch measure(const int dim, const ns_stepper *s, const ns_step *step)
         rate = NS_MAX(rate, own);
         sum += u2;
     }
+    enum { SPEED, OLD, CFL_RATE, RATE, KINK, SUM };
+    double most[] = {speed, old, cfl_rate, rate, kink, sum};
+    ns_team_maxima(ns_team_of(s->problem->mesh), NS_COUNT(most), most);
+
     /* With V proportional to k^2, the CFL number k V / h goes with k^3: hence the cube root. */
-    const double limit = all > 0 ? 1 / rate : step->k * cbrt(1 / (rate * step->k));
-    return (watch){isfinite(sum) ? speed : NAN, cfl_rate, fmin(limit, DBL_MAX), speed > 0 ? sqrt(kink) / speed : 0,
-                   speed / sqrt(old)};
+    const double limit = all > 0 ? 1 / most[RATE] : step->k * cbrt(1 / (most[RATE] * step->k));
+    return (watch){isfinite(most[SUM]) ? most[SPEED] : NAN, most[CFL_RATE], fmin(limit, DBL_MAX),
+                   most[SPEED] > 0 ? sqrt(most[KINK]) / most[SPEED] : 0, most[SPEED] / sqrt(most[OLD])};
 }
 
 NS_CLONED static watch watch_step(const ns_stepper *s, const ns_step *step)

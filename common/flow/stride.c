@@ -24,12 +24,12 @@ static const double all_surprises[] = {[1] = 0.1, [2] = 1}, most_surprise = 3e-3
 static bool is_straight(const ns_stride_limits *l, int first, int last)
 {
     const double *time = l->series->time, *u0 = ns_recent_row(l->flow, first), *u1 = ns_recent_row(l->flow, last);
-    const double speed = last - first > 1 ? ns_vector_max(l->velocities, u0) : 0;
+    const double speed = last - first > 1 ? ns_spread_max(&l->velocities, u0) : 0;
     for (int n = first + 1; n < last; n++) {
         const double share = (time[n] - time[first]) / (time[last] - time[first]);
-        ns_vector_combine(l->velocities, 1 - share, u0, share, u1, l->work);
-        ns_vector_add(l->velocities, -1, ns_recent_row(l->flow, n), l->work);
-        if (ns_vector_max(l->velocities, l->work) > most_bend * speed)
+        ns_vector_combine(l->velocities.size, 1 - share, u0, share, u1, l->work);
+        ns_vector_add(l->velocities.size, -1, ns_recent_row(l->flow, n), l->work);
+        if (ns_spread_max(&l->velocities, l->work) > most_bend * speed)
             return false;
     }
     return true;
@@ -57,7 +57,7 @@ void ns_stride_wind(const ns_stride_limits *l, const ns_stride *s, double *wind)
     for (int n = s->first; n <= s->last; n++) { /* by the trapezoidal rule */
         const double *u = ns_recent_row(l->flow, n);
         const double weight = (time[NS_MIN(n + 1, s->last)] - time[NS_MAX(n - 1, s->first)]) / s->length / 2;
-        ns_vector_combine(l->velocities, weight, u, n > s->first, n > s->first ? wind : u, wind);
+        ns_vector_combine(l->velocities.size, weight, u, n > s->first, n > s->first ? wind : u, wind);
     }
 }
 

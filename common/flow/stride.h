@@ -18,7 +18,7 @@ typedef struct ns_stride_limits {
     int most;             /* steps in one */
     bool *goal_changes;   /* [steps + 1] whether what drives a dual differs on the two sides of each time level */
     ns_recent_rows *flow; /* has the `most` levels before a stride's end */
-    int velocities;       /* of a row of that */
+    ns_spread velocities; /* of a row of that */
     double mean_residual; /* of the flow, over time */
     double *work;         /* [velocities] */
 } ns_stride_limits;

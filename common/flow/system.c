@@ -21,22 +21,22 @@ static ns_status create_solver(ns_system *s, bool iterative)
     else
         NS_TRY(ns_block_preconditioner(s->pool, s, &preconditioner));
     NS_TRY(ns_resisted_preconditioner(s->pool, s, &preconditioner));
-    return ns_solver_create(s->pool, s->size, (ns_linear_map){apply, s}, &preconditioner, &s->solver);
+    return ns_solver_create(s->pool, &s->spread, (ns_linear_map){apply, s}, &preconditioner, &s->solver);
 }
 
 ns_status ns_system_create(ns_pool *pool, const ns_problem *problem, ns_system_kind kind, ns_system *s)
 {
     *s = (ns_system){
         .problem = problem, .kind = kind, .pool = pool, .may_factorise = problem->iterative && problem->may_factorise};
-    s->size = kind == NS_SYSTEM_COUPLED ? problem->pair.size : problem->pair.velocity_size;
-    NS_NEW(pool, s->correction, s->size);
+    s->spread = kind == NS_SYSTEM_COUPLED ? problem->pair.all : problem->pair.velocities;
+    NS_NEW(pool, s->correction, s->spread.size);
     return create_solver(s, problem->iterative);
 }
 
 static ns_status solve(ns_system *s, const double *r, double tolerance, const double *x)
 {
     const double rounding = 1e-13;
-    return ns_solver_solve(s->solver, s->form.mass, r, s->problem->pair.velocity_size, x, fmax(tolerance, rounding),
+    return ns_solver_solve(s->solver, s->form.mass, r, &s->problem->pair.velocities, x, fmax(tolerance, rounding),
                            s->correction);
 }
 
@@ -55,6 +55,6 @@ ns_status ns_system_correct(ns_system *s, const ns_form *form, double *r, double
     }
     NS_TRY(failure);
     ns_constraints_project(&s->problem->constraints, s->correction);
-    ns_vector_add(s->size, 1, s->correction, x);
+    ns_vector_add(s->spread.size, 1, s->correction, x);
     return NS_OK;
 }

@@ -33,6 +33,7 @@ static ns_status renumber(ns_pool *pool, ns_velocity_smoother *s)
     const ptrdiff_t uses = (ptrdiff_t)space->mesh->cell_count * space->element.count;
     int *number, count = 0; /* each node's, plus one */
     s->space = *space;
+    s->space.sharing = NULL;
     NS_NEW(&scratch, number, space->count);
     NS_NEW(pool, s->space.node, uses);
     NS_NEW(pool, s->original, space->count);
@@ -89,6 +90,11 @@ ns_status ns_velocity_smoother_update(ns_velocity_smoother *s, const ns_form *fo
     for (int node = 0; node < s->space.count; node++)
         for (int c = 0; c < dim; c++)
             diagonal[s->original[node] * dim + c] = *ns_matrix_diagonal(&matrix, node);
+    /* A ghost's row lacks the cells beyond the part. With its whole diagonal, it holds the part's rim as a wall would.
+     */
+    ns_spread_update(&p->pair.velocities, diagonal);
+    for (int node = 0; p->mesh->part && node < s->space.count; node++)
+        *ns_matrix_diagonal(&matrix, node) = diagonal[s->original[node] * dim];
     if (p->constraints.slip.count)
         NS_TRY(ns_couple_by_slip(&scratch, &p->constraints, &matrix, matrix.value, s->original, &matrix));
     return ns_ilu_create(&s->numeric, &matrix, &s->ilu);

@@ -12,6 +12,7 @@ ns_status ns_velocity_smoother_create(ns_pool *pool, const ns_problem *problem, 
 /* Fits it to the Jacobian or its adjoint. diagonal[velocities] receives the matrix's. */
 ns_status ns_velocity_smoother_update(ns_velocity_smoother *smoother, const ns_form *form, double *diagonal);
 
+/* A rank solves on its own part, ghosts included. Only the owned entries of x are of use. */
 void ns_velocity_smoother_apply(ns_velocity_smoother *smoother, const double *b, double *x);
 
 #endif

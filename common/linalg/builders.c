@@ -24,8 +24,12 @@ static void clear(void *pool)
     ns_pool_clear(pool);
 }
 
-ns_status ns_build_all(ns_pool *pool, int count, const ns_builder *builder, void *context)
+ns_status ns_build_all(ns_pool *pool, const ns_team *team, int count, const ns_builder *builder, void *context)
 {
+    for (int i = 0; team && i < count; i++)
+        NS_TRY(builder[i](pool, context));
+    if (team)
+        return NS_OK;
     job j = {builder, context, NULL, NULL};
     NS_TRY(ns_blas_prepare());
     NS_NEW(pool, j.status, count);

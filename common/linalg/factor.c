@@ -1,5 +1,6 @@
 #include "ns/linalg/factor.h"
 
+#include "backend.h"
 #include "blas.h"
 #include "cholesky.h"
 #include "lu.h"
@@ -15,6 +16,7 @@ struct ns_factor {
     ns_pool numeric;          /* what the next factorisation replaces */
     ns_packed_factors packed;
     int pieces;
+    ns_petsc_factor *shared; /* in place of all the above, if the matrix has a team */
 };
 
 ns_status ns_order_dissect(const ns_matrix *pattern, int *order)
@@ -48,6 +50,7 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
         const double diagonal = fabs(*ns_matrix_diagonal(a, i));
         scale[i] = diagonal > 0 ? 1 / sqrt(diagonal) : 0;
     }
+    ns_spread_update(&a->by_row, scale);
     /* A row without a diagonal, such as a pressure's, gets a unit 2-norm over the columns that have a scale. */
     for (int i = 0; i < a->rows; i++) {
         if (scale[i] > 0)
@@ -57,6 +60,7 @@ void ns_matrix_equilibrate(const ns_matrix *a, double *scale)
             sum += a->value[e] * a->value[e] * scale[a->column[e]] * scale[a->column[e]];
         scale[i] = sum > 0 ? 1 / sqrt(sum) : 1;
     }
+    ns_spread_update(&a->by_row, scale);
 }
 
 /* Computes the elimination order unless one was given, and inverts it. */
@@ -74,8 +78,20 @@ static ns_status prepare_order(ns_factor *factor, const ns_matrix *a)
     return NS_OK;
 }
 
+static ns_status compute_shared(ns_factor *factor, const ns_matrix *a)
+{
+    const ns_inversion method = factor->kind == NS_FACTOR_LAPLACIAN ? NS_BY_MULTIGRID
+                                : factor->analysis                  ? NS_BY_LU
+                                                                    : NS_BY_CHOLESKY;
+    if (!factor->shared)
+        NS_TRY(ns_petsc_factor_create(&factor->symbolic, method, a, &factor->shared));
+    return ns_petsc_factor_compute(factor->shared, a);
+}
+
 ns_status ns_factor_compute(ns_factor *factor, const ns_matrix *a)
 {
+    if (ns_spread_team(&a->by_row))
+        return compute_shared(factor, a);
     if (!factor->position)
         NS_TRY(prepare_order(factor, a));
     ns_pool_clear(&factor->numeric);
@@ -96,10 +112,14 @@ int ns_factor_pieces(const ns_factor *factor)
 
 void ns_factor_solve(ns_factor *factor, int components, const double *b, double *x)
 {
-    ns_packed_factors_solve(&factor->packed, components, b, x);
+    if (factor->shared)
+        ns_petsc_factor_solve(factor->shared, components, b, x);
+    else
+        ns_packed_factors_solve(&factor->packed, components, b, x);
 }
 
 double ns_factor_energy(ns_factor *factor, int components, const double *b)
 {
-    return ns_packed_factors_energy(&factor->packed, components, b);
+    return factor->shared ? ns_petsc_factor_solve(factor->shared, components, b, NULL)
+                          : ns_packed_factors_energy(&factor->packed, components, b);
 }

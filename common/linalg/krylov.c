@@ -2,6 +2,7 @@
  * holds their preconditioned images. The correction Z y minimises | |r| e_0 - H y |, which Givens rotations solve. */
 #include "ns/linalg/krylov.h"
 
+#include "backend.h"
 #include "ns/linalg/vector.h"
 
 #include <math.h>
@@ -13,21 +14,24 @@ struct ns_krylov {
     double **direction;        /* [restart] Z */
     double *hessenberg;        /* [restart][restart + 1] H by columns, rotated to triangular form */
     double *cosine, *sine, *g; /* [restart + 1] the rotations and the rotated right-hand side */
+    ns_petsc_krylov *shared;   /* in place of all the above, if the vectors have a team */
 };
 
-ns_status ns_krylov_create(ns_pool *pool, int size, int restart, ns_krylov **krylov)
+ns_status ns_krylov_create(ns_pool *pool, const ns_spread *spread, int restart, ns_krylov **krylov)
 {
     ns_krylov *k;
     NS_NEW(pool, k, 1);
-    *k = (ns_krylov){.pool = pool, .size = size, .restart = restart};
+    *k = (ns_krylov){.pool = pool, .size = spread->size, .restart = restart};
+    *krylov = k;
+    if (ns_spread_team(spread))
+        return ns_petsc_krylov_create(pool, spread, restart, &k->shared);
     NS_NEW(pool, k->basis, restart + 1);
-    NS_NEW(pool, k->basis[0], size);
+    NS_NEW(pool, k->basis[0], k->size);
     NS_NEW(pool, k->direction, restart);
     NS_NEW(pool, k->hessenberg, restart * (restart + 1));
     NS_NEW(pool, k->cosine, restart + 1);
     NS_NEW(pool, k->sine, restart + 1);
     NS_NEW(pool, k->g, restart + 1);
-    *krylov = k;
     return NS_OK;
 }
 
@@ -114,6 +118,10 @@ ns_status ns_krylov_solve(ns_krylov *k, const ns_krylov_task *task, const double
                           ns_krylov_result *result)
 {
     *result = (ns_krylov_result){0};
+    if (k->shared) {
+        ns_petsc_krylov_solve(k->shared, task, b, x, result);
+        return NS_OK;
+    }
     ns_vector_zero(k->size, x);
     ns_vector_copy(k->size, b, k->basis[0]);
     for (;;) {

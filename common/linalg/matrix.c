@@ -136,7 +136,7 @@ ns_status ns_matrix_append_row(ns_pool *pool, ns_matrix *a, int count, const int
 
 ns_status ns_matrix_transpose(ns_pool *pool, const ns_matrix *a, ns_matrix *transposed)
 {
-    ns_matrix t = {.rows = a->columns, .columns = a->rows};
+    ns_matrix t = {.rows = a->columns, .columns = a->rows, .by_row = a->by_column, .by_column = a->by_row};
     const int64_t entries = a->rows ? a->start[a->rows] : 0;
     NS_NEW(pool, t.start, t.rows + 1);
     NS_NEW(pool, t.column, entries);
@@ -193,9 +193,16 @@ NS_CLONED static double apply_rows(const void *context, int first, int end)
     return 0;
 }
 
-void ns_matrix_apply(const ns_matrix *a, int components, const double *x, double *y)
+void ns_matrix_apply_owned(const ns_matrix *a, int components, const double *x, double *y)
 {
     if (a->rows)
         ns_over_parts(a->rows, ROW_COST + (int)(a->start[a->rows] / a->rows), apply_rows,
                       &(product){a, components, x, y});
+}
+
+void ns_matrix_apply(const ns_matrix *a, int components, const double *x, double *y)
+{
+    const ns_spread spread = ns_spread_times(a->by_row, components);
+    ns_matrix_apply_owned(a, components, x, y);
+    ns_spread_update(&spread, y);
 }

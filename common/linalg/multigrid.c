@@ -1,5 +1,6 @@
 #include "ns/linalg/multigrid.h"
 
+#include "backend.h"
 #include "ns/linalg/factor.h"
 #include "ns/linalg/vector.h"
 
@@ -20,6 +21,7 @@ struct ns_multigrid {
     double *inverse_diagonal; /* [size] */
     double *r, *d, *work;     /* [size] a residual, the last update of x, and scratch */
     double *coarse;           /* a vector on the coarse level */
+    ns_petsc_cycle *shared;   /* in place of all the above, if the matrices have a team */
 };
 
 ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, ns_multigrid **multigrid)
@@ -27,6 +29,9 @@ ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, 
     ns_multigrid *m;
     NS_NEW(pool, m, 1);
     *m = (ns_multigrid){.levels = *levels, .size = levels->fine ? levels->fine->rows * levels->components : 0};
+    *multigrid = m;
+    if (ns_spread_team(&(levels->fine ? levels->fine : levels->coarse)->by_row))
+        return ns_petsc_cycle_create(pool, levels, &m->shared);
     if (levels->coarse) {
         NS_TRY(ns_factor_create(pool, NS_FACTOR_CHOLESKY_SINGLE, levels->coarse_order, &m->factor));
         NS_NEW(pool, m->coarse, levels->coarse->rows * levels->components);
@@ -37,7 +42,6 @@ ns_status ns_multigrid_create(ns_pool *pool, const ns_multigrid_levels *levels, 
     NS_NEW(pool, m->r, m->size);
     NS_NEW(pool, m->d, m->size);
     NS_NEW(pool, m->work, m->size);
-    *multigrid = m;
     return NS_OK;
 }
 
@@ -72,6 +76,8 @@ static double eigenvalue_bound(ns_multigrid *m)
 
 ns_status ns_multigrid_update(ns_multigrid *m)
 {
+    if (m->shared)
+        return ns_petsc_cycle_update(m->shared);
     for (int i = 0; i < m->size; i++)
         m->inverse_diagonal[i] = 1 / *ns_matrix_diagonal(m->levels.fine, i / m->levels.components);
     if (m->size)
@@ -110,6 +116,10 @@ static void smooth(ns_multigrid *m, double *x)
 void ns_multigrid_apply(ns_multigrid *m, const double *b, double *x)
 {
     const int components = m->levels.components;
+    if (m->shared) {
+        ns_petsc_cycle_apply(m->shared, b, x);
+        return;
+    }
     if (!m->size) {
         ns_factor_solve(m->factor, components, b, x);
         return;

@@ -2,8 +2,6 @@
  * one would have saved to a sum, and the old one is stale once that sum passes the cost of a build. */
 #include "ns/linalg/solver.h"
 
-#include "ns/linalg/vector.h"
-
 #include <math.h>
 
 /* The limits on the iterations of one solve, in GMRES cycles of `restart` iterations. */
@@ -29,7 +27,7 @@ static const double min_saving_other_key = 0.5;
 static const double most_fall_of_key = 30;
 
 struct ns_solver {
-    int size;
+    ns_spread spread;
     ns_linear_map matrix;
     ns_preconditioner preconditioner;
     ns_krylov *krylov;
@@ -46,15 +44,15 @@ struct ns_solver {
     ns_solver_counts counts;
 };
 
-ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const ns_preconditioner *preconditioner,
-                           ns_solver **solver)
+ns_status ns_solver_create(ns_pool *pool, const ns_spread *spread, ns_linear_map matrix,
+                           const ns_preconditioner *preconditioner, ns_solver **solver)
 {
     ns_solver *s;
     NS_NEW(pool, s, 1);
-    *s = (ns_solver){.size = size, .matrix = matrix, .preconditioner = *preconditioner};
-    NS_TRY(ns_krylov_create(pool, size, preconditioner->restart, &s->krylov));
-    NS_NEW(pool, s->weight, size);
-    NS_NEW(pool, s->inverse_weight, size);
+    *s = (ns_solver){.spread = *spread, .matrix = matrix, .preconditioner = *preconditioner};
+    NS_TRY(ns_krylov_create(pool, spread, preconditioner->restart, &s->krylov));
+    NS_NEW(pool, s->weight, spread->size);
+    NS_NEW(pool, s->inverse_weight, spread->size);
     *solver = s;
     return NS_OK;
 }
@@ -63,7 +61,8 @@ static ns_status build(ns_solver *s, double key)
 {
     s->built = false;
     NS_TRY(s->preconditioner.build(s->preconditioner.inverse.context, s->weight));
-    for (int i = 0; i < s->size; i++)
+    ns_spread_update(&s->spread, s->weight);
+    for (int i = 0; i < s->spread.size; i++)
         s->inverse_weight[i] = 1 / s->weight[i];
     s->built = true;
     s->built_key = key;
@@ -122,7 +121,7 @@ static int max_iterations(const ns_preconditioner *p, bool is_new)
     return (p->cost > p->restart ? CYCLES_IF_STRONG : CYCLES_IF_WEAK) * p->restart;
 }
 
-ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, const double *reference,
+ns_status ns_solver_solve(ns_solver *s, double key, const double *b, const ns_spread *leading, const double *reference,
                           double tolerance, double *x)
 {
     const ns_preconditioner *p = &s->preconditioner;
@@ -138,8 +137,8 @@ ns_status ns_solver_solve(ns_solver *s, double key, const double *b, int count, 
             return NS_OK;
         }
         /* W A W has entries of order one, so inv(W) x and W b are in the same units. */
-        const double residual = sqrt(ns_vector_inner(s->size, s->weight, b, b));
-        const double scale = fmax(sqrt(ns_vector_inner(count, s->inverse_weight, reference, reference)), residual);
+        const double residual = sqrt(ns_spread_inner(&s->spread, s->weight, b, b));
+        const double scale = fmax(sqrt(ns_spread_inner(leading, s->inverse_weight, reference, reference)), residual);
         const double enough = fmax(tolerance * scale, fmin(s->share * residual, s->loosest * scale));
         const ns_krylov_task task = {s->matrix, p->inverse, s->weight, enough, max_iterations(p, is_new)};
         ns_krylov_result result;

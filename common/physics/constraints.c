@@ -40,11 +40,17 @@ static ns_status collect(ns_pool *pool, const ns_boundary *boundary, const ns_sp
         for (int i = 0; i < count; i++)
             set->has[nodes[i]] = true;
     }
+    ns_sharing_update(space->sharing, sizeof *set->has, set->has); /* a ghost's facets may lie beyond the part */
+    NS_TRY(ns_sharing_subset(pool, space->sharing, set->has, &set->sharing));
     for (int node = 0; node < space->count; node++)
         set->index[node] = set->has[node] ? set->count++ : -1;
+    set->whole_count = ns_whole_count(set->sharing, set->count);
     NS_NEW(pool, set->node, set->count);
     NS_NEW(pool, set->condition, set->count);
     NS_NEW(pool, set->x, set->count);
+    for (int node = 0; node < space->count; node++)
+        if (set->has[node])
+            set->node[set->index[node]] = node;
     for (int f = 0; f < mesh->facet_count; f++) {
         const int count = belongs(ns_boundary_at(boundary, f)) ? ns_space_facet_nodes(space, f, nodes, local) : 0;
         for (int i = 0; i < count; i++) {
@@ -53,13 +59,19 @@ static ns_status collect(ns_pool *pool, const ns_boundary *boundary, const ns_sp
             ns_point p;
             ns_element_node(&space->element, local[i], lambda);
             ns_cell_point(mesh, ns_facet_cell(mesh, f), lambda, &p);
-            set->node[at] = nodes[i];
             set->condition[at] = NS_MAX(set->condition[at], boundary->condition[f]);
             memcpy(set->x[at], local[i] <= mesh->dim ? mesh->x[ns_cell_vertices(mesh, p.cell)[local[i]]] : p.x,
                    sizeof p.x);
         }
     }
+    ns_sharing_update(set->sharing, sizeof *set->condition, set->condition);
+    ns_sharing_update(set->sharing, sizeof *set->x, set->x);
     return NS_OK;
+}
+
+ns_status ns_dirichlet_nodes(ns_pool *pool, const ns_boundary *boundary, const ns_space *space, ns_node_set *set)
+{
+    return collect(pool, boundary, space, has_velocity, set);
 }
 
 static void project_profile(const void *constraints, double *velocity)
@@ -70,7 +82,7 @@ static void project_profile(const void *constraints, double *velocity)
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair, ns_constraints *k)
 {
     *k = (ns_constraints){.boundary = boundary, .pair = pair};
-    NS_TRY(collect(pool, boundary, &pair->velocity, has_velocity, &k->dirichlet));
+    NS_TRY(ns_dirichlet_nodes(pool, boundary, &pair->velocity, &k->dirichlet));
     NS_TRY(collect(pool, boundary, &pair->pressure, has_pressure, &k->pinned));
     NS_TRY(collect(pool, boundary, &pair->velocity, has_slip, &k->slip));
     NS_TRY(ns_slip_projectors(pool, boundary, &pair->velocity, &k->slip, &k->projector));
@@ -138,7 +150,7 @@ ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *k, double **
     const ns_mesh *mesh = space->mesh;
     ns_rule rule;
     NS_TRY(ns_rule_create(&scratch, mesh->dim - 1, NS_FACET_DEGREE, &rule));
-    if (k->pinned.count)
+    if (k->pinned.whole_count)
         NS_NEW(pool, *gauge, space->count);
     else
         NS_TRY(ns_assemble_integrals(pool, space, gauge));
@@ -151,7 +163,8 @@ ns_status ns_constraints_gauge(ns_pool *pool, const ns_constraints *k, double **
             for (int i = 0; i < space->element.count; i++)
                 (*gauge)[ns_space_nodes(space, p.cell)[i]] += rule.weight[q] * p.weight * basis.value[i];
         }
-    ns_vector_combine(space->count, 1 / ns_vector_sum(space->count, *gauge), *gauge, 0, *gauge, *gauge);
+    ns_spread_update(&k->pair->pressures, *gauge);
+    ns_vector_combine(space->count, 1 / ns_spread_sum(&k->pair->pressures, *gauge), *gauge, 0, *gauge, *gauge);
     return NS_OK;
 }
 
@@ -160,7 +173,8 @@ ns_status ns_constraints_level(const ns_constraints *k, const double *gauge, dou
     const int pressures = k->pair->pressure.count;
     ns_vector_zero(pressures, work);
     NS_TRY(ns_constraints_pin(k, t, work));
-    const double shift = ns_vector_dot(pressures, gauge, work) - ns_vector_dot(pressures, gauge, pressure);
+    const double shift =
+        ns_spread_dot(&k->pair->pressures, gauge, work) - ns_spread_dot(&k->pair->pressures, gauge, pressure);
     for (int i = 0; i < pressures; i++)
         pressure[i] += shift;
     return NS_OK;

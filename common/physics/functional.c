@@ -44,9 +44,12 @@ static ns_status assemble(ns_functional *f, double t)
     f->time = t;
     NS_TRY(ns_datum_update(f->vector_weight, t));
     NS_TRY(ns_datum_update(f->scalar_weight, t));
-    if (f->kind->support == NS_AT_POINT)
-        return add_point(f, f->at.cell, &f->at, 1);
-    return f->kind->support == NS_ON_FACETS ? integrate_facets(f) : integrate_cells(f);
+    if (f->kind->support != NS_AT_POINT)
+        NS_TRY(f->kind->support == NS_ON_FACETS ? integrate_facets(f) : integrate_cells(f));
+    else if (f->at.cell >= 0)
+        NS_TRY(add_point(f, f->at.cell, &f->at, 1));
+    ns_spread_update(&f->pair->all, f->vector);
+    return NS_OK;
 }
 
 /* For weights that are products, which need no new integration at each time. */

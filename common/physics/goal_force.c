@@ -32,6 +32,7 @@ static ns_status create_lift(ns_pool *pool, ns_functional *f)
         for (int i = 0; i < count; i++)
             NS_TRY(ns_expression_evaluate(f->term->direction, x[nodes[i]], 0, values + nodes[i] * mesh->dim));
     }
+    ns_sharing_update(quadratic.sharing, (size_t)mesh->dim * sizeof *values, values);
     ns_vector_combine(quadratic.count * mesh->dim, f->term->scale, values, 0, values, values);
     NS_NEW(pool, f->lift, f->pair->size);
     NS_TRY(ns_space_transfer(&scratch, &quadratic, &f->pair->velocity, &transfer));

@@ -14,13 +14,14 @@ static ns_status measure_area(ns_pool *pool, ns_functional *f)
     (void)pool;
     NS_TRY(ns_datum_update(f->scalar_weight, 0));
     for (int facet = 0; facet < mesh->facet_count; facet++)
-        for (int q = 0; f->facets.touched[facet] && q < f->rule.count; q++) {
+        for (int q = 0; f->facets.touched[facet] && ns_owns_facet(mesh, facet) && q < f->rule.count; q++) {
             ns_point p;
             double share = 0;
             ns_side_point(mesh, mesh->facet_side[facet], f->rule.lambda[q], &p);
             NS_TRY(share_taken(f, facet, &p, &share));
             f->area += f->rule.weight[q] * p.weight * share;
         }
+    f->area = ns_team_sum(ns_team_of(mesh), f->area);
     return f->area > 0
                ? NS_OK
                : ns_fail("%s: this boundary has no area, so it has no mean pressure; on the axis use type = point",

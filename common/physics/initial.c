@@ -69,6 +69,8 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *roug
             NS_TRY(add_shortfall(k, datum, &rule, cell, support, state, change));
         *rough |= unresolved > small_feature || ns_datum_is_broken(datum, cell);
     }
+    *rough = ns_team_any(ns_team_of(space->mesh), *rough);
+    ns_spread_update(&k->pair->velocities, change);
     for (int i = 0; i < k->pair->velocity_size; i++)
         state[i] += change[i];
     return NS_OK;

@@ -25,8 +25,9 @@ typedef struct inlet {
     const ns_boundary *boundary;
     const ns_space *space;
     int condition, unknowns;
-    int *unknown;  /* [nodes] */
-    bool resisted; /* some of its rim slows the flow */
+    ns_spread spread; /* of the unknowns */
+    int *unknown;     /* [nodes] */
+    bool resisted;    /* some of its rim slows the flow */
     ns_matrix stiffness;
     double *load; /* [unknowns] */
 } inlet;
@@ -51,9 +52,18 @@ static ns_status number_unknowns(ns_pool *pool, inlet *in)
                 in->resisted = true;
             }
     }
-    for (int node = 0; node < in->space->count; node++)
-        if (in->unknown[node] == 0)
+    ns_sharing_update(in->space->sharing, sizeof *in->unknown, in->unknown);
+
+    const ns_sharing *sharing = NULL;
+    bool *is_unknown;
+    NS_NEW(pool, is_unknown, in->space->count);
+    for (int node = 0; node < in->space->count; node++) {
+        is_unknown[node] = in->unknown[node] == 0;
+        if (is_unknown[node])
             in->unknown[node] = in->unknowns++;
+    }
+    NS_TRY(ns_sharing_subset(pool, in->space->sharing, is_unknown, &sharing));
+    in->spread = ns_spread_of(sharing, in->unknowns, 1);
     return NS_OK;
 }
 
@@ -84,17 +94,26 @@ static void evaluate(const inlet *in, int facet, const double *mu, facet_basis *
     }
 }
 
-/* `first` is the normal that was met first, or zero. */
-static ns_status add_facet(inlet *in, int facet, const ns_rule *rule, double first[3])
+/* At the first point of the inlet's first facet. */
+static void find_normal(const inlet *in, const ns_rule *rule, double normal[3])
+{
+    const ns_boundary whole = ns_whole_boundary(in->boundary);
+    ns_point p;
+    int first = 0;
+    while (whole.condition[first] != in->condition)
+        first++;
+    ns_side_point(whole.mesh, whole.mesh->facet_side[first], rule->lambda[0], &p);
+    memcpy(normal, p.normal, sizeof p.normal);
+}
+
+static ns_status add_facet(inlet *in, int facet, const ns_rule *rule, const double normal[3])
 {
     facet_basis b;
     double block[MOST_ON_FACET * MOST_ON_FACET] = {0};
     list_unknowns(in, facet, &b);
     for (int q = 0; q < rule->count; q++) {
         evaluate(in, facet, rule->lambda[q], &b);
-        if (ns_dot3(first, first) == 0)
-            memcpy(first, b.p.normal, sizeof b.p.normal);
-        if (ns_distance2(first, b.p.normal) > flat)
+        if (ns_distance2(normal, b.p.normal) > flat)
             return ns_fail(
                 "%s: flow_rate needs a flat inlet, and this one bends near %s; give each flat inlet a section "
                 "of its own, or give a velocity",
@@ -163,8 +182,7 @@ static ns_status assemble(ns_pool *pool, inlet *in, double normal[3])
     ns_rule rule, segment;
     facet_basis b;
     int *index;
-    list_unknowns(in, 0, &b);
-    const int width = b.count;
+    const int width = ns_facet_node_count(mesh->dim, in->space->element.degree);
     NS_NEW(pool, index, mesh->facet_count * width);
     for (int f = 0; f < mesh->facet_count; f++) {
         list_unknowns(in, f, &b);
@@ -172,15 +190,18 @@ static ns_status assemble(ns_pool *pool, inlet *in, double normal[3])
     }
     const ns_index_table table = {mesh->facet_count, width, in->unknowns, index};
     NS_TRY(ns_matrix_pattern(pool, &table, &table, &in->stiffness));
+    in->stiffness.by_row = in->stiffness.by_column = in->spread;
     NS_NEW(pool, in->load, in->unknowns);
     NS_TRY(ns_rule_create(pool, mesh->dim - 1, DEGREE, &rule));
     NS_TRY(ns_rule_create(pool, 1, DEGREE, &segment));
+    find_normal(in, &rule, normal);
     for (int f = 0; f < mesh->facet_count; f++) {
         if (in->boundary->condition[f] == in->condition)
             NS_TRY(add_facet(in, f, &rule, normal));
         for (int away = 0; ns_boundary_at(in->boundary, f)->slip_length > 0 && away < mesh->dim; away++)
             add_rim_friction(in, f, away, &segment);
     }
+    ns_spread_update(&in->spread, in->load);
     return NS_OK;
 }
 
@@ -191,7 +212,7 @@ ns_status ns_add_developed_profile(const ns_boundary *boundary, const ns_pair *p
     inlet in = {.boundary = boundary, .space = &pair->velocity, .condition = condition};
     double normal[3] = {0}, *speed;
     NS_TRY(number_unknowns(&scratch, &in));
-    if (!in.unknowns)
+    if (!ns_spread_whole_size(&in.spread))
         return ns_fail("%s: no fluid can enter here, since the inlet has no node off its rim, or later sections take "
                        "all its facets; give it smaller cells, or move the section down",
                        boundary->c->condition[condition].section->place);
@@ -199,13 +220,13 @@ ns_status ns_add_developed_profile(const ns_boundary *boundary, const ns_pair *p
     NS_NEW(&scratch, speed, in.unknowns);
     for (int i = 0; i < in.unknowns; i++)
         speed[i] = 1;
-    if (in.resisted) {
+    if (ns_team_any(ns_team_of(pair->mesh), in.resisted)) {
         ns_factor *factor = NULL;
         NS_TRY(ns_factor_create(&scratch, NS_FACTOR_CHOLESKY, NULL, &factor));
         NS_TRY(ns_factor_compute(factor, &in.stiffness));
         ns_factor_solve(factor, 1, in.load, speed);
     }
-    const double inflow = ns_vector_dot(in.unknowns, in.load, speed);
+    const double inflow = ns_spread_dot(&in.spread, in.load, speed);
     for (int node = 0; node < in.space->count; node++)
         for (int c = 0; in.unknown[node] >= 0 && c < dim; c++)
             velocity[node * dim + c] -= speed[in.unknown[node]] / inflow * normal[c];

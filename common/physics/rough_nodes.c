@@ -54,6 +54,7 @@ ns_status ns_rough_nodes_create(ns_pool *pool, const ns_boundary *boundary, cons
             m->support[at] = shared[at] ? 0 : m->support[at] + m->integral[f][i];
         }
     }
+    ns_sharing_update(dirichlet->sharing, sizeof *m->support, m->support);
     *made = m;
     return NS_OK;
 }
@@ -103,6 +104,7 @@ ns_status ns_rough_nodes_velocity(const ns_rough_nodes *m, double t, double *vel
     for (int f = 0; f < mesh->facet_count; f++)
         if (ns_datum_is_rough(m->velocity[m->boundary->condition[f]], f))
             NS_TRY(add_shortfall(m, f, m->velocity[m->boundary->condition[f]], velocity));
+    ns_sharing_update(m->dirichlet.sharing, sizeof *m->change, m->change);
     for (int i = 0; i < m->dirichlet.count; i++)
         for (int c = 0; c < mesh->dim; c++) {
             velocity[m->dirichlet.node[i] * mesh->dim + c] += m->change[i][c];
@@ -143,6 +145,7 @@ ns_status ns_rough_nodes_pressure(const ns_rough_nodes *m, double t, double *pre
     for (int f = 0; f < m->pair->mesh->facet_count; f++)
         if (m->pressure[m->boundary->condition[f]])
             NS_TRY(add_to_means(m, f, m->pressure[m->boundary->condition[f]]));
+    ns_sharing_update(m->pinned.sharing, sizeof *mean, mean);
     for (int i = 0; i < m->pinned.count; i++)
         if (mean[i].wanted)
             pressure[m->pinned.node[i]] = mean[i].sum / mean[i].weight;

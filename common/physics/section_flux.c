@@ -23,6 +23,8 @@ ns_status ns_append_section_flux(ns_pool *pool, const ns_boundary *boundary, con
             const ns_density outward = {.velocity = {p.normal[0], p.normal[1], p.normal[2]}};
             ns_add_density(pair, &p, rule.weight[q] * p.weight, &outward, flux);
         }
+    ns_spread_update(&pair->velocities, flux);
+    fluxes->by_column = pair->velocities;
     for (int i = 0; i < pair->velocity_size; i++)
         if (flux[i] != 0) {
             flux[count] = flux[i];
@@ -33,8 +35,10 @@ ns_status ns_append_section_flux(ns_pool *pool, const ns_boundary *boundary, con
 
 double ns_section_flux(const ns_matrix *fluxes, int row, const double *velocity)
 {
+    const ns_spread_field *nodes = fluxes->by_column.field;
     double sum = 0;
     for (int64_t e = fluxes->start[row]; e < fluxes->start[row + 1]; e++)
-        sum += fluxes->value[e] * velocity[fluxes->column[e]];
-    return sum;
+        if (!nodes->sharing || nodes->sharing->owned[fluxes->column[e] / nodes->width])
+            sum += fluxes->value[e] * velocity[fluxes->column[e]];
+    return ns_team_sum(ns_sharing_team(nodes->sharing), sum);
 }

@@ -80,5 +80,6 @@ ns_status ns_slip_projectors(ns_pool *pool, const ns_boundary *boundary, const n
         for (int wall = 0; wall < at[i].count; wall++)
             remove_direction((*projector)[i], at[i].sum[wall]);
     }
+    ns_sharing_update(slip->sharing, sizeof **projector, *projector);
     return NS_OK;
 }

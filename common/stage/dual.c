@@ -2,6 +2,7 @@
 
 #include "dual_extras.h"
 
+#include "heavy.h"
 #include "ns/base/thread_watch.h"
 #include "ns/flow/problem.h"
 #include "ns/store/budget.h"
@@ -50,9 +51,10 @@ static ns_status add_quantity(job *j, int q)
 static ns_status count_bytes(const job *j, double *bytes)
 {
     const ns_record *r = j->record;
-    int reactions = 0;
-    NS_TRY(ns_reaction_size(&r->boundary, &reactions));
-    const double row = ((double)ns_pair_size(&r->mesh, ns_dual_degree(&r->c)) + reactions) * sizeof(double);
+    ns_spread reactions;
+    NS_TRY(ns_reaction_spread(j->scratch, &r->part, &reactions));
+    const double row =
+        ((double)ns_pair_size(&r->mesh, ns_dual_degree(&r->c)) + ns_spread_whole_size(&reactions)) * sizeof(double);
     *bytes = 0;
     for (int i = 0; i < j->count; i++) {
         double last = 0;
@@ -136,7 +138,7 @@ static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer
     NS_TRY(count_bytes(&j, &bytes));
     NS_TRY(ns_dual_fits(r, writer->output, log, bytes, &whole));
     NS_TRY(connect_rows(&j, writer, whole));
-    const ns_dual_task task = {&r->boundary, &r->series, log, ns_history_stream(j.primal), j.count, j.dual};
+    const ns_dual_task task = {&r->part, &r->series, log, ns_history_stream(j.primal), j.count, j.dual};
     NS_TRY(ns_dual_create(&scratch, &task, &j.run));
     NS_TRY(ns_extras_start(&j.extras, j.run));
     ns_dual_checkpointer checkpointer = {{r, .writer = writer}, !whole, j.file_count, j.file, recall, &j};
@@ -145,18 +147,12 @@ static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer
     for (int i = 0; i < j.count; i++)
         r->findings[j.fields[i].quantity].growth = fmax(r->findings[j.fields[i].quantity].growth, j.dual[i].growth);
     r->checksum = whole ? ns_history_checksum(j.primal) : 0;
-    NS_TRY(ns_history_link_primal(writer, r));
     for (int i = 0; i < j.file_count; i++)
         NS_TRY(ns_history_finish(j.file[i]));
-    return NS_OK;
+    return ns_history_link_primal(writer, r);
 }
 
 ns_status ns_stage_dual(ns_pool *pool, const ns_arguments *arguments)
 {
-    ns_record *record = NULL;
-    ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, true, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_PRIMAL, NS_STAGE_PRIMAL, &record));
-    NS_TRY(solve(pool, &arguments->log, &writer, record));
-    return ns_writer_commit(&writer, record, NS_STAGE_DUAL);
+    return ns_run_heavy_stage(pool, arguments, &(ns_heavy_stage){NS_STAGE_PRIMAL, NS_STAGE_DUAL, true, solve});
 }

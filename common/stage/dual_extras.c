@@ -27,13 +27,13 @@ ns_status ns_extras_want_estimate(ns_dual_extras *e, int q, ns_dual *dual)
     enum { ROWS = 3 }; /* that ns_estimate_add_step reads */
     const ns_record *r = e->record;
     follower *f;
-    int reactions = 0;
+    ns_spread reactions;
     NS_NEW(e->scratch, f, 1);
     e->follower[e->follower_count++] = f;
-    *f = (follower){.quantity = q, .boundary = r->boundary, .series = ns_series_of_quantity(&r->series, q)};
+    *f = (follower){.quantity = q, .boundary = r->part, .series = ns_series_of_quantity(&r->series, q)};
     f->boundary.c = dual->c;
-    NS_TRY(ns_reaction_size(&r->boundary, &reactions));
-    NS_TRY(ns_recent_rows_create(e->scratch, ROWS, ns_pair_size(&r->mesh, ns_dual_degree(&r->c)),
+    NS_TRY(ns_reaction_spread(e->scratch, &r->part, &reactions));
+    NS_TRY(ns_recent_rows_create(e->scratch, ROWS, ns_state_spread(r->part.mesh, ns_dual_degree(&r->c)),
                                  (ns_history){.write = dual->fields.write, .context = dual->fields.context},
                                  &f->fields));
     NS_TRY(ns_recent_rows_create(e->scratch, ROWS, reactions, (ns_history){0}, &f->reaction));
@@ -51,6 +51,7 @@ ns_status ns_extras_start(ns_dual_extras *e, ns_dual_run *duals)
         NS_TRY(ns_sensitivity_create(e->scratch, problem, e->wanted_count, e->wanted, &e->sensitivity));
     if (r->c.sensitivity.walls)
         NS_TRY(ns_find_walls(e->scratch, r, &wall));
+    NS_RESTRICT(e->scratch, ns_facets_of(r->part.mesh), 1, wall);
     for (int i = 0; wall && i < e->wanted_count; i++)
         NS_TRY(ns_wall_sensitivity_create(e->pool, e->scratch, problem, e->wanted[i].dual, wall,
                                           &r->findings[e->wanted[i].quantity].walls, &e->walls[i]));
@@ -78,11 +79,12 @@ ns_status ns_extras_add(ns_dual_extras *e, int n, const ns_dual_step *step)
 
 void ns_extras_recall(ns_dual_extras *e, ns_memento *memento)
 {
-    const ns_mesh *mesh = &e->record->mesh;
+    const ns_mesh *mesh = e->record->part.mesh;
     if (e->sensitivity)
         ns_sensitivity_recall(e->sensitivity, memento);
     for (int i = 0; i < e->wanted_count; i++)
-        NS_RECALL(memento, e->record->findings[e->wanted[i].quantity].walls.change, mesh->facet_count * mesh->dim);
+        NS_RECALL_SHARED(memento, e->record->findings[e->wanted[i].quantity].walls.change, mesh->facet_count, mesh->dim,
+                         ns_facets_of(mesh));
     for (int i = 0; i < e->follower_count; i++) {
         ns_recent_rows_recall(&e->follower[i]->fields, memento);
         ns_recent_rows_recall(&e->follower[i]->reaction, memento);
@@ -93,6 +95,11 @@ void ns_extras_recall(ns_dual_extras *e, ns_memento *memento)
 ns_status ns_extras_finish(ns_dual_extras *e)
 {
     ns_record *r = e->record;
+    for (int i = 0; i < e->wanted_count; i++) {
+        ns_wall_loads *walls = &r->findings[e->wanted[i].quantity].walls;
+        NS_COLLECT(e->pool, ns_facets_of(r->part.mesh), r->mesh.dim, walls->change);
+        NS_COLLECT(e->pool, ns_facets_of(r->part.mesh), r->mesh.dim, walls->area);
+    }
     for (int i = 0; i < e->follower_count;) {
         const int q = e->follower[i]->quantity;
         ns_findings *found = &r->findings[q];

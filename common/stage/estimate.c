@@ -1,5 +1,6 @@
 #include "ns/stage/stages.h"
 
+#include "heavy.h"
 #include "ns/adapt/confirm.h"
 #include "ns/store/history_file.h"
 
@@ -10,7 +11,7 @@ static ns_status estimate_from_dual(ns_pool *pool, const ns_log *log, const ns_r
     NS_SCOPED ns_pool scratch = {0};
     ns_history_file *primal = NULL, *dual = NULL, *reaction = NULL;
     ns_case view;
-    ns_boundary boundary = r->boundary;
+    ns_boundary boundary = r->part;
     const ns_series series = ns_series_of_quantity(&r->series, q);
     boundary.c = &view;
     NS_TRY(ns_case_of_dual(&scratch, &r->c, &r->series, q, &r->findings[q].peaks, i, &view));
@@ -40,14 +41,15 @@ static ns_status estimate_quantity(ns_pool *pool, const ns_log *log, ns_record *
     return NS_OK;
 }
 
-static ns_status estimate(ns_pool *pool, const ns_log *log, ns_record *r)
+static ns_status estimate(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
 {
     NS_SCOPED ns_pool scratch = {0};
     ns_history_file *primal = NULL;
+    (void)writer;
     NS_TRY(ns_history_open(&scratch, r, ns_primal_fields, &primal));
-    const ns_estimate_task task = {&r->boundary, &r->series, log, .primal = ns_history_stream(primal)};
+    const ns_estimate_task task = {&r->part, &r->series, log, .primal = ns_history_stream(primal)};
     if (r->c.flow.steady) { /* for the next level to start from */
-        NS_NEW(pool, r->state, ns_pair_size(&r->mesh, 2));
+        NS_NEW(pool, r->state, ns_pair_size(r->part.mesh, 2));
         NS_TRY(task.primal.read(task.primal.context, 0, r->state));
         NS_TRY(ns_history_verify(primal, r));
     }
@@ -63,10 +65,5 @@ static ns_status estimate(ns_pool *pool, const ns_log *log, ns_record *r)
 
 ns_status ns_stage_estimate(ns_pool *pool, const ns_arguments *arguments)
 {
-    ns_record *record = NULL;
-    ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, false, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_DUAL, NS_STAGE_DUAL, &record));
-    NS_TRY(estimate(pool, &arguments->log, record));
-    return ns_writer_commit(&writer, record, NS_STAGE_ESTIMATE);
+    return ns_run_heavy_stage(pool, arguments, &(ns_heavy_stage){NS_STAGE_DUAL, NS_STAGE_ESTIMATE, false, estimate});
 }

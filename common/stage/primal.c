@@ -1,5 +1,6 @@
 #include "ns/stage/stages.h"
 
+#include "heavy.h"
 #include "ns/adapt/steady_search.h"
 #include "ns/flow/stepper.h"
 #include "ns/store/budget.h"
@@ -17,7 +18,7 @@ static ns_status solve_in_time(ns_pool *pool, const ns_log *log, const ns_writer
             round(steps), r->c.time.max_steps, ns_scheme_advice(&r->c));
     ns_primal_checkpointer checkpointer = {.file = {r, .writer = writer}};
     NS_TRY(ns_history_create(&scratch, writer->file, r, ns_primal_fields, 0, &checkpointer.history));
-    ns_primal_task task = {&r->boundary, &r->plan, log, .history = ns_history_stream(checkpointer.history)};
+    ns_primal_task task = {&r->part, &r->plan, log, .history = ns_history_stream(checkpointer.history)};
     NS_TRY(ns_primal_room(r, writer->output, log, steps, &task.room));
     NS_TRY(ns_primal_checkpointer_start(pool, &checkpointer, &task));
     NS_TRY(ns_checkpoint_end(&checkpointer.file, ns_primal_solve(pool, &task, &r->series, &r->primal_counts)));
@@ -35,7 +36,7 @@ static ns_status solve_steady(ns_pool *pool, const ns_log *log, const ns_writer 
     NS_SCOPED ns_pool scratch = {0};
     ns_history_file *history = NULL;
     ns_steady flow;
-    NS_TRY(ns_steady_search(pool, log, &r->mesh, &r->shape, &r->boundary, r->state, &flow));
+    NS_TRY(ns_steady_search(pool, log, &r->mesh, &r->shape, &r->boundary, &r->part, r->state, &flow));
     r->series = flow.series;
     r->primal_counts = flow.counts;
     NS_TRY(ns_history_create(&scratch, writer->file, r, ns_primal_fields, 1, &history));
@@ -44,19 +45,17 @@ static ns_status solve_steady(ns_pool *pool, const ns_log *log, const ns_writer 
     return ns_history_finish(history);
 }
 
+static ns_status solve(ns_pool *pool, const ns_log *log, const ns_writer *writer, ns_record *r)
+{
+    if (ns_pair_size(&r->mesh, 2) > r->c.adapt.max_dofs)
+        return ns_fail("the mesh has %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
+                       ns_pair_size(&r->mesh, 2), r->c.adapt.max_dofs);
+    NS_TRY((r->c.flow.steady ? solve_steady : solve_in_time)(pool, log, writer, r));
+    r->state = NULL; /* the guess has served */
+    return NS_OK;
+}
+
 ns_status ns_stage_primal(ns_pool *pool, const ns_arguments *arguments)
 {
-    ns_record *record = NULL;
-    ns_writer writer;
-    NS_TRY(ns_writer_open(pool, arguments, true, &writer));
-    NS_TRY(ns_record_take(pool, arguments, NS_STAGE_MESH, NS_STAGE_MESH, &record));
-    if (ns_pair_size(&record->mesh, 2) > record->c.adapt.max_dofs)
-        return ns_fail("the mesh has %d dofs, more than adapt.max_dofs = %d; use a coarser mesh or raise that limit",
-                       ns_pair_size(&record->mesh, 2), record->c.adapt.max_dofs);
-    if (record->c.flow.steady)
-        NS_TRY(solve_steady(pool, &arguments->log, &writer, record));
-    else
-        NS_TRY(solve_in_time(pool, &arguments->log, &writer, record));
-    record->state = NULL; /* the guess has served */
-    return ns_writer_commit(&writer, record, NS_STAGE_PRIMAL);
+    return ns_run_heavy_stage(pool, arguments, &(ns_heavy_stage){NS_STAGE_MESH, NS_STAGE_PRIMAL, true, solve});
 }

@@ -1,9 +1,6 @@
 #include "checkpoint_parts.h"
 #include "layout.h"
 
-#include <limits.h>
-#include <unistd.h>
-
 static uint64_t hash_array(uint64_t seed, const void *array, ptrdiff_t count, size_t size)
 {
     return array ? ns_hash(seed, array, count * (ptrdiff_t)size) : seed;
@@ -29,33 +26,54 @@ static uint64_t identify(const ns_record *r)
 typedef struct contents {
     int columns;
     uint64_t checksum; /* of the history */
-    ns_checkpoint checkpoint;
+    ns_series series;
 } contents;
 
 static ns_status layout(const ns_h5 *h5, void *context)
 {
     contents *c = context;
     NS_TRY(ns_h5_hash(h5, "/checksum", &c->checksum));
-    NS_TRY(ns_layout_series(h5, c->columns, &c->checkpoint.series));
-    NS_TRY(ns_h5_rows(h5, "/state", 1, INT_MAX, &c->checkpoint.size));
-    return ns_h5_doubles(h5, "/state", c->checkpoint.size, 0, &c->checkpoint.state);
+    return ns_layout_series(h5, c->columns, &c->series);
+}
+
+static ns_checkpoint_contents all_of(contents *c, const ns_checkpoint *checkpoint)
+{
+    return (ns_checkpoint_contents){layout, c, &c->series.steps, checkpoint->recall, .run = checkpoint->run};
 }
 
 static ns_status save(void *context, const ns_checkpoint *checkpoint)
 {
     const ns_primal_checkpointer *checkpointer = context;
-    contents c = {checkpoint->series.columns, ns_history_checksum(checkpointer->history), *checkpoint};
-    return ns_checkpoint_write(&checkpointer->file, layout, &c);
+    contents c = {checkpoint->series->columns, ns_history_checksum(checkpointer->history), *checkpoint->series};
+    const ns_checkpoint_contents all = all_of(&c, checkpoint);
+    return ns_checkpoint_write(&checkpointer->file, &all);
 }
 
 /* Reads the rows that the checkpoint vouches for, and perhaps copies them. */
 static ns_status salvage(const ns_primal_checkpointer *checkpointer, const contents *c, bool copy)
 {
-    const ns_series *series = &c->checkpoint.series;
     uint64_t sum = 0;
-    NS_TRY(ns_history_salvage(checkpointer->file.writer->output->left, checkpointer->history, 0, series->steps,
-                              series->kept, copy, &sum));
+    NS_TRY(ns_history_salvage(checkpointer->file.writer->output->left, checkpointer->history, 0, c->series.steps,
+                              c->series.kept, copy, &sum));
     return sum == c->checksum ? NS_OK : ns_fail("its history is damaged");
+}
+
+static ns_status resume(void *context, ns_pool *pool, const ns_checkpoint *checkpoint, bool *found)
+{
+    const ns_primal_checkpointer *checkpointer = context;
+    const ns_checkpoint_file *file = &checkpointer->file;
+    contents c = {.columns = file->record->c.quantity_count};
+    ns_checkpoint_contents all = all_of(&c, checkpoint);
+    ns_status unusable = ns_checkpoint_read(pool, file, ns_history_row_bytes(checkpointer->history), &all);
+    unusable = unusable ? unusable : salvage(checkpointer, &c, false);
+    *found = !unusable;
+    if (unusable) {
+        ns_checkpoint_pass_over(file, unusable);
+        return NS_OK;
+    }
+    *checkpoint->series = c.series;
+    NS_TRY(ns_checkpoint_restore(file, &all, checkpointer->log, c.series.time[c.series.steps]));
+    return salvage(checkpointer, &c, true);
 }
 
 ns_status ns_primal_checkpointer_start(ns_pool *pool, ns_primal_checkpointer *checkpointer, ns_primal_task *task)
@@ -65,21 +83,9 @@ ns_status ns_primal_checkpointer_start(ns_pool *pool, ns_primal_checkpointer *ch
     NS_TRY(ns_checkpoint_name(pool, file));
     if (!file->path)
         return NS_OK;
+    checkpointer->log = task->log;
+    task->resume = resume;
     task->save = save;
     task->context = checkpointer;
-    contents c = {.columns = file->record->c.quantity_count};
-    ns_status unusable = ns_checkpoint_read(pool, file, ns_history_row_bytes(checkpointer->history), layout, &c);
-    unusable = unusable ? unusable : salvage(checkpointer, &c, false);
-    if (unusable) {
-        ns_status_free(unusable);
-        unlink(file->writer->output->left);
-        return NS_OK;
-    }
-    const ns_series *series = &c.checkpoint.series;
-    if (!task->log->quiet)
-        fprintf(stderr, "%s: going on from the checkpoint at step %d, t = %g\n", task->log->tool, series->steps,
-                series->time[series->steps]);
-    checkpointer->saved = c.checkpoint;
-    task->resume = &checkpointer->saved;
-    return salvage(checkpointer, &c, true);
+    return NS_OK;
 }

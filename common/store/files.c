@@ -71,10 +71,47 @@ ns_status ns_input_stage(ns_pool *pool, const char *path, const char **file, boo
     return copy_all(from, path ? path : "standard input", to, *file);
 }
 
+/* On NFS, a lock on the working file would block the locks that MPI takes on parts of it. So a team moves its lock to
+ * this file. Any writer that finds it free removes it. */
+static ns_status name_team_lock(ns_pool *pool, const ns_output *o, const char **name)
+{
+    return ns_format(pool, name, "%s.lock", o->working);
+}
+
+static bool is_held_by_team(const char *lock)
+{
+    const int descriptor = open(lock, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    if (descriptor < 0)
+        return false;
+    const bool held = flock(descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
+    if (!held)
+        unlink(lock);
+    close(descriptor);
+    return held;
+}
+
+static void remove_file(void *path)
+{
+    unlink(path);
+}
+
+static ns_status move_lock(ns_pool *pool, const ns_output *o)
+{
+    const char *lock = NULL;
+    int descriptor = -1;
+    NS_TRY(name_team_lock(pool, o, &lock));
+    NS_TRY(open_scoped(pool, lock, O_RDWR | O_CREAT | O_NOFOLLOW, &descriptor));
+    flock(descriptor, LOCK_EX | LOCK_NB);
+    flock(o->descriptor, LOCK_UN);
+    return ns_pool_defer(pool, remove_file, (void *)lock);
+}
+
 /* The lock dies with its process, so it tells a running writer from a killed one. That may take a moment to die. */
 static ns_status lock_working_file(ns_pool *pool, ns_output *o)
 {
     enum { ATTEMPTS = 30, PAUSE_MICROSECONDS = 50000 };
+    const char *team_lock = NULL;
+    NS_TRY(name_team_lock(pool, o, &team_lock));
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const ns_status status = open_scoped(pool, o->working, O_RDWR | O_CREAT | O_NOFOLLOW, &o->descriptor);
         if (status) {
@@ -82,10 +119,12 @@ static ns_status lock_working_file(ns_pool *pool, ns_output *o)
             return cannot(o->name, "create it");
         }
         struct stat opened, named;
-        const bool taken = flock(o->descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
+        const bool taken =
+            (flock(o->descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK) || is_held_by_team(team_lock);
         /* The last writer may have renamed the file between our open and our lock. */
         if (!taken && !fstat(o->descriptor, &opened) && !stat(o->working, &named) && opened.st_ino == named.st_ino)
             return NS_OK;
+        flock(o->descriptor, LOCK_UN);
         usleep(PAUSE_MICROSECONDS);
     }
     return ns_fail("%s: another process is writing it; wait for that one, or choose another name", o->name);
@@ -97,22 +136,58 @@ static void abandon(void *output)
     const ns_output *o = output;
     if (!o->committed && !o->resumable)
         unlink(o->working);
-    if (o->committed && o->left)
+    if (o->committed && o->left && ns_team_leads(o->team))
         unlink(o->left);
 }
 
 /* Locks and empties PATH.part. With `keep_left`, what a killed writer left there first moves to PATH.part.old. */
-static ns_status open_named(ns_pool *pool, bool keep_left, ns_output *o)
+static ns_status claim(ns_pool *pool, ns_output *o)
 {
-    NS_TRY(ns_format(pool, &o->working, "%s.part", o->path));
     NS_TRY(lock_working_file(pool, o));
-    if (keep_left) {
-        NS_TRY(ns_format(pool, &o->left, "%s.part.old", o->path));
-        if (lseek(o->descriptor, 0, SEEK_END) > 0 && access(o->left, F_OK) && !rename(o->working, o->left))
-            NS_TRY(lock_working_file(pool, o));
-    }
-    NS_TRY(ns_pool_defer(pool, abandon, o));
+    if (o->left && lseek(o->descriptor, 0, SEEK_END) > 0 && access(o->left, F_OK) && !rename(o->working, o->left))
+        NS_TRY(lock_working_file(pool, o));
+    if (o->team)
+        NS_TRY(move_lock(pool, o));
     return ftruncate(o->descriptor, 0) || lseek(o->descriptor, 0, SEEK_SET) ? cannot(o->name, "write it") : NS_OK;
+}
+
+/* Any rank that fails removes the working file, since the leader may be ended before it can. */
+static ns_status open_named(ns_pool *pool, const char *path, bool keep_left, ns_output *o)
+{
+    struct stat status;
+    o->path = path;
+    if (!stat(path, &status) && S_ISDIR(status.st_mode))
+        return ns_fail("%s is a folder; give -o the name of a file", path);
+    if (!stat(path, &status) && !lstat(path, &status) &&
+        S_ISLNK(status.st_mode)) /* the link stays, and its file is replaced */
+        NS_TRY(ns_path_resolve(pool, path, &o->path));
+    NS_TRY(ns_format(pool, &o->working, "%s.part", o->path));
+    if (keep_left)
+        NS_TRY(ns_format(pool, &o->left, "%s.part.old", o->path));
+    NS_TRY(ns_team_agree(o->team, ns_team_leads(o->team) ? claim(pool, o) : NS_OK));
+    return ns_pool_defer(pool, abandon, o);
+}
+
+static bool is_standard_output(const char *path)
+{
+    return !path || !strcmp(path, "/dev/stdout") || !strcmp(path, "/dev/fd/1");
+}
+
+bool ns_is_stream(const char *path)
+{
+    struct stat status;
+    return is_standard_output(path) || !strcmp(path, "/dev/stdin") ||
+           (!stat(path, &status) && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+}
+
+ns_status ns_output_open_shared(ns_pool *pool, const ns_team *team, const char *path, bool keep_left,
+                                ns_output **output)
+{
+    if (!team)
+        return ns_output_open(pool, path, true, keep_left, output);
+    NS_NEW(pool, *output, 1);
+    **output = (ns_output){.team = team, .name = path, .descriptor = -1};
+    return open_named(pool, path, keep_left, *output);
 }
 
 ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep_left, ns_output **output)
@@ -121,18 +196,9 @@ ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep
     NS_NEW(pool, o, 1);
     *output = o;
     *o = (ns_output){.name = path ? path : "standard output", .stream = STDOUT_FILENO};
-    struct stat status;
-    const bool exists = path && !stat(path, &status);
-    if (exists && S_ISDIR(status.st_mode))
-        return ns_fail("%s is a folder; give -o the name of a file", path);
-    const bool is_stdout = !path || !strcmp(path, "/dev/stdout") || !strcmp(path, "/dev/fd/1");
-    if (!is_stdout && (!exists || S_ISREG(status.st_mode))) {
-        o->path = path;
-        if (exists && !lstat(path, &status) && S_ISLNK(status.st_mode)) /* the link stays, and its file is replaced */
-            NS_TRY(ns_path_resolve(pool, path, &o->path));
-        return open_named(pool, keep_left, o);
-    }
-    if (!is_stdout)
+    if (!ns_is_stream(path))
+        return open_named(pool, path, keep_left, o);
+    if (!is_standard_output(path))
         NS_TRY(open_scoped(pool, path, O_WRONLY, &o->stream));
     if (binary && isatty(o->stream))
         return ns_fail_usage("the output is a terminal, and this tool writes binary data; use -o FILE or a pipe");
@@ -143,15 +209,19 @@ ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep
 double ns_output_room(const ns_output *o)
 {
     struct statvfs disk;
-    return fstatvfs(o->descriptor, &disk) || !disk.f_blocks ? INFINITY : (double)disk.f_bavail * (double)disk.f_frsize;
+    double room =
+        fstatvfs(o->descriptor, &disk) || !disk.f_blocks ? INFINITY : (double)disk.f_bavail * (double)disk.f_frsize;
+    ns_team_broadcast(o->team, sizeof room, &room);
+    return room;
 }
 
 ns_status ns_output_reserve(const ns_output *o, double bytes)
 {
-    if (ns_output_room(o) >= bytes)
+    const double room = ns_output_room(o);
+    if (room >= bytes)
         return NS_OK;
     return ns_fail("%s: this level needs about %.0f MB, and the disk has %.0f MB free; make room%s", o->name,
-                   bytes / 1e6, ns_output_room(o) / 1e6,
+                   bytes / 1e6, room / 1e6,
                    o->path ? ", write elsewhere, or drop the histories of finished levels" : " or set TMPDIR");
 }
 
@@ -181,7 +251,7 @@ static ns_status sync_folder(const ns_output *o)
     return status;
 }
 
-ns_status ns_output_commit(ns_output *o)
+static ns_status commit(ns_output *o)
 {
     if (!o->path) {
         ns_temporary_remove((void *)o->working); /* a closed pipe ends the process at once */
@@ -195,6 +265,13 @@ ns_status ns_output_commit(ns_output *o)
         return cannot(o->name, "create it");
     o->committed = true;
     return durable ? sync_folder(o) : NS_OK;
+}
+
+ns_status ns_output_commit(ns_output *o)
+{
+    NS_TRY(ns_team_agree(o->team, ns_team_leads(o->team) ? commit(o) : NS_OK));
+    o->committed = o->path != NULL;
+    return NS_OK;
 }
 
 static void close_stream(void *stream)

@@ -23,17 +23,18 @@ static herr_t refuse_link(const char *file, const char *group, const char *child
     return -1;
 }
 
-/* A file whose closing failed must not be touched again: HDF5 1.10 crashes if it is, at exit too. */
+/* A file whose closing failed must not be touched again: HDF5 1.10 crashes if it is, at exit too. And one
+ * that ranks share cannot be closed by one of them. */
 static void close_file(void *object)
 {
     ns_h5 *h5 = object;
-    if (h5->file >= 0)
+    if (h5->file >= 0 && !h5->shared)
         H5Fclose(h5->file);
     h5->file = -1;
 }
 
-/* Sets up the library and a handle without a file. `settings` receives the properties to open or create that with. */
-static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result, hid_t *settings)
+/* Sets up the library and a handle without a file.  */
+static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result)
 {
     unsetenv("HDF5_USE_FILE_LOCKING"); /* it would override the setting below, and collide with our own lock */
     H5dont_atexit();
@@ -44,36 +45,47 @@ static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **re
     NS_NEW(pool, h5, 1);
     *result = h5;
     *h5 = (ns_h5){.pool = pool, .name = name, .file = -1, .writing = writing};
-    NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_FILE_ACCESS), "settings", settings));
+    NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_FILE_ACCESS), "settings", &h5->settings));
     NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_DATASET_ACCESS), "settings", &h5->access));
     NS_TRY(ns_h5_keep(pool, h5, H5Pcreate(H5P_LINK_CREATE), "settings", &h5->links));
     H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
-    NS_TRY(ns_h5_check(h5, H5Pget_mdc_config(*settings, &cache), "settings"));
+    NS_TRY(ns_h5_check(h5, H5Pget_mdc_config(h5->settings, &cache), "settings"));
     cache.set_initial_size = true; /* a small cache of fixed size: memory must not grow with the steps */
     cache.initial_size = cache.min_size = cache.max_size = 1 << 16;
     /* The 1.8 format has checksums on its metadata. A row is a chunk, so a chunk cache would only copy it. Finished
      * files are replaced and never changed, so they need no locks, and a viewer's lock does no harm. */
     const bool set =
-        H5Pset_mdc_config(*settings, &cache) >= 0 && H5Pset_file_locking(*settings, false, true) >= 0 &&
-        H5Pset_libver_bounds(*settings, H5F_LIBVER_V18, writing ? H5F_LIBVER_V18 : H5F_LIBVER_LATEST) >= 0 &&
+        H5Pset_mdc_config(h5->settings, &cache) >= 0 && H5Pset_file_locking(h5->settings, false, true) >= 0 &&
+        H5Pset_libver_bounds(h5->settings, H5F_LIBVER_V18, writing ? H5F_LIBVER_V18 : H5F_LIBVER_LATEST) >= 0 &&
         H5Pset_chunk_cache(h5->access, 0, 0, 1) >= 0 && H5Pset_elink_cb(h5->access, refuse_link, NULL) >= 0 &&
         H5Pset_create_intermediate_group(h5->links, 1) >= 0;
     NS_TRY(ns_h5_check(h5, set ? 0 : -1, "settings"));
     return ns_pool_defer(pool, close_file, h5);
 }
 
+static ns_status create_file(ns_h5 *h5, const char *path)
+{
+    h5->file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, h5->settings);
+    return ns_h5_check(h5, h5->file, "it");
+}
+
 ns_status ns_h5_create(ns_pool *pool, const char *path, const char *name, ns_h5 **h5)
 {
-    hid_t settings = -1;
-    NS_TRY(begin(pool, name, true, h5, &settings));
-    (*h5)->file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, settings);
-    return ns_h5_check(*h5, (*h5)->file, "it");
+    NS_TRY(begin(pool, name, true, h5));
+    return create_file(*h5, path);
+}
+
+ns_status ns_h5_create_output(ns_pool *pool, const ns_output *output, ns_h5 **h5)
+{
+    NS_TRY(begin(pool, output->name, true, h5));
+    (*h5)->team = output->team;
+    (*h5)->output = output;
+    return ns_team_agree(output->team, ns_team_leads(output->team) ? create_file(*h5, output->working) : NS_OK);
 }
 
 ns_status ns_h5_open(ns_pool *pool, const char *path, const char *name, ns_h5 **h5)
 {
-    hid_t settings = -1;
-    NS_TRY(begin(pool, name, false, h5, &settings));
+    NS_TRY(begin(pool, name, false, h5));
     char head[8] = {0};
     FILE *stream = fopen(path, "rb");
     if (!stream)
@@ -85,7 +97,7 @@ ns_status ns_h5_open(ns_pool *pool, const char *path, const char *name, ns_h5 **
     if (memcmp(head, "\211HDF\r\n\032\n", length) != 0)
         return ns_fail("%s is not an HDF5 file; only ns-mesh reads a case, and the other tools read what it leads to",
                        name);
-    (*h5)->file = H5Fopen(path, H5F_ACC_RDONLY, settings);
+    (*h5)->file = H5Fopen(path, H5F_ACC_RDONLY, (*h5)->settings);
     return (*h5)->file < 0 ? ns_fail("%s is truncated or damaged; run the tool that made it again", name) : NS_OK;
 }
 

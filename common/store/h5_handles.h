@@ -3,15 +3,24 @@
 #define NS_H5_HANDLES_H
 
 #include "ns/base/pool.h"
+#include "ns/store/files.h"
 
 #include <hdf5.h>
 
 typedef struct ns_h5 {
     ns_pool *pool; /* holds the file, and receives what is read */
     const char *name;
-    hid_t file, access, links;
+    hid_t file, settings, access, links;
     bool writing;
+    /* Of a file that a team writes. Its leader alone has it open, unless it is `shared`. */
+    const ns_team *team;
+    const ns_output *output;
+    bool shared;
+    double reserved; /* bytes on the disk */
 } ns_h5;
+
+/* Creates an output's working file, on the leader if that has a team. */
+ns_status ns_h5_create_output(ns_pool *pool, const ns_output *output, ns_h5 **h5);
 
 /* Fails with the file's name if `result`, an HDF5 return value, is negative. */
 ns_status ns_h5_check(const ns_h5 *h5, int64_t result, const char *object);

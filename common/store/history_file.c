@@ -2,27 +2,24 @@
 
 #include "layout.h"
 
+#include "h5_shared.h"
+#include "history_field.h"
 #include "ns/base/path.h"
 #include "ns/flow/replay.h"
 #include "ns/linalg/vector.h"
 #include "ns/store/h5.h"
+#include "pieces.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
-typedef struct field {
-    const char *object;
-    int rank, width; /* width: the numbers in a row */
-    hsize_t shape[3];
-    hid_t dataset, space, row_space;
-} field;
-
 struct ns_history_file {
     ns_pool handles;
-    const ns_h5 *h5;
-    int count, rows, width;
-    field field[2];
+    ns_h5 *h5;
+    ns_spread spread; /* of a row */
+    int count;
+    ns_history_field field[2];
     const ns_record *record;
     ns_fields fields;
     bool summed;       /* whether the rows that are read go into the checksum */
@@ -41,9 +38,13 @@ static void close_handles(void *history)
     ns_pool_clear(&((ns_history_file *)history)->handles);
 }
 
+static int degree_of(const ns_record *r, ns_fields fields)
+{
+    return fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
+}
+
 /* The datasets that make up a row of these fields, and their shapes. It opens none of them. */
-static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns_fields fields,
-                          ns_history_file **history)
+static ns_status describe(ns_pool *pool, ns_h5 *h5, const ns_record *r, ns_fields fields, ns_history_file **history)
 {
     ns_history_file *h;
     NS_NEW(pool, h, 1);
@@ -53,10 +54,11 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
     h->fields = fields;
     h->summed = fields.kind == NS_FIELDS_PRIMAL;
     h->opening = fields.thinned ? ns_opening_level(r, fields.quantity) : 0;
-    const int dim = r->mesh.dim, degree = fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c);
-    int width = dim * ns_space_count(&r->mesh, degree);
-    if (fields.kind == NS_FIELDS_REACTION)
-        NS_TRY(ns_reaction_size(&r->boundary, &width));
+    const ns_mesh *mesh = r->part.mesh;
+    const bool has_pressure = fields.kind != NS_FIELDS_REACTION;
+    h->spread = ns_state_spread(mesh, degree_of(r, fields));
+    if (!has_pressure)
+        NS_TRY(ns_reaction_spread(pool, &r->part, &h->spread));
     const char *group = fields.kind == NS_FIELDS_PRIMAL ? "/primal" : "/dual", *vectors = NULL, *scalars = NULL;
     if (fields.dual)
         NS_TRY(ns_format(pool, &group, "/dual/rival-%d", fields.dual));
@@ -65,46 +67,32 @@ static ns_status describe(ns_pool *pool, const ns_h5 *h5, const ns_record *r, ns
                   ns_object_of(fields.quantity, group, (const char *[]){"/U", "/Z", "/reaction"}[fields.kind]).text));
     NS_TRY(ns_format(pool, &scalars, "%s",
                      ns_object_of(fields.quantity, group, fields.kind == NS_FIELDS_PRIMAL ? "/P" : "/Y").text));
-    if (width)
-        h->field[h->count++] = (field){vectors, 3, width, .shape = {0, (hsize_t)(width / dim), (hsize_t)dim}};
-    const int pressures = fields.kind == NS_FIELDS_REACTION ? 0 : ns_space_count(&r->mesh, degree - 1);
-    if (pressures)
-        h->field[h->count++] = (field){scalars, 2, pressures, .shape = {0, (hsize_t)pressures}};
-    h->width = width + pressures;
+    if (ns_spread_whole_size(&h->spread))
+        NS_TRY(ns_field_describe(pool, &h->handles, h5, vectors, h->spread.field[0], true, &h->field[h->count++]));
+    if (has_pressure)
+        NS_TRY(ns_field_describe(pool, &h->handles, h5, scalars, h->spread.field[1], false, &h->field[h->count++]));
     h->density = fields.kind == NS_FIELDS_PRIMAL ? r->c.flow.density : 1;
-    if (h5->writing && pressures && r->mesh.periodic.partner)
-        NS_TRY(ns_pair_create(pool, &r->mesh, degree, &h->periodic));
+    if (h5->writing && has_pressure && mesh->periodic.partner)
+        NS_TRY(ns_pair_create(pool, mesh, degree_of(r, fields), &h->periodic));
     if (h->density != 1 || h->periodic.mesh)
-        NS_NEW(pool, h->stored, h->width);
+        NS_NEW(pool, h->stored, h->spread.size);
     return ns_pool_defer(pool, close_handles, h);
 }
 
-/* HDF5's dataspaces for one row in memory, and for the whole field in the file. */
-static ns_status make_spaces(ns_history_file *h, field *f)
-{
-    const hsize_t row[3] = {1, f->shape[1], f->shape[2]}, most[3] = {H5S_UNLIMITED, f->shape[1], f->shape[2]};
-    NS_TRY(ns_h5_keep(&h->handles, h->h5, H5Screate_simple(f->rank, row, NULL), f->object, &f->row_space));
-    return ns_h5_keep(&h->handles, h->h5, H5Screate_simple(f->rank, f->shape, most), f->object, &f->space);
-}
-
-static ns_status resize(ns_history_file *h, field *f, hsize_t rows)
-{
-    const hsize_t most[3] = {H5S_UNLIMITED, f->shape[1], f->shape[2]};
-    f->shape[0] = rows;
-    NS_TRY(ns_h5_check(h->h5, H5Dset_extent(f->dataset, f->shape), f->object));
-    return ns_h5_check(h->h5, H5Sset_extent_simple(f->space, f->rank, f->shape, most), f->object);
-}
-
 /* For other readers: where the nodes are. */
-static ns_status write_nodes(const ns_h5 *h5, const ns_record *r, ns_fields fields)
+static ns_status write_nodes(ns_h5 *h5, const ns_record *r, ns_fields fields)
 {
     NS_SCOPED ns_pool scratch = {0};
+    const int dim = r->mesh.dim;
     ns_space space;
-    double(*x)[3] = NULL;
-    NS_TRY(ns_space_create(&scratch, &r->mesh, fields.kind == NS_FIELDS_PRIMAL ? 2 : ns_dual_degree(&r->c), &space));
+    double(*x)[3] = NULL, *packed;
+    NS_TRY(ns_space_create(&scratch, r->part.mesh, degree_of(r, fields), &space));
     NS_TRY(ns_space_positions(&scratch, &space, &x));
-    return ns_h5_points(h5, fields.kind == NS_FIELDS_PRIMAL ? "/primal/nodes" : "/dual/nodes", space.count, r->mesh.dim,
-                        0, &x);
+    const ns_spread spread = ns_space_spread(&space, dim);
+    NS_NEW(&scratch, packed, spread.size);
+    for (int i = 0; i < spread.size; i++)
+        packed[i] = x[i / dim][i % dim];
+    return ns_write_vector(h5, fields.kind == NS_FIELDS_PRIMAL ? "/primal/nodes" : "/dual/nodes", &spread, dim, packed);
 }
 
 ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_fields fields, int rows,
@@ -112,35 +100,15 @@ ns_status ns_history_create(ns_pool *pool, ns_h5 *file, const ns_record *r, ns_f
 {
     NS_TRY(describe(pool, file, r, fields, history));
     ns_history_file *h = *history;
-    for (field *f = h->field; f < h->field + h->count; f++) {
-        const hsize_t chunk[3] = {1, f->shape[1], f->shape[2]};
-        hid_t creation = -1;
-        f->shape[0] = (hsize_t)rows;
-        NS_TRY(make_spaces(h, f));
-        NS_TRY(ns_h5_keep(&h->handles, file, H5Pcreate(H5P_DATASET_CREATE), f->object, &creation));
-        NS_TRY(ns_h5_check(file, H5Pset_chunk(creation, f->rank, chunk), f->object));
-        if (h->summed || fields.thinned) /* a whole dual's rows that are not written read as zeros */
-            NS_TRY(ns_h5_check(file, H5Pset_fill_value(creation, H5T_NATIVE_DOUBLE, &(const double){NAN}), f->object));
-        const hid_t dataset =
-            H5Dcreate2(file->file, f->object, H5T_NATIVE_DOUBLE, f->space, file->links, creation, file->access);
-        NS_TRY(ns_h5_keep(&h->handles, file, dataset, f->object, &f->dataset));
-    }
+    for (int i = 0; i < h->count; i++) /* a whole dual's rows that are not written read as zeros */
+        NS_TRY(ns_field_create(&h->field[i], rows, h->summed || fields.thinned));
     return fields.kind == NS_FIELDS_REACTION || fields.quantity || fields.dual ? NS_OK : write_nodes(file, r, fields);
 }
 
-/* Opens datasets that have `rows` rows, or at least as many unless `exactly`. */
 static ns_status open_fields(ns_history_file *h, int rows, bool exactly)
 {
-    h->rows = rows;
-    for (field *f = h->field; f < h->field + h->count; f++) {
-        hsize_t shape[3] = {0};
-        NS_TRY(ns_h5_sparse_dataset(&h->handles, h->h5, f->object, &f->dataset, shape));
-        if (shape[0] < (hsize_t)rows || (exactly && shape[0] > (hsize_t)rows) || shape[1] != f->shape[1] ||
-            shape[2] != f->shape[2])
-            return ns_h5_damaged(h->h5, f->object, "has the wrong shape");
-        f->shape[0] = shape[0];
-        NS_TRY(make_spaces(h, f));
-    }
+    for (int i = 0; i < h->count; i++)
+        NS_TRY(ns_field_open(&h->field[i], rows, exactly));
     return NS_OK;
 }
 
@@ -188,7 +156,7 @@ ns_status ns_history_open(ns_pool *pool, const ns_record *r, ns_fields fields, n
         NS_TRY(follow_link(pool, r, &holder));
     NS_TRY(describe(pool, holder, r, fields, history));
     if (fields.kind == NS_FIELDS_PRIMAL && r->series.kept)
-        NS_TRY(ns_replay_create(pool, &r->boundary, &r->series, (ns_history){.read = read_stored, .context = *history},
+        NS_TRY(ns_replay_create(pool, &r->part, &r->series, (ns_history){.read = read_stored, .context = *history},
                                 &(*history)->replay));
     return open_fields(*history,
                        fields.kind == NS_FIELDS_REACTION ? ns_series_intervals(&r->series) : r->series.steps + 1, true);
@@ -199,33 +167,26 @@ static bool is_left_out(const ns_history_file *h, const double *row)
 {
     if (h->fields.kind == NS_FIELDS_PRIMAL || h->fields.thinned)
         return false;
-    for (int i = 0; i < h->width; i++)
-        if (row[i] != 0)
-            return false;
-    return true;
+    return ns_spread_max(&h->spread, row) == 0;
 }
 
-static ns_status select_row(const ns_history_file *h, const field *f, int level)
+/* Where the pressure begins in a row. */
+static int vector_size(const ns_history_file *h)
 {
-    const hsize_t start[3] = {(hsize_t)level}, count[3] = {1, f->shape[1], f->shape[2]};
-    return ns_h5_check(h->h5, H5Sselect_hyperslab(f->space, H5S_SELECT_SET, start, NULL, count, NULL), f->object);
+    return h->spread.field[0].count * h->spread.field[0].width;
 }
 
 static ns_status read_stored(void *context, int level, double *row)
 {
     ns_history_file *h = context;
-    double *part = row;
-    for (const field *f = h->field; f < h->field + h->count; f++) {
-        NS_TRY(select_row(h, f, level));
-        NS_TRY(ns_h5_check(h->h5, H5Dread(f->dataset, H5T_NATIVE_DOUBLE, f->row_space, f->space, H5P_DEFAULT, part),
-                           f->object));
-        if (!isfinite(ns_vector_max(f->width, part)))
-            return ns_h5_damaged(h->h5, f->object, "holds a number that is not finite");
-        part += f->width;
-    }
+    uint64_t hash = 0;
+    for (int i = 0; i < h->count; i++)
+        NS_TRY(ns_field_read(&h->field[i], level, row + (i ? vector_size(h) : 0), h->summed ? &hash : NULL));
     if (h->summed && !h->h5->writing && !is_left_out(h, row))
-        h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
-    for (int i = h->field[0].width; h->density != 1 && i < h->width; i++)
+        h->checksum += h->record->has_old_checksum
+                           ? ns_hash((uint64_t)level, row, h->spread.size * (ptrdiff_t)sizeof *row)
+                           : ns_team_sum_hash(ns_spread_team(&h->spread), hash);
+    for (int i = vector_size(h); h->density != 1 && i < h->spread.size; i++)
         row[i] /= h->density;
     return NS_OK;
 }
@@ -234,8 +195,8 @@ static const double *as_stored(const ns_history_file *h, const double *row)
 {
     if (!h->stored)
         return row;
-    for (int i = 0; i < h->width; i++)
-        h->stored[i] = i < h->field[0].width ? row[i] : h->density * row[i];
+    for (int i = 0; i < h->spread.size; i++)
+        h->stored[i] = i < vector_size(h) ? row[i] : h->density * row[i];
     if (h->periodic.mesh) {
         ns_space_fill_copies(&h->periodic.velocity, h->periodic.mesh->dim, h->stored);
         ns_space_fill_copies(&h->periodic.pressure, 1, h->stored + h->periodic.velocity_size);
@@ -249,18 +210,10 @@ static ns_status write_row(void *context, int level, const double *row)
     if (is_left_out(h, row) || (h->fields.thinned && level != 0 && level != h->opening))
         return NS_OK;
     row = as_stored(h, row);
-    h->checksum += ns_hash((uint64_t)level, row, h->width * (ptrdiff_t)sizeof *row);
-    h->rows = NS_MAX(h->rows, level + 1);
-    for (field *f = h->field; f < h->field + h->count; f++) {
-        if ((hsize_t)level >= f->shape[0])
-            NS_TRY(resize(h, f, (hsize_t)level + 1));
-        /* A row is a whole chunk. This spares it HDF5's cache, which copies it, and loses memory if the disk is full.
-         */
-        const hsize_t start[3] = {(hsize_t)level};
-        NS_TRY(ns_h5_check(
-            h->h5, H5Dwrite_chunk(f->dataset, H5P_DEFAULT, 0, start, (size_t)f->width * sizeof *row, row), f->object));
-        row += f->width;
-    }
+    uint64_t hash = 0;
+    for (int i = 0; i < h->count; i++)
+        NS_TRY(ns_field_write(&h->field[i], level, row + (i ? vector_size(h) : 0), &hash));
+    h->checksum += ns_team_sum_hash(ns_spread_team(&h->spread), hash);
     return NS_OK;
 }
 
@@ -272,17 +225,7 @@ static ns_status read_row(void *context, int level, double *row)
 
 ns_status ns_history_has_row(ns_history_file *h, int level, bool *has)
 {
-    NS_SCOPED ns_pool scratch = {0};
-    const field *f = h->field;
-    const hsize_t start[3] = {(hsize_t)level}, one[3] = {1, 1, 1};
-    hid_t number = -1;
-    double first = 0;
-    NS_TRY(ns_h5_keep(&scratch, h->h5, H5Screate_simple(1, one, NULL), f->object, &number));
-    NS_TRY(ns_h5_check(h->h5, H5Sselect_hyperslab(f->space, H5S_SELECT_SET, start, NULL, one, NULL), f->object));
-    NS_TRY(
-        ns_h5_check(h->h5, H5Dread(f->dataset, H5T_NATIVE_DOUBLE, number, f->space, H5P_DEFAULT, &first), f->object));
-    *has = !isnan(first);
-    return NS_OK;
+    return ns_field_has_row(h->field, level, has);
 }
 
 void ns_history_recall(ns_history_file *h, ns_memento *memento)
@@ -302,10 +245,11 @@ ns_status ns_history_salvage(const char *path, ns_history_file *to, int first, i
     last -= to->fields.kind == NS_FIELDS_REACTION; /* which has no row for the end time */
     while (kept && last > first && !kept[last])
         last--;
-    NS_TRY(ns_h5_open(&scratch, path, path, &file));
+    const ns_team *team = ns_spread_team(&to->spread);
+    NS_TRY(ns_team_agree(team, ns_h5_open(&scratch, path, path, &file)));
     NS_TRY(describe(&scratch, file, to->record, to->fields, &from));
-    NS_TRY(open_fields(from, last + 1, false));
-    NS_NEW(&scratch, row, from->width);
+    NS_TRY(ns_team_agree(team, open_fields(from, last + 1, false)));
+    NS_NEW(&scratch, row, from->spread.size);
     from->summed = true;
     for (int level = first; level <= last; level++) {
         if ((kept && !kept[level]) || (to->fields.thinned && level != to->opening))
@@ -325,7 +269,7 @@ ns_history ns_history_stream(ns_history_file *history)
 
 double ns_history_row_bytes(const ns_history_file *history)
 {
-    return (double)history->width * sizeof(double);
+    return (double)ns_spread_whole_size(&history->spread) * sizeof(double);
 }
 
 uint64_t ns_history_checksum(const ns_history_file *history)
@@ -335,25 +279,35 @@ uint64_t ns_history_checksum(const ns_history_file *history)
 
 ns_status ns_history_finish(ns_history_file *h)
 {
-    NS_TRY(ns_h5_check(h->h5, H5Fflush(h->h5->file, H5F_SCOPE_LOCAL), "it"));
+    for (int i = 0; i < h->count; i++)
+        NS_TRY(ns_field_finish(&h->field[i]));
+    NS_TRY(ns_h5_flush(h->h5));
     ns_pool_clear(&h->handles);
     return NS_OK;
 }
 
-ns_status ns_history_link_primal(const ns_writer *writer, const ns_record *primal)
+static ns_status link_primal(ns_h5 *to, void *record)
 {
     NS_SCOPED ns_pool scratch = {0};
-    const ns_h5 *to = writer->file;
-    if (!primal->path || !writer->output->path)
+    const ns_record *primal = record;
+    if (!primal->path || !to->output->path)
         return ns_h5_check(to, H5Ocopy(primal->file->file, "/primal", to->file, "/primal", H5P_DEFAULT, H5P_DEFAULT),
                            "/primal");
     const char *relative = NULL;
-    NS_TRY(ns_relative_path(&scratch, writer->output->path, primal->path, &relative));
+    NS_TRY(ns_relative_path(&scratch, to->output->path, primal->path, &relative));
     return ns_h5_check(to, H5Lcreate_external(relative, "/primal", to->file, "/primal", H5P_DEFAULT, H5P_DEFAULT),
                        "/primal");
 }
 
+ns_status ns_history_link_primal(const ns_writer *writer, const ns_record *primal)
+{
+    return ns_h5_on_leader(writer->file, link_primal, (void *)primal);
+}
+
+/* The old checksum takes a whole row at once. So ranks have only the fingerprint, which the link was held to. */
 ns_status ns_history_verify(const ns_history_file *primal, const ns_record *r)
 {
+    if (r->has_old_checksum && r->team)
+        return NS_OK;
     return primal->checksum == r->checksum ? NS_OK : changed(primal->h5->name, r);
 }

@@ -7,7 +7,7 @@
 #include <limits.h>
 #include <string.h>
 
-enum { MAX_LEVEL = 10000 };
+enum { MAX_LEVEL = 10000, CHECKSUM_KIND = 2 };
 
 /* A case is stored as its text and overrides, and parsed again when it is read. */
 static ns_status case_text(const ns_h5 *h5, ns_record *r)
@@ -143,6 +143,9 @@ static ns_status primal(const ns_h5 *h5, ns_record *r)
 static ns_status dual(const ns_h5 *h5, ns_record *r)
 {
     NS_TRY(ns_h5_hash(h5, "/primal_checksum", &r->checksum));
+    r->has_old_checksum = !ns_h5_has(h5, "/primal_checksum_kind", !r->has_old_checksum);
+    if (!r->has_old_checksum)
+        NS_TRY(ns_h5_int(h5, "/primal_checksum_kind", CHECKSUM_KIND, CHECKSUM_KIND + 1, &(int){CHECKSUM_KIND}));
     return counts(h5, "dual", &r->dual_counts);
 }
 
@@ -158,8 +161,6 @@ ns_status ns_layout_record(const ns_h5 *h5, ns_record *r)
     NS_TRY(ns_layout_shape(h5, &r->mesh, &r->shape));
     NS_TRY(geometry(h5, &r->geometry));
     NS_TRY(loop(h5, r));
-    if (ns_h5_has(h5, "/steady_state", r->state != NULL))
-        NS_TRY(ns_h5_doubles(h5, "/steady_state", ns_pair_size(&r->mesh, 2), 0, &r->state));
     if (r->kind >= NS_STAGE_PRIMAL)
         NS_TRY(primal(h5, r));
     if (r->kind >= NS_STAGE_DUAL)

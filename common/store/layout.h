@@ -23,7 +23,7 @@ ns_object_name ns_object_of(int quantity, const char *start, const char *end);
 /* After the mesh, the level and the series. */
 ns_status ns_layout_findings(const ns_h5 *h5, ns_record *record);
 
-/* Everything but the kind and the version. */
+/* Everything but the kind, the version, and what ranks share out. */
 ns_status ns_layout_record(const ns_h5 *h5, ns_record *record);
 
 #endif

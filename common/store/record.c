@@ -2,7 +2,9 @@
 
 #include "layout.h"
 
+#include "h5_shared.h"
 #include "ns/base/temporary.h"
+#include "pieces.h"
 
 #include <limits.h>
 #include <string.h>
@@ -48,6 +50,19 @@ static ns_status open_record(ns_pool *pool, const char *path, ns_record **record
     return header(r->file, &r->kind);
 }
 
+static const char steady_state[] = "/steady_state";
+
+ns_status ns_record_share(ns_pool *pool, const ns_team *team, ns_record *r)
+{
+    r->team = team;
+    NS_TRY(ns_boundary_share(pool, team, &r->boundary, &r->part));
+    if (!ns_h5_has(r->file, steady_state, true))
+        return NS_OK;
+    const ns_spread spread = ns_state_spread(r->part.mesh, 2);
+    NS_NEW(pool, r->state, spread.size);
+    return ns_read_vector(r->file, steady_state, &spread, r->state);
+}
+
 static ns_status read_contents(ns_pool *pool, ns_record *r)
 {
     NS_TRY(ns_layout_record(r->file, r));
@@ -57,7 +72,8 @@ static ns_status read_contents(ns_pool *pool, ns_record *r)
 ns_status ns_record_read(ns_pool *pool, const char *path, ns_record **record)
 {
     NS_TRY(open_record(pool, path, record));
-    return read_contents(pool, *record);
+    NS_TRY(read_contents(pool, *record));
+    return ns_record_share(pool, NULL, *record);
 }
 
 ns_status ns_record_start(ns_pool *pool, ns_record *r)
@@ -129,7 +145,9 @@ ns_status ns_record_override(ns_pool *pool, ns_record *r, const ns_words *overri
         r->c.flow.end_time != before.flow.end_time)
         r->plan = (ns_step_plan){0};
     NS_TRY(follow_quantities(pool, &before, used, r));
-    return ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary);
+    NS_TRY(ns_boundary_create(pool, &r->c, &r->mesh, &r->boundary));
+    r->part = r->boundary;
+    return NS_OK;
 }
 
 ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_stage used,
@@ -143,7 +161,8 @@ ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage 
                        ns_kind_names[wanted], makers[wanted], takers[r->kind]);
     NS_TRY(read_contents(pool, r));
     NS_TRY(ns_format(pool, &r->commands, "%s\n%s", r->commands, arguments->command));
-    return ns_record_override(pool, r, &arguments->settings, used);
+    NS_TRY(ns_record_override(pool, r, &arguments->settings, used));
+    return arguments->team ? NS_OK : ns_record_share(pool, NULL, r);
 }
 
 ns_level ns_record_level(const ns_record *r, int q)
@@ -174,18 +193,27 @@ ns_standing ns_record_standing(const ns_record *r)
 ns_status ns_writer_open(ns_pool *pool, const ns_arguments *arguments, bool resumable, ns_writer *writer)
 {
     NS_TRY(ns_output_spares(arguments->output, arguments->input));
-    NS_TRY(ns_output_open(pool, arguments->output, true, resumable, &writer->output));
-    NS_TRY(ns_h5_create(pool, writer->output->working, writer->output->name, &writer->file));
+    NS_TRY(ns_output_open_shared(pool, arguments->team, arguments->output, resumable, &writer->output));
+    NS_TRY(ns_h5_create_output(pool, writer->output, &writer->file));
     if (!writer->output->path)
         ns_temporary_remove((void *)writer->output->working);
     return NS_OK;
 }
 
+static ns_status write_and_close(ns_h5 *h5, void *record)
+{
+    ns_record *r = record;
+    NS_TRY(ns_layout_record(h5, r));
+    NS_TRY(header(h5, &r->kind));
+    return ns_h5_close(h5);
+}
+
 ns_status ns_writer_commit(ns_writer *writer, ns_record *record, ns_stage kind)
 {
+    const ns_spread spread = ns_state_spread(record->team ? record->part.mesh : &record->mesh, 2);
     record->kind = kind;
-    NS_TRY(ns_layout_record(writer->file, record));
-    NS_TRY(header(writer->file, &kind));
-    NS_TRY(ns_h5_close(writer->file));
+    if (record->state)
+        NS_TRY(ns_write_vector(writer->file, steady_state, &spread, 0, record->state));
+    NS_TRY(ns_h5_on_leader(writer->file, write_and_close, record));
     return ns_output_commit(writer->output);
 }

@@ -1,7 +1,7 @@
 #include "support.h"
 
+#include "fem/extrapolate.h"
 #include "ns/fem/assemble.h"
-#include "ns/fem/extrapolate.h"
 #include "ns/linalg/vector.h"
 
 /* The mean of a product of powers of barycentric coordinates is dim! prod(p_i!) / (dim + sum p_i)!. */

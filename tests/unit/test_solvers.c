@@ -8,6 +8,8 @@
 #include <math.h>
 #include <omp.h>
 
+#define WHOLE(size) (&(ns_spread){size, {{NULL, size, 1}}})
+
 /* A P2 mass matrix; from 36 cells a side, large enough to be factorised and swept in several branches. */
 static ns_matrix mass_matrix(ns_pool *pool, int cells)
 {
@@ -213,13 +215,13 @@ static void gmres_converges_or_says_so(void **state)
     double diagonal = 1.5, b[SIZE] = {1}, x[SIZE], image[SIZE];
     ns_solver *solver = NULL;
     const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .restart = 8};
-    expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){shift, &diagonal}, &none, &solver));
-    expect_ok(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x));
+    expect_ok(ns_solver_create(&pool, WHOLE(SIZE), (ns_linear_map){shift, &diagonal}, &none, &solver));
+    expect_ok(ns_solver_solve(solver, 1, b, WHOLE(SIZE), b, 1e-12, x));
     shift(&diagonal, x, image);
     ns_vector_add(SIZE, -1, b, image);
     assert_between(ns_vector_max(SIZE, image), 0, 1e-12);
     diagonal = 0;
-    expect_failure(ns_solver_solve(solver, 1, b, SIZE, b, 1e-12, x), "did not converge");
+    expect_failure(ns_solver_solve(solver, 1, b, WHOLE(SIZE), b, 1e-12, x), "did not converge");
 }
 
 /* The weights are ones, so a reference of 1,000 makes b a small correction. */
@@ -231,9 +233,9 @@ static void a_relaxed_solve_meets_both_its_bounds(void **state)
         double diagonal = 3, b[SIZE] = {1}, reference[SIZE] = {1000}, x[SIZE], image[SIZE];
         ns_solver *solver = NULL;
         const ns_preconditioner none = {unit_weights, {identity, NULL}, false, .cost = 10, .restart = 8};
-        expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){shift, &diagonal}, &none, &solver));
+        expect_ok(ns_solver_create(&pool, WHOLE(SIZE), (ns_linear_map){shift, &diagonal}, &none, &solver));
         ns_solver_relax(solver, 1e-2, loosest[i]);
-        expect_ok(ns_solver_solve(solver, 1, b, SIZE, reference, 1e-13, x));
+        expect_ok(ns_solver_solve(solver, 1, b, WHOLE(SIZE), reference, 1e-13, x));
         shift(&diagonal, x, image);
         ns_vector_add(SIZE, -1, b, image);
         assert_between(sqrt(ns_vector_dot(SIZE, image, image)), expected[i] / 10, expected[i]);
@@ -283,10 +285,10 @@ static void a_long_step_after_a_tiny_one_is_solved(void **state)
     double mass = 1e12, b[SIZE] = {1}, x[SIZE];
     ns_solver *solver = NULL;
     const ns_preconditioner diagonal = {weigh_by_factor, {divide, &mass}, false, .cost = 10, .restart = 8};
-    expect_ok(ns_solver_create(&pool, SIZE, (ns_linear_map){multiply, &mass}, &diagonal, &solver));
-    expect_ok(ns_solver_solve(solver, mass, b, SIZE, b, 1e-6, x));
+    expect_ok(ns_solver_create(&pool, WHOLE(SIZE), (ns_linear_map){multiply, &mass}, &diagonal, &solver));
+    expect_ok(ns_solver_solve(solver, mass, b, WHOLE(SIZE), b, 1e-6, x));
     mass = 1;
-    expect_ok(ns_solver_solve(solver, mass, b, SIZE, b, 1e-6, x));
+    expect_ok(ns_solver_solve(solver, mass, b, WHOLE(SIZE), b, 1e-6, x));
     assert_near(x[0], 1, 1e-6);
 }
 

@@ -86,7 +86,7 @@ static void builders_leave_their_results_and_the_first_error(void **state)
         NS_SCOPED ns_pool pool = {0};
         double *result = NULL;
         omp_set_num_threads(threads);
-        expect_failure(ns_build_all(&pool, 3, (ns_builder[]){fail_early, succeed, fail_late}, &result), "early");
+        expect_failure(ns_build_all(&pool, NULL, 3, (ns_builder[]){fail_early, succeed, fail_late}, &result), "early");
         assert_true(result && result[999] == 0);
         assert_int_equal(omp_get_max_threads(), threads);
     }

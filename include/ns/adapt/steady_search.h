@@ -5,9 +5,9 @@
 #include "ns/flow/steady.h"
 #include "ns/mesh/shape.h"
 
-/* `boundary` is the case on `mesh`, and both are replaced if the mesh is refined. `guess` is as for ns_steady_solve.
- * Finding no solution is an error, which says what was tried. */
+/* `boundary` is the case on `mesh`, and `part` this rank's part of it. All three are replaced if the mesh is refined.
+ * `guess` is as for ns_steady_solve. Finding no solution is an error, which says what was tried. */
 ns_status ns_steady_search(ns_pool *pool, const ns_log *log, ns_mesh *mesh, ns_shape *shape, ns_boundary *boundary,
-                           const double *guess, ns_steady *result);
+                           ns_boundary *part, const double *guess, ns_steady *result);
 
 #endif

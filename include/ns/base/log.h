@@ -7,6 +7,7 @@
 typedef struct ns_log {
     const char *tool; /* begins every message */
     bool quiet;       /* no progress; warnings still show */
+    bool silent;      /* no warnings either, since another rank gives them */
 } ns_log;
 
 void ns_warn(const ns_log *log, const char *format, ...) NS_PRINTF(2);

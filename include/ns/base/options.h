@@ -20,6 +20,7 @@ typedef struct ns_tool {
     const char *name, *summary, *operands, *description;
     int max_operands;
     bool has_output;          /* takes -o */
+    bool runs_on_ranks;       /* under a launcher its processes work together, and only the first speaks */
     bool has_settings;        /* takes --set */
     const ns_option *options; /* the tool's own, ended by a NULL name; or NULL */
     ns_status (*run)(ns_pool *pool, const ns_arguments *arguments);
@@ -30,9 +31,10 @@ struct ns_arguments {
     const char *input;  /* the first operand; NULL for standard input */
     const char *output; /* NULL for standard output */
     ns_words operands;
-    ns_words settings;      /* each section.key=value */
-    ns_words names, values; /* every option given, and its value */
-    const char *command;    /* the command line, quoted for a shell */
+    ns_words settings;          /* each section.key=value */
+    ns_words names, values;     /* every option given, and its value */
+    const struct ns_team *team; /* the ranks that run the tool together, or NULL */
+    const char *command;        /* the command line, quoted for a shell */
 };
 
 /* The last value given for an option, "" for a flag, or NULL if it is absent. */

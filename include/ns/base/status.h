@@ -11,6 +11,8 @@
 #define NS_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define NS_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+enum { NS_MESSAGE_SIZE = 2048 }; /* bytes at most */
+
 typedef struct ns_error {
     int exit_status; /* 1: failure or bad input; 2: wrong usage */
     const char *message;

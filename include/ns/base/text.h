@@ -44,4 +44,8 @@ ns_digits ns_exact(double value);
 uint64_t ns_hash(uint64_t seed, const void *bytes, ptrdiff_t size);
 uint64_t ns_hash_text(uint64_t seed, const char *text);
 
+/* The same for `count` items of `size` bytes, which are those from `first` on in a longer array. It is a sum over the
+ * items, so the fingerprints of an array's parts add up to the whole one's. */
+uint64_t ns_hash_items(uint64_t seed, ptrdiff_t first, const void *items, ptrdiff_t count, size_t size);
+
 #endif

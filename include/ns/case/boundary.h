@@ -5,6 +5,7 @@
 #include "ns/base/log.h"
 #include "ns/case/case.h"
 #include "ns/case/datum.h"
+#include "ns/mesh/part.h"
 #include "ns/mesh/turns.h"
 
 typedef struct ns_boundary {
@@ -15,10 +16,22 @@ typedef struct ns_boundary {
     ns_turns slip;  /* of the walls with slip */
     bool closed;    /* no facet is open */
     bool coercive;  /* the term on Gamma_N includes viscosity (div u) n; docs/method.md, "Open boundaries" */
+    const struct ns_boundary *whole; /* if this is on a rank's part of a mesh */
 } ns_boundary;
 
 /* Also checks every expression's components against the mesh's dimension. */
 ns_status ns_boundary_create(ns_pool *pool, const ns_case *c, const ns_mesh *mesh, ns_boundary *boundary);
+
+/* The same on this rank's part of the mesh, which it makes; without a team, a copy. `whole` must outlive it. */
+ns_status ns_boundary_share(ns_pool *pool, const ns_team *team, const ns_boundary *whole, ns_boundary *part);
+
+/* For what is decided of the boundary as a whole. It has this one's case, which may be a view of the whole's own. */
+static inline ns_boundary ns_whole_boundary(const ns_boundary *boundary)
+{
+    ns_boundary whole = boundary->whole ? *boundary->whole : *boundary;
+    whole.c = boundary->c;
+    return whole;
+}
 
 static inline const ns_condition *ns_boundary_at(const ns_boundary *boundary, int facet)
 {

@@ -20,7 +20,7 @@ typedef enum ns_accuracy { NS_ACCURACY_PLAIN, NS_ACCURACY_FINER } ns_accuracy;
 ns_status ns_datum_create(ns_pool *pool, const ns_mesh *mesh, const ns_expression *expression, const bool *facets,
                           ns_accuracy accuracy, ns_datum **datum);
 
-/* Sets the time for the functions below. */
+/* Sets the time for the functions below. On a part of a mesh, all ranks take part. */
 ns_status ns_datum_update(ns_datum *datum, double t);
 
 /* `where` is the number of the cell or the facet. */

@@ -30,6 +30,12 @@ typedef struct ns_time_rule {
 /* Keeps an even spread of the offered points. Data that are NULL or constant in time are ignored. */
 void ns_probes_offer(ns_probes *probes, const ns_expression *expression, const double x[3]);
 
+/* Whether any rank has kept one. */
+static inline bool ns_probes_exist(const ns_probes *probes)
+{
+    return ns_team_any(probes->timeline->team, probes->count);
+}
+
 /* Simpson's rule, with its three points in order, unless the step needs many points. The rule stays good until the next
  * call with these probes. */
 ns_status ns_time_rule_choose(ns_probes *probes, double t0, double t1, ns_time_rule *rule);

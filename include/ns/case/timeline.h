@@ -11,6 +11,7 @@ typedef struct ns_times {
 } ns_times;
 
 typedef struct ns_timeline {
+    const ns_team *team; /* of the mesh */
     double end;
     ns_times events;               /* jumps and kinks */
     ns_times knots;                /* which divide fast but smooth variations into spans that a few points can follow */

@@ -7,7 +7,8 @@
 typedef struct ns_selection {
     bool *touched; /* [facets] some of the facet is picked */
     bool *whole;   /* [facets] all of it is */
-    int cut;       /* a facet on which the formula is not what it is at the centre of the facet's root; or -1 */
+    int cut; /* a facet of the whole mesh on which the formula is not what it is at the centre of the facet's root; or
+                -1 */
 } ns_selection;
 
 /* Where a force or flux term is taken. */

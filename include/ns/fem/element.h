@@ -22,6 +22,11 @@ static inline int ns_node_count(int dim, int degree)
     return (degree + 1) * (degree + 2) * (dim == 2 ? 3 : degree + 3) / 6;
 }
 
+static inline int ns_facet_node_count(int dim, int degree)
+{
+    return dim == 2 ? degree + 1 : ns_node_count(2, degree);
+}
+
 ns_element ns_element_create(int dim, int degree);
 
 void ns_element_node(const ns_element *element, int node, double lambda[4]);

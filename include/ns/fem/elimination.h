@@ -7,7 +7,8 @@
 
 #include "ns/fem/space.h"
 
-/* rank[vertex]: its position in the elimination order. */
+/* rank[vertex]: its position in the elimination order. On a part of a mesh it is NULL, and so are the orders: MUMPS
+ * finds its own. */
 ns_status ns_rank_vertices(ns_pool *pool, const ns_mesh *mesh, int **rank);
 
 /* For `components` unknowns side by side at each node of `velocity`, followed by those of `pressure` unless that is

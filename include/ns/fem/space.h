@@ -4,6 +4,7 @@
 
 #include "ns/fem/element.h"
 #include "ns/linalg/matrix.h"
+#include "ns/mesh/part.h"
 
 /* The nodes are the mesh's vertices, then those on its edges, then those on its faces.
  *
@@ -16,6 +17,7 @@ typedef struct ns_space {
     int *node;     /* [cells * element.count] */
     int *own_node; /* the same, with the copies that lie in the cell; `node` itself unless the mesh is periodic */
     int *original; /* [count] or NULL unless it is */
+    const ns_sharing *sharing; /* of the nodes, on a rank's part of a mesh */
 } ns_space;
 
 /* A state of a pair is one vector: the velocity, with each node's components side by side, then the pressure. */
@@ -23,6 +25,7 @@ typedef struct ns_pair {
     const ns_mesh *mesh;
     ns_space velocity, pressure;
     int velocity_size, size;
+    ns_spread velocities, pressures, all;
 } ns_pair;
 
 ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_space *space);
@@ -30,7 +33,35 @@ ns_status ns_space_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_spa
 /* `degree` is the velocity's, 2 or 3. */
 ns_status ns_pair_create(ns_pool *pool, const ns_mesh *mesh, int degree, ns_pair *pair);
 
+/* Of any two spaces on one mesh. */
+ns_pair ns_pair_of(ns_space velocity, ns_space pressure);
+
+/* Completes a part of a mesh, before it gets any space. */
+ns_status ns_share_nodes(ns_pool *pool, const ns_mesh *part);
+
 int ns_space_count(const ns_mesh *mesh, int degree);
+
+/* Of a field with so many components, and of a state. These two need no space. */
+static inline ns_spread ns_field_spread(const ns_mesh *mesh, int degree, int components)
+{
+    return ns_spread_of(mesh->part ? mesh->part->nodes[degree] : NULL, ns_space_count(mesh, degree), components);
+}
+
+static inline ns_spread ns_state_spread(const ns_mesh *mesh, int degree)
+{
+    return ns_spread_join(ns_field_spread(mesh, degree, mesh->dim), ns_field_spread(mesh, degree - 1, 1));
+}
+
+static inline ns_spread ns_space_spread(const ns_space *space, int components)
+{
+    return ns_spread_of(space->sharing, space->count, components);
+}
+
+/* Whether its node 0 is that of the whole mesh, where a pressure without a level is held. */
+static inline bool ns_space_has_first_node(const ns_space *space)
+{
+    return ns_whole_number(space->sharing, 0) == 0;
+}
 
 static inline int ns_pair_size(const ns_mesh *mesh, int degree)
 {

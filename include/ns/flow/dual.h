@@ -11,6 +11,7 @@
 #include "ns/base/memento.h"
 #include "ns/flow/dual_task.h"
 #include "ns/linalg/solver.h"
+#include "ns/linalg/spread.h"
 
 struct ns_problem;
 
@@ -26,8 +27,8 @@ static inline int ns_dual_degree(const ns_case *c)
     return c->adapt.dual == NS_DUAL_ENRICHED ? 3 : 2;
 }
 
-/* The length of a row of reactions. */
-ns_status ns_reaction_size(const ns_boundary *boundary, int *size);
+/* Of a row of reactions. */
+ns_status ns_reaction_spread(ns_pool *pool, const ns_boundary *boundary, ns_spread *spread);
 
 ns_status ns_dual_solve(const ns_dual_task *task, ns_solver_counts *counts);
 

@@ -41,7 +41,8 @@ ns_status ns_operator_create(ns_pool *pool, const ns_pair *pair, const ns_space 
  */
 void ns_operator_apply(const ns_operator *op, const ns_form *form, const double *x, double *y);
 
-/* The same for NS_FORM_INCOMPRESSIBILITY and an x whose velocities are zero, but faster. */
+/* The same for NS_FORM_INCOMPRESSIBILITY and an x whose velocities are zero, but faster. It does not update the
+ * ghosts. */
 void ns_operator_pressure_force(const ns_operator *op, const double *x, double *y);
 
 /* Hands each cell's and each facet's element matrix, velocities first, to `add`. Calls that run at the same time have

@@ -4,6 +4,7 @@
 
 #include "ns/flow/operator.h"
 #include "ns/flow/samples.h"
+#include "ns/linalg/factor.h"
 #include "ns/physics/constraints.h"
 
 typedef struct ns_problem {
@@ -27,12 +28,19 @@ ns_status ns_problem_create(ns_pool *pool, const ns_boundary *boundary, int degr
 /* Computes the vertices' order of elimination, which any solver needs. */
 ns_status ns_problem_rank(ns_pool *pool, ns_problem *problem);
 
+/* For the Poisson equation of a pressure step. */
+static inline ns_factor_kind ns_poisson_kind(const ns_problem *problem)
+{
+    return problem->iterative ? NS_FACTOR_LAPLACIAN : NS_FACTOR_CHOLESKY;
+}
+
 /* The steps from one checkpoint to the next, at which the solvers start afresh. That costs a direct one its factor, so
  * it waits for more steps, and for some seconds of work. */
 static inline int ns_checkpoint_interval(const ns_problem *problem)
 {
     enum { ITERATIVE_STEPS = 10, DIRECT_STEPS = 500, DIRECT_DOF_STEPS = 20000000 };
-    return problem->iterative ? ITERATIVE_STEPS : NS_MAX(DIRECT_STEPS, DIRECT_DOF_STEPS / problem->pair.size);
+    return problem->iterative ? ITERATIVE_STEPS
+                              : NS_MAX(DIRECT_STEPS, DIRECT_DOF_STEPS / ns_spread_whole_size(&problem->pair.all));
 }
 
 /* The form whose value at (U, P) is the paper's weak residual r^t = L - a, with `rate` (or NULL) for dU/dt. */

@@ -4,19 +4,20 @@
 #ifndef NS_RECENT_ROWS_H
 #define NS_RECENT_ROWS_H
 
-#include "ns/base/memento.h"
 #include "ns/flow/history.h"
+#include "ns/linalg/spread.h"
 
 typedef struct ns_recent_rows {
     /* Gives the rows that are not here, and gets those that are written, if it has those functions. */
     ns_history behind;
-    int count, width;
-    int *level;   /* [count] of each row; -1 for none */
-    double *rows; /* [count * width] */
+    int count;
+    ns_spread spread; /* of a row */
+    int *level;       /* [count] of each row; -1 for none */
+    double *rows;     /* [count * spread.size] */
 } ns_recent_rows;
 
 /* It must not be moved afterwards. */
-ns_status ns_recent_rows_create(ns_pool *pool, int count, int width, ns_history behind, ns_recent_rows *recent);
+ns_status ns_recent_rows_create(ns_pool *pool, int count, ns_spread spread, ns_history behind, ns_recent_rows *recent);
 
 /* Makes sure that a row is here. It replaces the one `count` levels away. */
 ns_status ns_recent_rows_fetch(ns_recent_rows *recent, int level);
@@ -24,7 +25,7 @@ ns_status ns_recent_rows_fetch(ns_recent_rows *recent, int level);
 /* A row that is here. */
 static inline double *ns_recent_row(const ns_recent_rows *recent, int level)
 {
-    return recent->rows + (ptrdiff_t)(level % recent->count) * recent->width;
+    return recent->rows + (ptrdiff_t)(level % recent->count) * recent->spread.size;
 }
 
 ns_history ns_recent_rows_stream(ns_recent_rows *recent);

@@ -16,6 +16,8 @@ typedef struct ns_sample_source {
 typedef struct ns_samples {
     const ns_region *region;
     ns_sample_source *source; /* [batches * NS_LANES], or NULL if all are zero */
+    int datum_count;
+    ns_datum **datum; /* [datum_count] those of any rank's sources, or NULL */
     int components, newest;
     bool steady;
     double (*x)[3]; /* [batches * points * NS_LANES] */

@@ -7,7 +7,7 @@
 #include "ns/flow/history.h"
 #include "ns/flow/scheme.h"
 
-/* All that changes from step to step; only doubles, so that a checkpoint can hold it. */
+/* All that changes from step to step, which a checkpoint holds. */
 typedef struct ns_stepper_state {
     double wanted;         /* by the paper's rule */
     double size, smallest; /* the rung in use, and the least so far */

@@ -14,8 +14,8 @@ typedef enum ns_system_kind {
 typedef struct ns_system {
     const ns_problem *problem;
     ns_system_kind kind;
-    int size;
-    ns_form form; /* of the solve under way */
+    ns_spread spread; /* of its unknowns */
+    ns_form form;     /* of the solve under way */
     ns_solver *solver;
     ns_pool *pool;      /* that holds it */
     bool may_factorise; /* if iterating fails */

@@ -2,13 +2,15 @@
 #ifndef NS_MATRIX_H
 #define NS_MATRIX_H
 
-#include "ns/base/pool.h"
+#include "ns/linalg/spread.h"
 
 typedef struct ns_matrix {
     int rows, columns;
     int64_t *start; /* [rows + 1] */
     int *column;    /* [start[rows]], ascending within a row of a pattern */
     double *value;  /* [start[rows]] */
+    /* Of the vectors on both sides, if ranks share the matrix. Only the owned rows need then be complete. */
+    ns_spread by_row, by_column;
 } ns_matrix;
 
 /* For each of `count` cells, `width` indices below `range`; a negative one is left out. */
@@ -40,5 +42,8 @@ ns_status ns_matrix_transpose(ns_pool *pool, const ns_matrix *a, ns_matrix *tran
 
 /* y = A x for 1 to 3 interleaved components: x[j * components + c]. */
 void ns_matrix_apply(const ns_matrix *a, int components, const double *x, double *y);
+
+/* The same without updating the ghosts of y. */
+void ns_matrix_apply_owned(const ns_matrix *a, int components, const double *x, double *y);
 
 #endif

@@ -10,6 +10,7 @@ typedef struct ns_multigrid ns_multigrid;
 /* The matrices stay the caller's. With no `prolongation`, `fine` is NULL and the inverse is exact; with no `coarse`
  * matrix either, `smoothing` Chebyshev steps are the whole of it, which suits a mass matrix. */
 typedef struct ns_multigrid_levels {
+    const char *name; /* the prefix of its options, where ranks run it on PETSc */
     const ns_matrix *fine, *coarse, *prolongation;
     const int *coarse_order;
     int components; /* interleaved, 1 to 3 */

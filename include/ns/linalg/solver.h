@@ -31,15 +31,15 @@ static inline ns_solver_counts ns_solver_counts_add(ns_solver_counts a, int sign
 
 typedef struct ns_solver ns_solver;
 
-ns_status ns_solver_create(ns_pool *pool, int size, ns_linear_map matrix, const ns_preconditioner *preconditioner,
-                           ns_solver **solver);
+ns_status ns_solver_create(ns_pool *pool, const ns_spread *spread, ns_linear_map matrix,
+                           const ns_preconditioner *preconditioner, ns_solver **solver);
 
-/* Solves A x = b for a correction x to the first `count` entries of `reference`, until the weighted residual is
- * `tolerance` times the size of those entries or of b. Not converging is an error.
- * `key` is the number that A chiefly depends on, such as the coefficient of its mass matrix. For an exact
- * preconditioner, equal keys must mean equal systems. */
-ns_status ns_solver_solve(ns_solver *solver, double key, const double *b, int count, const double *reference,
-                          double tolerance, double *x);
+/* Solves A x = b for a correction x to `reference`, which may have only the `leading` fields, until the weighted
+ * residual is `tolerance` times the size of that or of b. Not converging is an error. `key` is the number that A
+ * chiefly depends on, such as the coefficient of its mass matrix. For an exact preconditioner, equal keys must mean
+ * equal systems. */
+ns_status ns_solver_solve(ns_solver *solver, double key, const double *b, const ns_spread *leading,
+                          const double *reference, double tolerance, double *x);
 
 /* Lets later solves end as soon as the residual is both `share` of b and within the tolerance `loosest`. That suits a
  * correction of an extrapolated guess, which is itself as small as a time step's error. */

@@ -68,6 +68,8 @@ typedef struct ns_mesh {
     double *gap;        /* [facet_count * ns_gap_nodes(dim)] distance out to the true boundary, a polynomial; or NULL */
     double *smooth_gap; /* the same, to a smooth wall through the vertices of what is only known as flat facets */
     ns_periodicity periodic;
+
+    struct ns_mesh_part *part; /* if this is only a rank's part of a mesh; see part.h */
 } ns_mesh;
 
 /* The vertices of a simplex's edges; a triangle has the first three. The order is VTK's. */

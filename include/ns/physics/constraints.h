@@ -20,6 +20,9 @@ typedef struct ns_constraints {
 ns_status ns_constraints_create(ns_pool *pool, const ns_boundary *boundary, const ns_pair *pair,
                                 ns_constraints *constraints);
 
+/* Only their set of Dirichlet nodes. */
+ns_status ns_dirichlet_nodes(ns_pool *pool, const ns_boundary *boundary, const ns_space *space, ns_node_set *set);
+
 /* Removes the flow through walls with slip, also at Dirichlet nodes: what the data lose there is a miss that the
  * estimate sees. */
 void ns_constraints_slip(const ns_constraints *constraints, double *velocity);

@@ -19,7 +19,7 @@ typedef struct ns_functional {
     ns_selection facets;     /* of a term on facets; otherwise its arrays are NULL */
     ns_datum *vector_weight; /* a force's direction, or the weight on the velocity */
     ns_datum *scalar_weight; /* a scalar term's `where`, or the weight on the pressure */
-    ns_point at;             /* of a term at a point */
+    ns_point at;             /* of a term at a point; its cell is -1 on a part of the mesh that lacks it */
     double area;             /* over which a mean is taken */
     ns_rule rule;
     /* For a volume term whose weights are products: their factors in time, and j for the data above, those in space. */

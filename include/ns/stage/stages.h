@@ -5,6 +5,9 @@
 
 #include "ns/base/options.h"
 
+/* ns_tool_main for a tool that runs on ranks. Under a launcher, the tool's build for MPI takes this one's place. */
+int ns_heavy_main(const ns_tool *tool, int argc, char **argv);
+
 ns_status ns_stage_mesh(ns_pool *pool, const ns_arguments *arguments);
 ns_status ns_stage_primal(ns_pool *pool, const ns_arguments *arguments);
 ns_status ns_stage_dual(ns_pool *pool, const ns_arguments *arguments);

@@ -20,7 +20,7 @@ ns_status ns_checkpoint_end(const ns_checkpoint_file *file, ns_status outcome);
 typedef struct ns_primal_checkpointer {
     ns_checkpoint_file file;
     ns_history_file *history;
-    ns_checkpoint saved;
+    const ns_log *log;
 } ns_primal_checkpointer;
 
 /* Has the task save checkpoints, and resume if a sound one is there; anything else is ignored. */
@@ -31,7 +31,7 @@ typedef struct ns_dual_checkpointer {
     bool thinned;
     int count;
     ns_history_file *const *history; /* [count] that are being written */
-    void (*recall)(void *context, ns_memento *memento);
+    ns_recall recall;
     void *context;
 } ns_dual_checkpointer;
 

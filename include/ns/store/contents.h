@@ -30,6 +30,8 @@ typedef struct ns_record {
     ns_case c;
     ns_mesh mesh;
     ns_boundary boundary;
+    const ns_team *team; /* that works on it, or NULL */
+    ns_boundary part;    /* this rank's, or without a team the same again; histories and `state` are on it */
     ns_shape shape;
     ns_geometry geometry;
     int level;
@@ -45,7 +47,8 @@ typedef struct ns_record {
     ns_solver_counts primal_counts;
 
     ns_solver_counts dual_counts;
-    uint64_t checksum; /* of the primal history, as the dual read it */
+    uint64_t checksum;     /* of the primal history, as the dual read it */
+    bool has_old_checksum; /* as format 1 has it: the sum of the rows' ns_hash */
 
     ns_marks marks;
     int next_dofs;

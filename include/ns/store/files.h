@@ -3,11 +3,12 @@
 #ifndef NS_FILES_H
 #define NS_FILES_H
 
-#include "ns/base/pool.h"
+#include "ns/linalg/team.h"
 
 #include <stdio.h>
 
 typedef struct ns_output {
+    const ns_team *team; /* whose leader alone has the descriptors; or NULL */
     const char *name;    /* for messages */
     const char *path;    /* the final name; NULL for a stream */
     const char *working; /* where it is written: PATH.part, or a temporary file */
@@ -21,6 +22,10 @@ typedef struct ns_output {
 /* `path` is NULL for standard output. Clearing the pool removes the working file. `keep_left` is for a writer that can
  * use what a killed one left. */
 ns_status ns_output_open(ns_pool *pool, const char *path, bool binary, bool keep_left, ns_output **output);
+
+/* The same for a file that ranks write together, and which must have a name. */
+ns_status ns_output_open_shared(ns_pool *pool, const ns_team *team, const char *path, bool keep_left,
+                                ns_output **output);
 
 /* The bytes that are free on its disk; infinite if that is not known. */
 double ns_output_room(const ns_output *output);
@@ -36,6 +41,9 @@ ns_status ns_output_commit_stream(ns_output *output, FILE *stream);
 
 /* A file that holds the input: `path` itself if that is a regular file, or else a temporary copy (`is_copy`). */
 ns_status ns_input_stage(ns_pool *pool, const char *path, const char **file, bool *is_copy);
+
+/* Whether a tool would read or write this as a stream, as it does NULL, a pipe or a device. */
+bool ns_is_stream(const char *path);
 
 bool ns_same_file(const char *a, const char *b);
 

@@ -42,7 +42,8 @@ uint64_t ns_history_checksum(const ns_history_file *history);
 /* Ends a history that is being written. */
 ns_status ns_history_finish(ns_history_file *history);
 
-/* Lets a dual's file reach its primal history: by a relative link, or by a copy where either end is a pipe. */
+/* Lets a dual's file reach its primal history: by a relative link, or by a copy where either end is a pipe. Its own
+ * histories must have been ended. */
 ns_status ns_history_link_primal(const ns_writer *writer, const ns_record *primal);
 
 /* Fails if the primal rows that were read are not those that the record's dual was made from. */

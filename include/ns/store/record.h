@@ -18,6 +18,9 @@ ns_status ns_record_read(ns_pool *pool, const char *path, ns_record **record);
 ns_status ns_record_take(ns_pool *pool, const ns_arguments *arguments, ns_stage wanted, ns_stage used,
                          ns_record **record);
 
+/* Gives a record this rank's part of its mesh and its state. It follows ns_record_take if the arguments have a team. */
+ns_status ns_record_share(ns_pool *pool, const ns_team *team, ns_record *record);
+
 /* Adds overrides to the record's case, of which stages up to `used` have been run. */
 ns_status ns_record_override(ns_pool *pool, ns_record *record, const ns_words *overrides, ns_stage used);
 

@@ -6,8 +6,8 @@
 
 /* On each cell, a polynomial of to's degree is fitted by least squares to the nodal values on a patch around it, and
  * each node of `to` takes the mean of its cells' fits. The matrix gives the increment, the extrapolation minus the
- * function, at the nodes of `to`; its rows are empty at nodes that are `dirichlet` (NULL for none). */
-ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *dirichlet,
+ * function, at the nodes of `to`; it has no entries in the rows that are `empty` (NULL for none). */
+ns_status ns_extrapolation_gain(ns_pool *pool, const ns_space *from, const ns_space *to, const bool *empty,
                                 ns_matrix *increment);
 
 #endif
