@@ -26,14 +26,15 @@ endif
 
 # ---- a level
 
+# A launcher would swallow the standard input, which may be that of a loop around ns-adapt.
 %/primal.h5: %/mesh.h5
-	$(value NS_LAUNCH) $(call tool,ns-primal) $< -o $@
+	$(value NS_LAUNCH) $(call tool,ns-primal) $< -o $@ </dev/null
 
 %/dual.h5: %/primal.h5
-	$(value NS_LAUNCH) $(call tool,ns-dual) $< -o $@
+	$(value NS_LAUNCH) $(call tool,ns-dual) $< -o $@ </dev/null
 
 %/estimate.h5: %/dual.h5
-	$(value NS_LAUNCH) $(call tool,ns-estimate) $< -o $@
+	$(value NS_LAUNCH) $(call tool,ns-estimate) $< -o $@ </dev/null
 
 %/marks.h5: %/estimate.h5
 	$(call tool,ns-mark) $< -o $@

@@ -3,12 +3,17 @@
 #include "ns/linalg/partition.h"
 #include "submesh.h"
 
-/* Along three periodic directions, as few as one vertex in eight is no copy. */
-enum { VERTICES_FOR_EACH = 8 };
+#include <stdlib.h>
+
+/* Vertices for each rank. With fewer than the first, it would only wait for the others. The second leaves it one that
+ * is no copy, even along three periodic directions. */
+enum { USUAL_SHARE = 64, LEAST_SHARE = 8 };
 
 int ns_most_parts(const ns_mesh *whole)
 {
-    return NS_MAX(whole->vertex_count / VERTICES_FOR_EACH, 1);
+    const char *setting = getenv("NS_VERTICES_PER_RANK");
+    const long share = setting ? NS_MAX(strtol(setting, NULL, 10), LEAST_SHARE) : USUAL_SHARE;
+    return (int)NS_MAX(whole->vertex_count / share, 1);
 }
 
 /* The graph has the original vertices and the edges. A vertex weighs as many cells as it has, which are its work. */

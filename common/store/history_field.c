@@ -96,7 +96,7 @@ ns_status ns_field_create(field *f, int rows, bool missed)
 }
 
 /* A shared dataset is in no pool, since a rank that fails must not close it alone. */
-static ns_status begin_rows(field *f)
+ns_status ns_field_begin(field *f)
 {
     if (f->dataset >= 0)
         return NS_OK;
@@ -129,7 +129,6 @@ static ns_status write_slab(const field *f, int level, const double *row)
 
 ns_status ns_field_write(field *f, int level, const double *row, uint64_t *hash)
 {
-    NS_TRY(begin_rows(f));
     if ((hsize_t)level >= f->shape[0])
         NS_TRY(resize(f, (hsize_t)level + 1));
     if (f->slab)
@@ -145,7 +144,6 @@ ns_status ns_field_write(field *f, int level, const double *row, uint64_t *hash)
 
 ns_status ns_field_finish(field *f)
 {
-    NS_TRY(begin_rows(f));
     return f->h5->team ? ns_h5_check(f->h5, H5Dclose(f->dataset), f->object) : NS_OK;
 }
 

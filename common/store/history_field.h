@@ -25,6 +25,9 @@ ns_status ns_field_describe(ns_pool *pool, ns_pool *handles, ns_h5 *h5, const ch
  * fields are created before any is written. */
 ns_status ns_field_create(ns_history_field *field, int rows, bool missed);
 
+/* Before the first row, even if that is not stored. It may be repeated. */
+ns_status ns_field_begin(ns_history_field *field);
+
 /* Both add this rank's share of the row's fingerprint to `hash`, which may be NULL for reading. */
 ns_status ns_field_write(ns_history_field *field, int level, const double *row, uint64_t *hash);
 ns_status ns_field_read(const ns_history_field *field, int level, double *row, uint64_t *hash);

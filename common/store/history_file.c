@@ -207,6 +207,8 @@ static const double *as_stored(const ns_history_file *h, const double *row)
 static ns_status write_row(void *context, int level, const double *row)
 {
     ns_history_file *h = context;
+    for (int i = 0; i < h->count; i++)
+        NS_TRY(ns_field_begin(&h->field[i]));
     if (is_left_out(h, row) || (h->fields.thinned && level != 0 && level != h->opening))
         return NS_OK;
     row = as_stored(h, row);

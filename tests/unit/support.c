@@ -175,7 +175,7 @@ ns_status flow_dual(ns_pool *pool, flow *f)
     f->dual = (memory_history){pool, ns_pair_size(&f->mesh, ns_dual_degree(&f->c)), NULL};
     f->reaction = (memory_history){pool, 0, NULL};
     ns_spread reactions;
-    expect_ok(ns_reaction_spread(&f->pool, &f->boundary, &reactions));
+    expect_ok(ns_reaction_spread(pool, &f->boundary, &reactions));
     f->reaction.width = reactions.size;
     const ns_history primal = stream(&f->primal), dual = stream(&f->dual), reaction = stream(&f->reaction);
     ns_dual one = {&f->c, .fields = dual, .reaction = reaction};

@@ -8,7 +8,7 @@
 #include "ns/base/keymap.h"
 
 enum {
-    NS_MAX_CELLS = 20000000, /* keeps every index within an int */
+    NS_MAX_CELLS = 50000000, /* keeps the nodes of every cell, and the dofs of a cubic pair, within an int */
     NS_GAP_DEGREE = 4,
     NS_SMOOTH_ENTITY = 2000000000, /* stands for the entity of a wall that mesh.curved = smooth has made */
 };
