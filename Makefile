@@ -155,7 +155,7 @@ MPI_MODULES ?= petsc hdf5-mpi mpi-c
 MPI_TOOLS := $(addprefix $(BUILD)/libexec/ns-adapt/,ns-primal ns-dual ns-estimate)
 MPI_OBJECTS := $(patsubst %.c,$(BUILD)/mpi/%.o,$(PETSC_SOURCES) $(wildcard common/store/*.c))
 MPI_INCLUDES = $$($(PKG_CONFIG) --silence-errors --cflags-only-I $(MPI_MODULES) | sed 's/\(^\| \)-I/ -isystem /g')
-has_mpi = [ '$(MPI)' != no ] && $(PKG_CONFIG) --exists $(MPI_MODULES) && \
+has_mpi = [ '$(MPI)' != no ] && $(PKG_CONFIG) --exists 'petsc >= 3.18' $(MPI_MODULES) && \
           echo '\#include <metis.h>' | $(CC) $(MPI_INCLUDES) $(CPPFLAGS) -E - >/dev/null 2>&1
 
 # A second make looks for them, since `make deps-mpi all` installs them after the first has read this file.

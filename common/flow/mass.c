@@ -9,12 +9,14 @@
 /* A scaled mass matrix is well conditioned on any mesh, so only numbers that are not finite use these up. */
 enum { MOST_ITERATIONS = 1000 };
 
-/* The energy's error under conjugate gradients is the square of this. */
-static const double energy_tolerance = 0.02;
+/* The energy's error under conjugate gradients is the square of these. The second is for ranks in place of a factor, so
+ * that they choose the same steps as one process does. */
+static const double rough_energy = 0.02, close_energy = 1e-3;
 
 struct ns_mass {
     const ns_constraints *constraints; /* or NULL */
     int components;
+    double energy_tolerance;
     ns_spread spread;
     ns_matrix matrix;
     ns_factor *factor;        /* or NULL */
@@ -34,7 +36,9 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
     m->spread = ns_space_spread(space, m->components);
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->dirichlet.has : NULL,
                               &m->matrix));
-    if (p->iterative || kind == NS_MASS_FREE_VELOCITY) {
+    m->energy_tolerance = p->iterative ? rough_energy : close_energy;
+    /* Ranks exchange less in a few iterations than in a solve with a factor. */
+    if (p->iterative || kind == NS_MASS_FREE_VELOCITY || p->mesh->part) {
         NS_NEW(pool, m->inverse_diagonal, m->spread.size);
         for (int i = 0; i < m->spread.size; i++)
             m->inverse_diagonal[i] = 1 / *ns_matrix_diagonal(&m->matrix, i / m->components);
@@ -93,7 +97,7 @@ ns_status ns_mass_energy(ns_mass *m, double *b, double *energy)
         *energy = ns_factor_energy(m->factor, m->components, b);
         return NS_OK;
     }
-    NS_TRY(ns_mass_solve(m, b, energy_tolerance, m->work));
+    NS_TRY(ns_mass_solve(m, b, m->energy_tolerance, m->work));
     *energy = ns_spread_dot(&m->spread, b, m->work);
     return NS_OK;
 }
