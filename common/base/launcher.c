@@ -3,6 +3,7 @@
 #include "ns/base/path.h"
 #include "ns/base/text.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,14 @@ static int count_in(const char *variable)
     return count > 0 && count < INT_MAX ? (int)count : 0;
 }
 
+static bool has_terminal(void)
+{
+    const int terminal = open("/dev/tty", O_RDONLY | O_CLOEXEC);
+    if (terminal >= 0)
+        close(terminal);
+    return terminal >= 0;
+}
+
 ns_launch ns_launcher(void)
 {
     const char *wanted = getenv("NS_MPI");
@@ -23,12 +32,12 @@ ns_launch ns_launcher(void)
         return (ns_launch){0};
     if (count_in("OMPI_COMM_WORLD_SIZE"))
         return (ns_launch){count_in("OMPI_COMM_WORLD_RANK"), count_in("OMPI_COMM_WORLD_SIZE")};
-    /* A shell that Slurm has given a terminal, and a step of one task, are only places to work in. */
-    const bool in_slurm_step = count_in("SLURM_STEP_NUM_TASKS"), interactive = getenv("SLURM_PTY_PORT");
-    if (count_in("PMI_SIZE") > in_slurm_step && (!interactive || getenv("MPI_LOCALNRANKS")))
+    const int slurm_tasks = count_in("SLURM_STEP_NUM_TASKS");
+    if (count_in("PMI_SIZE") && (!slurm_tasks || getenv("MPI_LOCALNRANKS"))) /* which MPICH sets, and Slurm does not */
         return (ns_launch){count_in("PMI_RANK"), count_in("PMI_SIZE")};
-    if (count_in("SLURM_STEP_NUM_TASKS") > 1 && !interactive)
-        return (ns_launch){count_in("SLURM_PROCID"), count_in("SLURM_STEP_NUM_TASKS")};
+    /* A step of one task, and one that has a terminal, are only places to work in. */
+    if (slurm_tasks > 1 && !has_terminal())
+        return (ns_launch){count_in("SLURM_PROCID"), slurm_tasks};
     return (ns_launch){0};
 }
 

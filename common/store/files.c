@@ -156,10 +156,10 @@ static ns_status open_named(ns_pool *pool, const char *path, bool keep_left, ns_
 {
     struct stat status;
     o->path = path;
-    if (!stat(path, &status) && S_ISDIR(status.st_mode))
+    const bool exists = !stat(path, &status);
+    if (exists && S_ISDIR(status.st_mode))
         return ns_fail("%s is a folder; give -o the name of a file", path);
-    if (!stat(path, &status) && !lstat(path, &status) &&
-        S_ISLNK(status.st_mode)) /* the link stays, and its file is replaced */
+    if (exists && !lstat(path, &status) && S_ISLNK(status.st_mode)) /* the link stays, and its file is replaced */
         NS_TRY(ns_path_resolve(pool, path, &o->path));
     NS_TRY(ns_format(pool, &o->working, "%s.part", o->path));
     if (keep_left)

@@ -169,15 +169,19 @@ kill_a_rank() {
     run -1 grep -iE 'libmpi|petsc' libraries
     mkdir bin
     cp "$BUILD/bin/ns-primal" bin
-    SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 refuses 'make deps-mpi' bin/ns-primal mesh.h5 -o out.h5
-    NS_MPI=no SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=1 bin/ns-primal <mesh.h5 | ns-info - goal
-    SLURM_PTY_PORT=1 SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 ns-primal <mesh.h5 | ns-info - goal
+    SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 refuses 'make deps-mpi' setsid -w bin/ns-primal mesh.h5 -o out.h5
+    NS_MPI=no SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=1 setsid -w bin/ns-primal <mesh.h5 | ns-info - goal
+    SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 script -qec 'ns-primal <mesh.h5 | ns-info - goal' /dev/null
 }
 
-@test "ranks take the files of the first release" {
+@test "ranks take stored files of every format, and notice a primal that has changed" {
     long
-    cp "$ROOT"/tests/fixtures/format-1/*.h5 .
-    ns-estimate dual.h5 -o alone.h5
-    on 2 ns-estimate dual.h5 -o shared.h5
-    same_claim alone.h5 shared.h5
+    for folder in "$ROOT"/tests/fixtures/format-*; do
+        cp "$folder"/{primal,dual}.h5 .
+        on 2 ns-estimate dual.h5 -o shared.h5
+        holds 'abs(now / stored - 1) < 1e-4' "stored=$(ns-info "$folder/estimate.h5" eta)" "now=$(ns-info shared.h5 eta)"
+    done
+    need_python h5py
+    /usr/bin/python3 -c 'import h5py; h5py.File("primal.h5", "r+")["primal/U"][1, -1, 0] += 1e-9'
+    refuses 'has changed' on 2 ns-estimate dual.h5 -o out.h5
 }
