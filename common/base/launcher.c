@@ -31,13 +31,14 @@ ns_launch ns_launcher(void)
     if (wanted && !strcmp(wanted, "no"))
         return (ns_launch){0};
     if (count_in("OMPI_COMM_WORLD_SIZE"))
-        return (ns_launch){count_in("OMPI_COMM_WORLD_RANK"), count_in("OMPI_COMM_WORLD_SIZE")};
+        return (ns_launch){count_in("OMPI_COMM_WORLD_RANK"), count_in("OMPI_COMM_WORLD_SIZE"), true};
     const int slurm_tasks = count_in("SLURM_STEP_NUM_TASKS");
     if (count_in("PMI_SIZE") && (!slurm_tasks || getenv("MPI_LOCALNRANKS"))) /* which MPICH sets, and Slurm does not */
-        return (ns_launch){count_in("PMI_RANK"), count_in("PMI_SIZE")};
+        return (ns_launch){count_in("PMI_RANK"), count_in("PMI_SIZE"), true};
     /* A step of one task, and one that has a terminal, are only places to work in. */
     if (slurm_tasks > 1 && !has_terminal())
-        return (ns_launch){count_in("SLURM_PROCID"), slurm_tasks};
+        return (ns_launch){count_in("SLURM_PROCID"), slurm_tasks,
+                           getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("PMI_CONTROL_PORT")};
     return (ns_launch){0};
 }
 

@@ -70,6 +70,10 @@ ns_status ns_run_heavy_stage(ns_pool *pool, const ns_arguments *arguments, const
         return ns_fail("a launcher has started %d processes, but this build has no MPI; run make deps-mpi and make, or "
                        "set NS_MPI=no for each to run on its own",
                        ranks);
+    if (!ns_launcher().can_join)
+        return ns_fail_usage("srun has started %d tasks that MPI cannot join; give it --mpi=pmix, or set NS_MPI=no for "
+                             "each to run on its own",
+                             ranks);
     if (has_stream)
         return ns_fail_usage("%d ranks cannot share a pipe; name the input file, and the output file with -o", ranks);
     ns_team_run(arguments->log.tool, ranks, run_together, &t);

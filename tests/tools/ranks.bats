@@ -170,6 +170,8 @@ kill_a_rank() {
     mkdir bin
     cp "$BUILD/bin/ns-primal" bin
     SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 refuses 'make deps-mpi' setsid -w bin/ns-primal mesh.h5 -o out.h5
+    SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 run -2 setsid -w ns-primal mesh.h5 -o out.h5
+    [[ $output == *--mpi=pmix* ]]
     NS_MPI=no SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=1 setsid -w bin/ns-primal <mesh.h5 | ns-info - goal
     SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 script -qec 'ns-primal <mesh.h5 | ns-info - goal' /dev/null
 }

@@ -3,8 +3,11 @@
 #ifndef NS_LAUNCHER_H
 #define NS_LAUNCHER_H
 
+#include <stdbool.h>
+
 typedef struct ns_launch {
     int rank, size; /* both 0 without a launcher, or with NS_MPI=no */
+    bool can_join;  /* the launcher gives MPI a way to join them */
 } ns_launch;
 
 ns_launch ns_launcher(void);
