@@ -1,13 +1,16 @@
 #include "ns/base/status.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-const ns_error ns_no_memory = {1, "out of memory; use a coarser mesh, a lower adapt.max_dofs or a larger machine"};
+const ns_error ns_no_memory = {1, "out of memory; use a coarser mesh, a lower adapt.max_dofs or a larger machine",
+                               ENOMEM};
 
 ns_status ns_error_create(int exit_status, const char *format, ...)
 {
+    const int cause = errno;
     ns_error *error = malloc(sizeof *error + NS_MESSAGE_SIZE);
     if (!error)
         return &ns_no_memory;
@@ -20,7 +23,7 @@ ns_status ns_error_create(int exit_status, const char *format, ...)
     for (char *c = message; *c; c++)
         if ((unsigned char)*c < ' ' || *c == '\177')
             *c = ' ';
-    *error = (ns_error){exit_status, message};
+    *error = (ns_error){exit_status, message, cause};
     return error;
 }
 
@@ -28,6 +31,7 @@ ns_status ns_at(ns_status status, const char *place)
 {
     if (!status || status == &ns_no_memory)
         return status;
+    errno = status->cause;
     const ns_status placed = ns_error_create(status->exit_status, "%s: %s", place, status->message);
     ns_status_free(status);
     return placed;

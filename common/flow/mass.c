@@ -36,7 +36,7 @@ ns_status ns_mass_create(ns_pool *pool, const ns_problem *p, ns_mass_kind kind, 
     m->spread = ns_space_spread(space, m->components);
     NS_TRY(ns_assemble_matrix(pool, NS_MASS, space, space, m->constraints ? m->constraints->dirichlet.has : NULL,
                               &m->matrix));
-    m->energy_tolerance = p->iterative ? rough_energy : close_energy;
+    m->energy_tolerance = p->mesh->part && !p->iterative ? close_energy : rough_energy;
     /* Ranks exchange less in a few iterations than in a solve with a factor. */
     if (p->iterative || kind == NS_MASS_FREE_VELOCITY || p->mesh->part) {
         NS_NEW(pool, m->inverse_diagonal, m->spread.size);

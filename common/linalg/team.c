@@ -90,7 +90,6 @@ ns_status ns_team_agree(const ns_team *team, ns_status status)
 {
     if (!team)
         return status;
-    const int cause = errno;
     const double first = -ns_team_max(team, status ? -team->rank : -team->size);
     if (first == team->size)
         return NS_OK;
@@ -100,13 +99,13 @@ ns_status ns_team_agree(const ns_team *team, ns_status status)
     } error = {0};
     if (status && first == team->rank) {
         error.exit_status = status->exit_status;
-        error.cause = cause;
+        error.cause = status->cause;
         error.out_of_memory = status == ns_out_of_memory();
         snprintf(error.message, sizeof error.message, "%s", status->message);
     }
     ns_status_free(status);
     ns_petsc_reduce(team, NS_MERGE_BYTES, sizeof error, &error);
-    status = error.out_of_memory ? ns_out_of_memory() : ns_error_create(error.exit_status, "%s", error.message);
     errno = error.cause;
-    return ns_failed(status);
+    return error.out_of_memory ? ns_out_of_memory()
+                               : ns_failed(ns_error_create(error.exit_status, "%s", error.message));
 }

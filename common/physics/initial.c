@@ -50,12 +50,13 @@ ns_status ns_initial_velocity(const ns_constraints *k, double *state, bool *roug
     ns_state_reader *given = NULL;
     NS_TRY(ns_state_reader_create(&scratch, k->boundary->c, &given));
     NS_TRY(ns_space_positions(&scratch, space, &x));
-    for (int node = 0; given && node < space->count; node++)
-        NS_TRY(ns_state_velocity(given, x[node], state + node * space->mesh->dim));
+    for (int node = 0; node < space->count; node++) {
+        double *u = state + node * space->mesh->dim;
+        NS_TRY(given ? ns_state_velocity(given, x[node], u) : ns_expression_evaluate(formula, x[node], 0, u));
+    }
+    ns_spread_update(&k->pair->velocities, state); /* ranks may round a node's place to different sides of a jump */
     if (given)
         return NS_OK;
-    for (int node = 0; node < space->count; node++)
-        NS_TRY(ns_expression_evaluate(formula, x[node], 0, state + node * space->mesh->dim));
     NS_TRY(ns_datum_create(&scratch, space->mesh, formula, NULL, NS_ACCURACY_PLAIN, &datum));
     NS_TRY(ns_datum_update(datum, 0));
     if (!ns_datum_has_rough_parts(datum))

@@ -56,5 +56,7 @@ ns_status ns_dual_checkpointer_start(ns_pool *pool, ns_dual_checkpointer *checkp
     }
     *step = c.step;
     NS_TRY(ns_checkpoint_restore(file, &all, log, r->series.time[c.step]));
-    return salvage(checkpointer, &c, true);
+    NS_TRY(salvage(checkpointer, &c, true));
+    file->is_restoring = false;
+    return NS_OK;
 }

@@ -112,10 +112,11 @@ void ns_checkpoint_pass_over(const ns_checkpoint_file *file, ns_status reason)
     remove_on_leader(file, file->writer->output->left);
 }
 
-ns_status ns_checkpoint_restore(const ns_checkpoint_file *file, const ns_checkpoint_contents *contents,
-                                const ns_log *log, double t)
+ns_status ns_checkpoint_restore(ns_checkpoint_file *file, const ns_checkpoint_contents *contents, const ns_log *log,
+                                double t)
 {
     const ns_pieces state = state_of(contents);
+    file->is_restoring = true;
     if (!log->quiet)
         fprintf(stderr, "%s: going on from the checkpoint at step %d, t = %g\n", log->tool, *contents->step, t);
     return ns_pieces_read(contents->h5, file->record->team, &state, true, &(uint64_t){0});
@@ -124,9 +125,9 @@ ns_status ns_checkpoint_restore(const ns_checkpoint_file *file, const ns_checkpo
 ns_status ns_checkpoint_end(const ns_checkpoint_file *file, ns_status outcome)
 {
     ns_output *output = file->writer->output;
-    const bool lacked_room =
-        outcome && (outcome == ns_out_of_memory() || errno == ENOSPC || errno == EDQUOT || errno == EFBIG);
-    if (!file->path || lacked_room)
+    const bool lacked_room = outcome && (outcome == ns_out_of_memory() || outcome->cause == ENOSPC ||
+                                         outcome->cause == EDQUOT || outcome->cause == EFBIG);
+    if (!file->path || lacked_room || file->is_restoring)
         return outcome;
     output->resumable = false;
     if (outcome || ns_team_leads(file->record->team)) { /* a rank that fails may be the only one to get here */

@@ -24,9 +24,10 @@ ns_status ns_checkpoint_write(const ns_checkpoint_file *file, const ns_checkpoin
 ns_status ns_checkpoint_read(ns_pool *pool, const ns_checkpoint_file *file, double row_bytes,
                              ns_checkpoint_contents *contents);
 
-/* After that, one of these two. The first consumes the reason. */
+/* After that, one of these two. The first consumes the reason. The second sets `is_restoring`, for the caller to clear
+ * once it has copied the history. */
 void ns_checkpoint_pass_over(const ns_checkpoint_file *file, ns_status reason);
-ns_status ns_checkpoint_restore(const ns_checkpoint_file *file, const ns_checkpoint_contents *contents,
-                                const ns_log *log, double t);
+ns_status ns_checkpoint_restore(ns_checkpoint_file *file, const ns_checkpoint_contents *contents, const ns_log *log,
+                                double t);
 
 #endif

@@ -60,8 +60,8 @@ static ns_status salvage(const ns_primal_checkpointer *checkpointer, const conte
 
 static ns_status resume(void *context, ns_pool *pool, const ns_checkpoint *checkpoint, bool *found)
 {
-    const ns_primal_checkpointer *checkpointer = context;
-    const ns_checkpoint_file *file = &checkpointer->file;
+    ns_primal_checkpointer *checkpointer = context;
+    ns_checkpoint_file *file = &checkpointer->file;
     contents c = {.columns = file->record->c.quantity_count};
     ns_checkpoint_contents all = all_of(&c, checkpoint);
     ns_status unusable = ns_checkpoint_read(pool, file, ns_history_row_bytes(checkpointer->history), &all);
@@ -73,7 +73,9 @@ static ns_status resume(void *context, ns_pool *pool, const ns_checkpoint *check
     }
     *checkpoint->series = c.series;
     NS_TRY(ns_checkpoint_restore(file, &all, checkpointer->log, c.series.time[c.series.steps]));
-    return salvage(checkpointer, &c, true);
+    NS_TRY(salvage(checkpointer, &c, true));
+    file->is_restoring = false;
+    return NS_OK;
 }
 
 ns_status ns_primal_checkpointer_start(ns_pool *pool, ns_primal_checkpointer *checkpointer, ns_primal_task *task)

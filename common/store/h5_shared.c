@@ -57,7 +57,8 @@ ns_status ns_h5_unshare(ns_h5 *h5)
 {
     if (!h5->shared)
         return NS_OK;
-    NS_TRY(ns_team_agree(h5->team, ns_h5_close(h5)));
+    NS_TRY(ns_h5_close(h5)); /* a rank that fails here must not wait for the others, which may be within HDF5 */
+    NS_TRY(ns_team_agree(h5->team, NS_OK));
     h5->shared = false;
     if (ns_team_leads(h5->team))
         h5->file = H5Fopen(h5->output->working, H5F_ACC_RDWR, h5->settings);
@@ -72,7 +73,8 @@ ns_status ns_h5_on_leader(ns_h5 *h5, ns_status (*write)(ns_h5 *h5, void *context
 
 ns_status ns_h5_flush(const ns_h5 *h5)
 {
-    return ns_team_agree(h5->team, h5->file < 0 ? NS_OK : ns_h5_check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "it"));
+    NS_TRY(h5->file < 0 ? NS_OK : ns_h5_check(h5, H5Fflush(h5->file, H5F_SCOPE_LOCAL), "it"));
+    return ns_team_agree(h5->team, NS_OK); /* so that the leader goes on only once all have flushed */
 }
 
 /* Closing the file cuts off what was not used. A file system that cannot reserve fails the write instead. */

@@ -57,6 +57,7 @@ agrees() {
 }
 
 @test "a thinned history is as small as alone, and is computed again" {
+    slow
     agrees 2 2 2 "$CASES/every-datum.ini" parameters.n=6 time.step=0.01 time.scheme=coupled history.max_size=520kB sensitivity.to=
     h5ls shared/primal.h5/series/kept shared/dual.h5/unconfirmed
     holds 'shared < 1.05 * alone' "alone=$(cat alone/* | wc -c)" "shared=$(cat shared/* | wc -c)"
@@ -64,12 +65,11 @@ agrees() {
 
 @test "random flows come out as alone" {
     slow
-    long
     "$ROOT/tests/audit/ranks" "$BUILD" --ranks 2 --seed 1 1000 2000 2003 2005 2006 2007
 }
 
 @test "a steady run through --launch meets its tolerance, on levels with fewer shares than ranks too" {
-    long
+    slow
     NS_VERTICES_PER_RANK=30 ns-adapt "$ROOT/examples/porous-cell/case.ini" -o run --no-report \
         --set adapt.relative_tolerance=2e-3 --launch 'mpirun --oversubscribe -n 3' 2>messages
     bar_holds "$(reference "$ROOT/examples/porous-cell/case.ini")" 1e-5
@@ -116,7 +116,7 @@ kill_a_rank() {
 }
 
 @test "pipes and mistakes of usage are refused once, and a warning is given once" {
-    long
+    slow
     small_case
     ns-mesh case.ini -o mesh.h5
     for words in 'mesh.h5' '-o out.h5' 'mesh.h5 -o out.h5 --fast'; do
@@ -133,6 +133,7 @@ kill_a_rank() {
 }
 
 @test "a full disk gives one message, and the checkpoint stays good" {
+    slow
     unshare -m true 2>/dev/null || skip "needs to mount a small disk"
     with 'ns-mesh -o mesh.h5' "$CAVITY" parameters.n=12 solver.method=iterative time.adaptive=no time.step=0.02
     ns-primal mesh.h5 -o whole.h5
@@ -151,7 +152,7 @@ kill_a_rank() {
 }
 
 @test "two machines work together over TCP" {
-    long
+    slow
     unshare -nm true 2>/dev/null && command -v ip || skip "needs to make network namespaces"
     with 'ns-mesh -o mesh.h5' "$ROOT/examples/ethier-steinman/case.ini" solver.method=iterative flow.end_time=0.05 parameters.n=4
     stages alone 0 0 0
@@ -177,7 +178,7 @@ kill_a_rank() {
 }
 
 @test "ranks take stored files of every format, and notice a primal that has changed" {
-    long
+    slow
     for folder in "$ROOT"/tests/fixtures/format-*; do
         cp "$folder"/{primal,dual}.h5 .
         on 2 ns-estimate dual.h5 -o shared.h5

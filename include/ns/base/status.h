@@ -16,6 +16,7 @@ enum { NS_MESSAGE_SIZE = 2048 }; /* bytes at most */
 typedef struct ns_error {
     int exit_status; /* 1: failure or bad input; 2: wrong usage */
     const char *message;
+    int cause; /* errno when it was made, which tells a full disk */
 } ns_error;
 
 /* Whoever receives an error passes it up or calls ns_status_free. */

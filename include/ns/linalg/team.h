@@ -47,7 +47,7 @@ bool ns_team_any(const ns_team *team, bool holds);
 /* Gives all ranks the leader's bytes. */
 void ns_team_broadcast(const ns_team *team, size_t size, void *bytes);
 
-/* Gives all ranks the error, and errno, of the first that has one. It consumes `status`. */
+/* Gives all ranks the error of the first that has one. It consumes `status`. */
 ns_status ns_team_agree(const ns_team *team, ns_status status);
 
 #endif

@@ -12,9 +12,11 @@ typedef struct ns_checkpoint_file {
     const ns_writer *writer;
     uint64_t identity; /* of all that the output depends on */
     const char *path;  /* NULL if the output is a pipe */
+    bool is_restoring;
 } ns_checkpoint_file;
 
-/* Passes on the run's outcome, and removes the checkpoint unless the run failed for lack of memory or disk. */
+/* Passes on the run's outcome, and removes the checkpoint unless the run failed for lack of memory or disk, or while
+ * it was restoring it. */
 ns_status ns_checkpoint_end(const ns_checkpoint_file *file, ns_status outcome);
 
 typedef struct ns_primal_checkpointer {
