@@ -1,7 +1,7 @@
 # make            build the tools into build/bin
 # make deps       install the Debian packages that the build, the tests and the report need
 # make deps-mpi   the same with PETSc and MPI, for running on many machines; the build then finds them by itself
-# make run         solve the flap example to its tolerance
+# make run        solve the flap example to its tolerance
 # make test       run the tests
 # make install    copy everything under PREFIX (/usr/local) and DESTDIR; also uninstall, dist and clean
 # Outside the tests, because they take long: validate, audit, studies, bench, bench-whole, bench-scale, bench-ranks, fuzz.

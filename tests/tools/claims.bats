@@ -41,6 +41,7 @@ final() {
 }
 
 @test "a force, a pressure and an initial velocity between the points, by reciprocity" {
+    long
     # After an impulse at the height y, the volume y (1 - y) / (2 viscosity) passes.
     local slow=(flow.viscosity=2) spot='(abs(y - 0.4) < 0.001)/0.002' pulse='exp(-((t - 0.2)/1e-4)^2)/(1e-4*sqrt(pi))'
     truly 6e-8 2e-8 "${slow[@]}" "flow.force=1e-6*$spot*(abs(x - 0.6) < 0.001)/0.002*$pulse, 0"
@@ -115,6 +116,7 @@ final() {
 }
 
 @test "an infinite force is named, however loose the tolerance, and is finite away from the jump" {
+    long
     local force=("${BLUNT[@]}" goal.type=force goal.boundary=bottom "goal.direction=1, 0")
     run -1 adapt case.ini "${force[@]}" adapt.tolerance=100
     [[ ${lines[-1]} == *"may be above the tolerance"*unbounded*"velocity jumps"* ]]
@@ -129,6 +131,7 @@ final() {
 }
 
 @test "one level proves nothing, and a bar that is wide for its goal is remarked on" {
+    long
     run -1 adapt case.ini "${BLUNT[@]}" adapt.tolerance=10 adapt.max_levels=1
     [[ ${lines[-1]} == *"may be above the tolerance 10"*max_levels*"caveat unconfirmed"* ]]
     run -0 ns-adapt case.ini -o run --set-all "boundary left.pressure=1e-3 flow.viscosity=1e-4"

@@ -68,6 +68,7 @@ smooth_flow() {
 }
 
 @test "Ethier and Steinman's flow in three dimensions" {
+    long
     local case=$ROOT/examples/ethier-steinman/case.ini
     index 0.8 1.25 "$(reference "$case")" "$case" parameters.n=3 time.scheme=ipcs
     index 0.8 1.25 "$(reference "$case")" "$case" parameters.n=4
@@ -83,6 +84,7 @@ smooth_flow() {
 }
 
 @test "E holds at singular corners, where eta alone does not" {
+    long
     for evaluation in surface residual; do
         level "$FLAP" adapt.dual=enriched time.scheme=rotational time.step=0.02 parameters.h=0.1 "goal.evaluation=$evaluation"
         holds 'E >= abs(goal - 0.02004)' "goal=$(ns-info estimate.h5 goal)" "E=$(ns-info estimate.h5 E)"

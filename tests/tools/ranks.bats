@@ -21,9 +21,9 @@ stages() {
     on "$4" ns-estimate "$1/dual.h5" -o "$1/estimate.h5"
 }
 
-# same_claim FILE FILE: the goals are far closer than a user would notice, and the bars as close as the dual is solved.
+# same_claim FILE FILE: far closer than a user would notice.
 same_claim() {
-    holds 'abs(goal - other) < 1e-3 * E && abs(other_E / E - 1) < 0.01' "goal=$(ns-info "$1" goal)" "E=$(ns-info "$1" E)" \
+    holds 'abs(goal - other) < 1e-3 * E && abs(other_E / E - 1) < 2e-3' "goal=$(ns-info "$1" goal)" "E=$(ns-info "$1" E)" \
         "other=$(ns-info "$2" goal)" "other_E=$(ns-info "$2" E)"
     [ "$(ns-info "$1" caveats)" = "$(ns-info "$2" caveats)" ]
 }
@@ -48,7 +48,7 @@ agrees() {
 }
 
 @test "so do the iterative solvers in 3D, with another number of ranks for each stage" {
-    agrees 2 3 0 "$ROOT/examples/ethier-steinman/case.ini" solver.method=iterative flow.end_time=0.05
+    agrees 2 3 0 "$ROOT/examples/ethier-steinman/case.ini" solver.method=iterative solver.tolerance=1e-6 flow.end_time=0.05
 }
 
 @test "so does a steady flow in a periodic cell" {
@@ -61,6 +61,28 @@ agrees() {
     agrees 2 2 2 "$CASES/every-datum.ini" parameters.n=6 time.step=0.01 time.scheme=coupled history.max_size=520kB sensitivity.to=
     h5ls shared/primal.h5/series/kept shared/dual.h5/unconfirmed
     holds 'shared < 1.05 * alone' "alone=$(cat alone/* | wc -c)" "shared=$(cat shared/* | wc -c)"
+}
+
+@test "a wall with fewer nodes than there are ranks has its reactions stored" {
+    slow
+    small_case
+    sed -i 's/^velocity = 0, 0/slip = yes\n[boundary patch]\nwhere = y < 1e-9 \&\& abs(x - 0.3) < 0.1\nvelocity = 0.1, 0/' case.ini
+    agrees 2 4 4 case.ini parameters.n=5 flow.end_time=0.06
+    h5ls shared/dual.h5/dual/reaction | grep -F '3, 2}'
+    h5diff --delta=1e-6 {alone,shared}/dual.h5 /dual
+}
+
+@test "a steady flow that needs a finer mesh gets it, and threads within a rank change nothing" {
+    slow
+    with 'ns-mesh -o mesh.h5' "$ROOT/examples/driven-cavity/case.ini" constants.Re=5000 parameters.h=0.5
+    run -0 on 2 ns-primal mesh.h5 -o primal.h5
+    [[ $output == *"refined to $(ns-info primal.h5 dofs)" ]]
+    ns-dual primal.h5 | ns-estimate -o estimate.h5
+    holds 'E_c < 1e-6 * E' "E=$(ns-info estimate.h5 E)" "E_c=$(ns-info estimate.h5 E_c)"
+
+    with 'ns-mesh -o mesh.h5' "$CAVITY" parameters.n=60 solver.method=iterative time.adaptive=no time.step=0.25
+    for threads in 1 2; do OMP_NUM_THREADS=$threads on 1 --bind-to none ns-primal mesh.h5 -o "$threads.h5"; done
+    h5diff 1.h5 2.h5 /primal
 }
 
 @test "random flows come out as alone" {
@@ -154,7 +176,8 @@ kill_a_rank() {
 @test "two machines work together over TCP" {
     slow
     unshare -nm true 2>/dev/null && command -v ip || skip "needs to make network namespaces"
-    with 'ns-mesh -o mesh.h5' "$ROOT/examples/ethier-steinman/case.ini" solver.method=iterative flow.end_time=0.05 parameters.n=4
+    with 'ns-mesh -o mesh.h5' "$ROOT/examples/ethier-steinman/case.ini" solver.method=iterative solver.tolerance=1e-6 flow.end_time=0.05 \
+        parameters.n=4
     stages alone 0 0 0
     timeout 200 "$BATS_TEST_DIRNAME/two-machines" ns-primal mesh.h5 -o primal.h5 -- ns-dual primal.h5 -o dual.h5 -- \
         ns-estimate dual.h5 -o estimate.h5 >bytes

@@ -25,6 +25,7 @@ last_marks() {
 }
 
 @test "the driven cavity at Re = 1000 is within its bar, and corrected is printed only where it is the better number" {
+    long
     adapt "$LID" adapt.tolerance=2e-4
     bar_holds "$(reference "$LID")" 2e-4
     [[ $(ns-info run/level-00/marks.h5 --result) != *corrected* ]]

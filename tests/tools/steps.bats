@@ -27,6 +27,7 @@ load common
 }
 
 @test "when only the steps are at fault, they shrink and the mesh is left alone until it must confirm them" {
+    long
     adapt "$CASES/womersley.ini" parameters.n=12 time.step=0.05 adapt.tolerance=5e-3 2>/dev/null
     bar_holds "$(reference "$CASES/womersley.ini")" 5e-3
     [ "$(tail -n +2 run/summary.tsv | cut -f 2 | uniq -c | awk '{ print $1 }' | xargs)" = "$(last level) 1" ]
