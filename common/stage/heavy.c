@@ -3,6 +3,8 @@
 #include "ns/base/launcher.h"
 #include "ns/stage/stages.h"
 
+#include <unistd.h>
+
 typedef struct task {
     const ns_arguments *arguments;
     const ns_heavy_stage *stage;
@@ -64,7 +66,9 @@ ns_status ns_run_heavy_stage(ns_pool *pool, const ns_arguments *arguments, const
     const task t = {arguments, stage};
     const int ranks = ns_launcher().size;
     const bool has_stream = ns_is_stream(arguments->input) || ns_is_stream(arguments->output);
-    if (!ranks || (ranks == 1 && (has_stream || !ns_team_is_possible())))
+    /* One rank can do without MPI, and so take a pipe; but mpirun puts a terminal in place of its output. */
+    const bool pipe_works = has_stream && (arguments->output || !isatty(STDOUT_FILENO));
+    if (!ranks || (ranks == 1 && (pipe_works || !ns_team_is_possible())))
         return run_alone(pool, &t);
     if (!ns_team_is_possible())
         return ns_fail("a launcher has started %d processes, but this build has no MPI; run make deps-mpi and make, or "
@@ -75,7 +79,7 @@ ns_status ns_run_heavy_stage(ns_pool *pool, const ns_arguments *arguments, const
                              "each to run on its own",
                              ranks);
     if (has_stream)
-        return ns_fail_usage("%d ranks cannot share a pipe; name the input file, and the output file with -o", ranks);
+        return ns_fail_usage("a pipe does not work under a launcher; name the input file, and the output file with -o");
     ns_team_run(arguments->log.tool, ranks, run_together, &t);
     return NS_OK;
 }

@@ -146,6 +146,8 @@ kill_a_rank() {
         run -2 on 2 ns-primal $words
         [ "$(grep -c '^ns-primal: ' <<<"$output")" -eq 1 ]
     done
+    run -2 on 1 ns-primal mesh.h5
+    [[ $output == *'a pipe does not work'* ]]
     [ "$(on 2 ns-primal --version | wc -l)" -eq 1 ]
     run -2 on 1 ns-primal mesh.h5 -o a.h5 : -n 1 ns-primal mesh.h5 -o b.h5
     [[ $output == *NS_MPI=no* ]]
