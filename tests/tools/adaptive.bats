@@ -2,6 +2,7 @@
 load common
 
 @test "the flap, by bisection" {
+    slow
     long
     adapt "$FLAP"
     bar_holds 0.02004 1e-3

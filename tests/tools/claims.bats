@@ -169,6 +169,7 @@ final() {
 }
 
 @test "the bar holds where the quadrature of a thin force in 3D is the largest error" {
+    slow
     long
     "$ROOT/tests/audit/audit" "$BUILD" --seed 401 1083 --output audit
 }

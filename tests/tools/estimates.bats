@@ -38,6 +38,7 @@ smooth_flow() {
 }
 
 @test "a surface force, with an open end" {
+    slow
     long
     smooth_flow "$CASES/outflow.ini" parameters.n=6 parameters.n=16
 }

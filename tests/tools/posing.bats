@@ -315,6 +315,7 @@ EOF
 }
 
 @test "the extrapolated dual's bar holds for the force across a plate" {
+    slow
     long
     "$AUDIT/audit" "$BUILD" --seed t1 2067 --output audit
 }
