@@ -139,6 +139,14 @@ void *ns_pool_reserve(ns_pool *pool, ptrdiff_t count, size_t size)
     return add_block(pool, count, size, false);
 }
 
+void *ns_pool_pick(ns_pool *pool, const void *items, size_t size, int count, const int *number)
+{
+    char *picked = items ? ns_pool_allocate(pool, count, size) : NULL;
+    for (int i = 0; picked && i < count; i++)
+        memcpy(picked + (size_t)i * size, (const char *)items + (size_t)number[i] * size, size);
+    return picked;
+}
+
 void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)
 {
     if (!array)
@@ -158,4 +166,14 @@ void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size)
     owner->object = larger;
     owner->bytes = bytes;
     return larger;
+}
+
+static void clear_inner(void *pool)
+{
+    ns_pool_clear(pool);
+}
+
+ns_status ns_pool_adopt(ns_pool *pool, ns_pool *inner)
+{
+    return ns_pool_defer(pool, clear_inner, inner);
 }

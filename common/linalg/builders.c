@@ -19,11 +19,6 @@ static void build(const void *context, int i)
     j->status[i] = j->builder[i](&j->pool[i], j->context);
 }
 
-static void clear(void *pool)
-{
-    ns_pool_clear(pool);
-}
-
 ns_status ns_build_all(ns_pool *pool, const ns_team *team, int count, const ns_builder *builder, void *context)
 {
     for (int i = 0; team && i < count; i++)
@@ -35,7 +30,7 @@ ns_status ns_build_all(ns_pool *pool, const ns_team *team, int count, const ns_b
     NS_NEW(pool, j.status, count);
     NS_NEW(pool, j.pool, count);
     for (int i = 0; i < count; i++)
-        NS_TRY(ns_pool_defer(pool, clear, &j.pool[i]));
+        NS_TRY(ns_pool_adopt(pool, &j.pool[i]));
     const int threads = ns_blas_limit_threads();
     ns_in_rounds(1, (const int[]){0, count}, build, &j);
     omp_set_num_threads(threads);

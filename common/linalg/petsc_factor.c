@@ -25,18 +25,13 @@ struct ns_petsc_factor {
     double *component;
 };
 
-static void clear(void *pool)
-{
-    ns_pool_clear(pool);
-}
-
 ns_status ns_petsc_factor_create(ns_pool *pool, ns_inversion method, const ns_matrix *a, ns_petsc_factor **factor)
 {
     ns_petsc_factor *f;
     NS_NEW(pool, f, 1);
     *factor = f;
     *f = (ns_petsc_factor){.method = method, .extra_space = FIRST_EXTRA_SPACE};
-    NS_TRY(ns_pool_defer(pool, clear, &f->numeric));
+    NS_TRY(ns_pool_adopt(pool, &f->numeric));
     NS_NEW(pool, f->component, a->rows);
     NS_TRY(ns_assembled_create(pool, a, 1, &f->copy));
     NS_TRY(ns_ksp_create(pool, &a->by_row, "pressure_", KSPCG, &f->solver));

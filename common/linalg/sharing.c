@@ -127,10 +127,5 @@ void *ns_sharing_collect(ns_pool *pool, const ns_sharing *s, size_t size, void *
 
 void *ns_sharing_restrict(ns_pool *pool, const ns_sharing *s, size_t size, void *whole)
 {
-    if (!s || !whole)
-        return whole;
-    char *items = ns_pool_allocate(pool, s->count, size);
-    for (int i = 0; items && i < s->count; i++)
-        memcpy(items + (size_t)i * size, (const char *)whole + (size_t)s->whole[i] * size, size);
-    return items;
+    return s ? ns_pool_pick(pool, whole, size, s->count, s->whole) : whole;
 }

@@ -10,11 +10,6 @@ static int field_count(const ns_spread *s)
     return s->field[1].width ? 2 : 1;
 }
 
-static int start_of(const ns_spread *s, int field)
-{
-    return field ? s->field[0].count * s->field[0].width : 0;
-}
-
 /* A range of owned entries. Start from a zeroed one. */
 typedef struct run {
     int field, number; /* of the next */
@@ -32,7 +27,7 @@ static bool next_run(const ns_spread *s, run *r)
         if (r->number == f->sharing->run_count)
             continue;
         const int *range = f->sharing->run[r->number++];
-        r->first = start_of(s, r->field) + range[0] * f->width;
+        r->first = ns_spread_start(s, r->field) + range[0] * f->width;
         r->length = (range[1] - range[0]) * f->width;
         return true;
     }
@@ -58,7 +53,7 @@ int ns_spread_owned_size(const ns_spread *s)
 void ns_spread_update(const ns_spread *s, double *x)
 {
     for (int i = 0; i < field_count(s); i++)
-        ns_sharing_update(s->field[i].sharing, (size_t)s->field[i].width * sizeof *x, x + start_of(s, i));
+        ns_sharing_update(s->field[i].sharing, (size_t)s->field[i].width * sizeof *x, x + ns_spread_start(s, i));
 }
 
 void ns_spread_pack(const ns_spread *s, const double *x, double *owned)
@@ -123,6 +118,6 @@ double ns_spread_variation(const ns_spread *s, const double *x, double *first)
 void ns_spread_recall(const ns_spread *s, double *x, ns_memento *memento)
 {
     for (int i = 0; i < field_count(s); i++)
-        memento->move(memento->context, x + start_of(s, i), s->field[i].count, (size_t)s->field[i].width * sizeof *x,
-                      s->field[i].sharing);
+        memento->move(memento->context, x + ns_spread_start(s, i), s->field[i].count,
+                      (size_t)s->field[i].width * sizeof *x, s->field[i].sharing);
 }

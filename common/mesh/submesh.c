@@ -60,19 +60,11 @@ static ns_status number(ns_pool *pool, things *t)
     return NS_OK;
 }
 
-/* The items of the things that the submesh has. NULL if `whole` is, or if memory is short. */
-static void *pick(ns_pool *pool, const things *t, size_t size, const void *whole)
-{
-    char *items = whole ? ns_pool_allocate(pool, t->count, size) : NULL;
-    for (int i = 0; items && i < t->count; i++)
-        memcpy(items + (size_t)i * size, (const char *)whole + (size_t)t->whole[i] * size, size);
-    return items;
-}
-
 /* Sets a member of `sub`, which has `width` entries for each of those things. */
 #define PICK(member, t, width)                                                                                         \
     do {                                                                                                               \
-        sub->member = pick(pool, t, (size_t)(width) * sizeof *sub->member, whole->member);                             \
+        sub->member =                                                                                                  \
+            ns_pool_pick(pool, whole->member, (size_t)(width) * sizeof *sub->member, (t)->count, (t)->whole);          \
         if (whole->member && !sub->member)                                                                             \
             return ns_out_of_memory();                                                                                 \
     } while (0)

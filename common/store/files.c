@@ -140,7 +140,7 @@ static void abandon(void *output)
         unlink(o->left);
 }
 
-/* Locks and empties PATH.part. With `keep_left`, what a killed writer left there first moves to PATH.part.old. */
+/* Locks and empties PATH.part. What a killed writer left there first moves to `left`, if that is set. */
 static ns_status claim(ns_pool *pool, ns_output *o)
 {
     NS_TRY(lock_working_file(pool, o));

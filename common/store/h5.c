@@ -33,7 +33,7 @@ static void close_file(void *object)
     h5->file = -1;
 }
 
-/* Sets up the library and a handle without a file.  */
+/* Sets up the library and a handle without a file. */
 static ns_status begin(ns_pool *pool, const char *name, bool writing, ns_h5 **result)
 {
     unsetenv("HDF5_USE_FILE_LOCKING"); /* it would override the setting below, and collide with our own lock */

@@ -1,5 +1,5 @@
 /* A file that a team writes. The leader alone makes its objects and writes the small ones, with plain HDF5. For the
- * large ones, all ranks open it with parallel HDF5.  Without a team, the one process is the leader. */
+ * large ones, all ranks open it with parallel HDF5. Without a team, the one process is the leader. */
 #ifndef NS_H5_SHARED_H
 #define NS_H5_SHARED_H
 

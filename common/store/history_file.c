@@ -170,23 +170,17 @@ static bool is_left_out(const ns_history_file *h, const double *row)
     return ns_spread_max(&h->spread, row) == 0;
 }
 
-/* Where the pressure begins in a row. */
-static int vector_size(const ns_history_file *h)
-{
-    return h->spread.field[0].count * h->spread.field[0].width;
-}
-
 static ns_status read_stored(void *context, int level, double *row)
 {
     ns_history_file *h = context;
     uint64_t hash = 0;
     for (int i = 0; i < h->count; i++)
-        NS_TRY(ns_field_read(&h->field[i], level, row + (i ? vector_size(h) : 0), h->summed ? &hash : NULL));
+        NS_TRY(ns_field_read(&h->field[i], level, row + ns_spread_start(&h->spread, i), h->summed ? &hash : NULL));
     if (h->summed && !h->h5->writing && !is_left_out(h, row))
         h->checksum += h->record->has_old_checksum
                            ? ns_hash((uint64_t)level, row, h->spread.size * (ptrdiff_t)sizeof *row)
                            : ns_team_sum_hash(ns_spread_team(&h->spread), hash);
-    for (int i = vector_size(h); h->density != 1 && i < h->spread.size; i++)
+    for (int i = ns_spread_start(&h->spread, 1); h->density != 1 && i < h->spread.size; i++)
         row[i] /= h->density;
     return NS_OK;
 }
@@ -196,7 +190,7 @@ static const double *as_stored(const ns_history_file *h, const double *row)
     if (!h->stored)
         return row;
     for (int i = 0; i < h->spread.size; i++)
-        h->stored[i] = i < vector_size(h) ? row[i] : h->density * row[i];
+        h->stored[i] = i < ns_spread_start(&h->spread, 1) ? row[i] : h->density * row[i];
     if (h->periodic.mesh) {
         ns_space_fill_copies(&h->periodic.velocity, h->periodic.mesh->dim, h->stored);
         ns_space_fill_copies(&h->periodic.pressure, 1, h->stored + h->periodic.velocity_size);
@@ -214,7 +208,7 @@ static ns_status write_row(void *context, int level, const double *row)
     row = as_stored(h, row);
     uint64_t hash = 0;
     for (int i = 0; i < h->count; i++)
-        NS_TRY(ns_field_write(&h->field[i], level, row + (i ? vector_size(h) : 0), &hash));
+        NS_TRY(ns_field_write(&h->field[i], level, row + ns_spread_start(&h->spread, i), &hash));
     h->checksum += ns_team_sum_hash(ns_spread_team(&h->spread), hash);
     return NS_OK;
 }

@@ -24,11 +24,17 @@ void *ns_pool_allocate(ns_pool *pool, ptrdiff_t count, size_t size);
 /* The same, but not zeroed: for a large array that is written whole before it is read. */
 void *ns_pool_reserve(ns_pool *pool, ptrdiff_t count, size_t size);
 
+/* A new array of items[number[i]] for i < count; NULL if `items` is, or if memory is short. */
+void *ns_pool_pick(ns_pool *pool, const void *items, size_t size, int count, const int *number);
+
 /* Makes room for `needed` items in `array`, which is NULL or from this pool. It may move; NULL if memory is short. */
 void *ns_pool_grow(ns_pool *pool, void *array, ptrdiff_t needed, size_t size);
 
 /* Has release(object) called when the pool is cleared, or at once if that cannot be recorded. */
 ns_status ns_pool_defer(ns_pool *pool, void (*release)(void *), void *object);
+
+/* Has `inner` cleared when the pool is. */
+ns_status ns_pool_adopt(ns_pool *pool, ns_pool *inner);
 
 #define NS_NEW(pool, pointer, count)                                                                                   \
     do {                                                                                                               \

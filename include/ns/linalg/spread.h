@@ -40,6 +40,12 @@ static inline ns_spread ns_spread_times(ns_spread spread, int components)
     return spread;
 }
 
+/* Where a field begins in the vector. */
+static inline int ns_spread_start(const ns_spread *spread, int field)
+{
+    return field ? spread->field[0].count * spread->field[0].width : 0;
+}
+
 static inline const ns_team *ns_spread_team(const ns_spread *spread)
 {
     return ns_sharing_team(spread->field[0].sharing);
